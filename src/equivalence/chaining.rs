@@ -1,0 +1,208 @@
+//! Forward chaining. Without `+` and `exists` a configuration is a set of implications: `true` implies its store, and the
+//! guards above each `tell` imply what it tells. Two are weakly bisimilar exactly when each one's follow from the other's.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Side;
+use crate::constraint::{Name, StoreId};
+use crate::semantics::{Engine, StateId, Term, TermId};
+use crate::support::budget::Halt;
+use crate::support::deep;
+
+/// How many earlier visits of a call are searched for one with weaker guards.
+const RECENT_VISITS: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Implication {
+    pub side: Side,
+    pub premise: StoreId,
+    pub conclusion: StoreId,
+}
+
+/// A set that can be cut back to what it was.
+type Trail<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// A configuration that runs only as far as it is asked to, and can be rewound. Running a process twice adds nothing.
+pub struct Chain {
+    pub store: StoreId,
+    started: Trail<TermId>,
+    /// The processes to look at, of which the first `done` have been.
+    agenda: Vec<TermId>,
+    done: usize,
+    /// The `ask`s that wait for news of each name.
+    waiting: FxHashMap<Name, Vec<TermId>>,
+    waits: Trail<(Name, TermId)>,
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    store: StoreId,
+    started: usize,
+    agenda: usize,
+    done: usize,
+    waits: usize,
+}
+
+impl Chain {
+    /// Runs a configuration to its final store.
+    pub fn new(engine: &mut Engine, state: StateId) -> Result<Self, Halt> {
+        let (started, agenda, waiting, waits) = Default::default();
+        let mut chain = Self { store: engine.store(state), started, agenda, done: 0, waiting, waits };
+        chain.start(engine.process(state));
+        chain.derives(engine, StoreId::FALSE)?;
+        Ok(chain)
+    }
+
+    fn start(&mut self, process: TermId) {
+        if self.started.insert(process) {
+            self.agenda.push(process);
+        }
+    }
+
+    fn add(&mut self, engine: &mut Engine, constraint: StoreId) {
+        let before = self.store;
+        self.store = engine.stores.join(before, constraint);
+        let mut news: Vec<Name> = engine.stores.lacking_names(before, self.store).flatten().collect();
+        news.sort_unstable();
+        news.dedup();
+        self.agenda.extend(news.iter().filter_map(|name| self.waiting.get(name)).flatten());
+    }
+
+    /// Runs until the store entails `goal`, or nothing is left to run.
+    fn derives(&mut self, engine: &mut Engine, goal: StoreId) -> Result<bool, Halt> {
+        while !engine.stores.entails(self.store, goal) {
+            let Some(&process) = self.agenda.get(self.done) else { return Ok(false) };
+            engine.budget().spend(1)?;
+            engine.budget().hold(self.started.len())?;
+            self.done += 1;
+            match engine.terms.get(process) {
+                Term::Tell(told) => self.add(engine, told),
+                Term::Ask(guard, body) if engine.stores.entails(self.store, guard) => self.start(body),
+                Term::Ask(guard, _) => {
+                    for name in engine.stores.lacking_names(self.store, guard).next().into_iter().flatten() {
+                        if self.waits.insert((name, process)) {
+                            self.waiting.entry(name).or_default().push(process);
+                        }
+                    }
+                }
+                Term::Compound(_, operands) => operands.terms().for_each(|operand| self.start(operand)),
+                Term::Call(..) => self.start(engine.unfold(process)),
+                Term::Nil | Term::Exists { .. } => {}
+            }
+        }
+        Ok(true)
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            store: self.store,
+            started: self.started.len(),
+            agenda: self.agenda.len(),
+            done: self.done,
+            waits: self.waits.len(),
+        }
+    }
+
+    fn rewind(&mut self, mark: Mark) {
+        (self.store, self.done) = (mark.store, mark.done);
+        self.agenda.truncate(mark.agenda);
+        while self.started.len() > mark.started {
+            self.started.pop();
+        }
+        while self.waits.len() > mark.waits {
+            self.waits.pop().and_then(|(name, _)| self.waiting.get_mut(&name)?.pop());
+        }
+    }
+}
+
+/// Checks one side's implications against the other side.
+struct Proof<'a> {
+    engine: &'a mut Engine,
+    side: Side,
+    other: Chain,
+    visited: FxHashSet<(TermId, StoreId)>,
+    premises: FxHashMap<TermId, Vec<StoreId>>,
+    proved: &'a mut Trail<Implication>,
+}
+
+impl Proof<'_> {
+    /// The first implication of `process`, under the guards `premise`, that does not follow.
+    fn refute(&mut self, process: TermId, premise: StoreId) -> Result<Option<Implication>, Halt> {
+        let budget = Rc::clone(self.engine.budget());
+        budget.spend(1)?;
+        deep(|| match self.engine.terms.get(process) {
+            Term::Nil | Term::Exists { .. } => Ok(None),
+            Term::Tell(conclusion) => self.refute_conclusion(premise, conclusion),
+            Term::Ask(guard, body) => {
+                let mark = self.other.mark();
+                self.other.add(self.engine, guard);
+                let premise = self.engine.stores.join(premise, guard);
+                let refuted = if self.other.store == StoreId::FALSE { None } else { self.refute(body, premise)? };
+                self.other.rewind(mark);
+                Ok(refuted)
+            }
+            Term::Compound(_, operands) => {
+                for operand in operands.terms().collect::<Vec<_>>() {
+                    if let Some(refuted) = self.refute(operand, premise)? {
+                        return Ok(Some(refuted));
+                    }
+                }
+                Ok(None)
+            }
+            Term::Call(..) => {
+                let earlier = self.premises.entry(process).or_default();
+                let covered =
+                    earlier.iter().rev().take(RECENT_VISITS).any(|&weaker| self.engine.stores.entails(premise, weaker));
+                if covered || self.other.started.contains(&process) || !self.visited.insert((process, premise)) {
+                    return Ok(None);
+                }
+                earlier.push(premise);
+                budget.hold(self.visited.len())?;
+                let body = self.engine.unfold(process);
+                self.refute(body, premise)
+            }
+        })
+    }
+
+    fn refute_conclusion(&mut self, premise: StoreId, conclusion: StoreId) -> Result<Option<Implication>, Halt> {
+        let implication = Implication { side: self.side, premise, conclusion };
+        if !self.other.derives(self.engine, conclusion)? {
+            let conclusion = self.engine.stores.barb_beyond(conclusion, self.other.store);
+            return Ok(Some(Implication { conclusion, ..implication }));
+        }
+        self.proved.extend((conclusion != StoreId::TRUE).then_some(implication));
+        Ok(None)
+    }
+}
+
+pub enum Chained {
+    /// Every implication follows from the other side. Those of procedures that both sides run are not listed.
+    Equivalent(Vec<Implication>),
+    /// This one does not.
+    Different(Implication),
+}
+
+pub fn compare(engine: &mut Engine, pair: [StateId; 2]) -> Result<Chained, Halt> {
+    let mut proved = Trail::default();
+    for side in Side::BOTH {
+        let [own, other] = side.first(pair);
+        let (process, store, other) = (engine.process(own), engine.store(own), Chain::new(engine, other)?);
+        let mut proof = Proof {
+            engine,
+            side,
+            other,
+            visited: Default::default(),
+            premises: Default::default(),
+            proved: &mut proved,
+        };
+        if let Some(refuted) = proof.refute_conclusion(StoreId::TRUE, store)? {
+            return Ok(Chained::Different(refuted));
+        }
+        if let Some(refuted) = proof.refute(process, StoreId::TRUE)? {
+            return Ok(Chained::Different(refuted));
+        }
+    }
+    Ok(Chained::Equivalent(proved.into_iter().collect()))
+}

@@ -1,0 +1,220 @@
+//! Saturated bisimilarity is a congruence: operands that are bisimilar one to one prove the whole, with no interleaving.
+//!
+//! The converse is false, so a failure to match proves nothing.
+
+use std::hash::BuildHasher;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::strong::Pair;
+use crate::constraint::{Below, StoreId};
+use crate::semantics::{Engine, Move, MoveSet, Operator, StateId, Term, TermId};
+use crate::support::budget::Halt;
+use crate::support::deep;
+
+/// Up to this many copies of an operand are matched one by one, and more only all at once.
+const COPIES_MATCHED_SINGLY: u32 = 256;
+
+pub enum Matching {
+    /// The whole is bisimilar if all of these are.
+    Complete(Vec<Pair>),
+    /// The operands that are left over, if any others were matched.
+    Incomplete(Vec<StateId>),
+}
+
+/// Whether a pair is known to differ.
+type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Result<bool, Halt>;
+
+type Multiset = IndexMap<TermId, u32, FxBuildHasher>;
+
+#[derive(Default)]
+pub struct Congruence {
+    fingerprints: FxHashMap<StateId, u64>,
+    moves: Vec<Move>,
+    below: Below,
+}
+
+impl Congruence {
+    pub fn matching(&mut self, engine: &mut Engine, pair: Pair, differs: Differs) -> Result<Matching, Halt> {
+        let store = engine.store(pair[0]);
+        let terms = pair.map(|state| engine.unfold_fully(engine.process(state)));
+        if terms[0] == terms[1] {
+            return Ok(Matching::Complete(Vec::new()));
+        }
+        if let Some(bodies) = engine.open_alike(terms, store) {
+            let matched = bodies[0] == bodies[1] || !differs(engine, bodies)?;
+            return Ok(if matched { Matching::Complete(vec![bodies]) } else { Matching::Incomplete(Vec::new()) });
+        }
+        match terms.map(|term| engine.terms.get(term)) {
+            [Term::Compound(left, _), Term::Compound(right, _)] if left == right => {
+                self.match_operands(engine, left, terms, store, differs)
+            }
+            _ => Ok(Matching::Incomplete(Vec::new())),
+        }
+    }
+
+    fn match_operands(
+        &mut self,
+        engine: &mut Engine,
+        operator: Operator,
+        terms: [TermId; 2],
+        store: StoreId,
+        differs: Differs,
+    ) -> Result<Matching, Halt> {
+        let unmatched = Ok(Matching::Incomplete(Vec::new()));
+        // Branches that are prefixes are what the game compares anyway.
+        if operator == Operator::Choice && !terms.iter().any(|&term| has_concurrent_branch(engine, term)) {
+            return unmatched;
+        }
+        let (Some(mut left), Some(mut right)) =
+            (flatten(engine, operator, terms[0])?, flatten(engine, operator, terms[1])?)
+        else {
+            return unmatched;
+        };
+        let mut any_matched = false;
+        for (term, copies) in &mut left {
+            if let Some(others) = right.get_mut(term) {
+                let common = (*copies).min(*others);
+                (*copies, *others, any_matched) = (*copies - common, *others - common, true);
+            }
+        }
+        let mut buckets: IndexMap<(u64, u32), [Vec<StateId>; 2], FxBuildHasher> = IndexMap::default();
+        for (side, operands) in [left, right].into_iter().enumerate() {
+            for (term, copies) in operands.into_iter().filter(|&(_, copies)| copies > 0) {
+                let state = engine.state(term, store);
+                let (units, each) = if copies <= COPIES_MATCHED_SINGLY { (copies, 1) } else { (1, copies) };
+                let bucket = buckets.entry((self.fingerprint(engine, state)?, each)).or_default();
+                bucket[side].extend(std::iter::repeat_n(state, units as usize));
+            }
+        }
+        let mut pairs = Vec::new();
+        let mut rest: [Vec<(TermId, u32)>; 2] = Default::default();
+        for ((_, each), bucket) in buckets {
+            for (side, left_over) in pair_off(engine, bucket, differs, &mut pairs)?.into_iter().enumerate() {
+                rest[side].extend(left_over.into_iter().map(|state| (engine.process(state), each)));
+            }
+        }
+        pairs.dedup();
+        if !any_matched && pairs.is_empty() {
+            return unmatched;
+        }
+        // What is left over may still be bisimilar as a whole, as `a || b` is to its interleavings.
+        let whole = rest.each_ref().map(|operands| {
+            let term = engine.terms.compound(operator, operands, &engine.stores);
+            engine.state(term, store)
+        });
+        if whole[0] != whole[1] {
+            if rest.iter().any(Vec::is_empty) || differs(engine, whole)? {
+                return Ok(Matching::Incomplete(
+                    rest.concat().into_iter().map(|(term, _)| engine.state(term, store)).collect(),
+                ));
+            }
+            pairs.push(whole);
+        }
+        Ok(Matching::Complete(pairs))
+    }
+
+    /// Equal for states that one step cannot tell apart: the least enabling stores, and the stores that they lead to.
+    fn fingerprint(&mut self, engine: &mut Engine, state: StateId) -> Result<u64, Halt> {
+        if let Some(&known) = self.fingerprints.get(&state) {
+            return Ok(known);
+        }
+        engine.moves(state, MoveSet::Least, &mut self.moves)?;
+        self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling));
+        let (mut least, mut weaker) = (Vec::new(), Vec::new());
+        for step in &self.moves {
+            engine.budget().spend(1)?;
+            self.below.find(&engine.stores, step.enabling, false, &mut weaker);
+            least.extend(weaker.is_empty().then(|| (step.enabling, engine.store(step.target))));
+        }
+        least.sort_unstable();
+        least.dedup();
+        Ok(*self.fingerprints.entry(state).or_insert(FxBuildHasher.hash_one(least)))
+    }
+}
+
+fn has_concurrent_branch(engine: &mut Engine, choice: TermId) -> bool {
+    let Term::Compound(_, branches) = engine.terms.get(choice) else { return false };
+    branches.terms().collect::<smallvec::SmallVec<[TermId; 8]>>().into_iter().any(|branch| {
+        let branch = engine.unfold_fully(branch);
+        matches!(engine.terms.get(branch), Term::Compound(Operator::Parallel, _) | Term::Exists { .. })
+    })
+}
+
+/// The operands of `term`, also through calls that stand for the same operator. `None` if there are too many to count.
+fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Result<Option<Multiset>, Halt> {
+    let mut operands = Multiset::default();
+    let mut branches_seen = rustc_hash::FxHashSet::default();
+    let mut pending = vec![(term, 1u64)];
+    while let Some((term, copies)) = pending.pop() {
+        engine.budget().spend(1)?;
+        if operator == Operator::Choice && !branches_seen.insert(term) {
+            continue;
+        }
+        let body = engine.unfold_fully(term);
+        match engine.terms.get(body) {
+            Term::Nil => {}
+            Term::Compound(inner, parts) if inner == operator => {
+                pending.extend(parts.iter().rev().map(|(part, each)| (part, copies.saturating_mul(u64::from(each)))));
+            }
+            _ => {
+                let total = operands.entry(term).or_default();
+                let Ok(sum) = u32::try_from(copies.saturating_add(u64::from(*total))) else { return Ok(None) };
+                *total = sum;
+            }
+        }
+    }
+    Ok(Some(operands))
+}
+
+/// Adds to `pairs` a largest matching without a pair that is known to differ, and gives the states that it leaves out.
+fn pair_off(
+    engine: &mut Engine,
+    bucket: [Vec<StateId>; 2],
+    differs: Differs,
+    pairs: &mut Vec<Pair>,
+) -> Result<[Vec<StateId>; 2], Halt> {
+    let [left, right] = bucket;
+    let mut search = Search { partners: vec![None; right.len()], tried: Vec::new(), right, differs };
+    let mut left_over = Vec::new();
+    for state in left {
+        search.tried.clear();
+        search.tried.resize(search.right.len(), false);
+        if !search.place(engine, state)? {
+            left_over.push(state);
+        }
+    }
+    let partners = || search.partners.iter().zip(&search.right);
+    pairs.extend(partners().filter_map(|(&left, &right)| Some([left?, right])));
+    Ok([left_over, partners().filter(|(left, _)| left.is_none()).map(|(_, &right)| right).collect()])
+}
+
+/// Kuhn's augmenting paths. A pair that is only assumed may have to give way.
+struct Search<'a> {
+    right: Vec<StateId>,
+    partners: Vec<Option<StateId>>,
+    tried: Vec<bool>,
+    differs: Differs<'a>,
+}
+
+impl Search<'_> {
+    fn place(&mut self, engine: &mut Engine, state: StateId) -> Result<bool, Halt> {
+        engine.budget().spend(1 + self.right.len() / 16)?;
+        for free in [true, false] {
+            for place in 0..self.right.len() {
+                let partner = self.partners[place];
+                if self.tried[place] || partner.is_none() != free || (self.differs)(engine, [state, self.right[place]])?
+                {
+                    continue;
+                }
+                self.tried[place] = true;
+                if partner.map_or(Ok(true), |partner| deep(|| self.place(engine, partner)))? {
+                    self.partners[place] = Some(state);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,167 @@
+//! Modal formulas, hash-consed so that one with shared parts stays small.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smol_str::SmolStr;
+
+use crate::constraint::{StoreId, Stores};
+use crate::support::text::cut;
+use crate::support::{deep, id};
+use crate::syntax::ast::{self, Quantifier};
+use crate::syntax::notation::{Notation, quoted};
+
+id! {
+    FormulaId
+}
+
+/// What happens before a step: the environment adds a constraint, or picks a label of an imported system.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Stimulus {
+    Add(StoreId),
+    Label(SmolStr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    Entails(StoreId),
+    Not(FormulaId),
+    /// With `All` a conjunction and with `Some` a disjunction, so the empty ones are `true` and `false`.
+    Junction(Quantifier, Vec<FormulaId>),
+    Modal {
+        quantifier: Quantifier,
+        many: bool,
+        stimulus: Stimulus,
+        body: FormulaId,
+    },
+}
+
+impl Formula {
+    pub fn operands(&self) -> &[FormulaId] {
+        match self {
+            Formula::Entails(_) => &[],
+            Formula::Not(body) | Formula::Modal { body, .. } => std::slice::from_ref(body),
+            Formula::Junction(_, operands) => operands,
+        }
+    }
+}
+
+impl Stimulus {
+    pub fn print(&self, stores: &Stores, notation: Notation) -> String {
+        match self {
+            Stimulus::Add(constraint) => stores.print(*constraint, notation),
+            Stimulus::Label(label) => quoted(label),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Formulas {
+    formulas: IndexSet<Formula, FxBuildHasher>,
+    /// The modal depth of each, and its size as a tree.
+    measures: Vec<(u32, u32)>,
+}
+
+impl Formulas {
+    pub fn get(&self, id: FormulaId) -> &Formula {
+        &self.formulas[id.index()]
+    }
+
+    pub fn depth(&self, id: FormulaId) -> u32 {
+        self.measures[id.index()].0
+    }
+
+    pub fn size(&self, id: FormulaId) -> u32 {
+        self.measures[id.index()].1
+    }
+
+    pub fn add(&mut self, formula: Formula) -> FormulaId {
+        if let Formula::Junction(_, operands) = &formula
+            && let [only] = operands[..]
+        {
+            return only;
+        }
+        let operands = || formula.operands().iter().copied();
+        let depth = operands().map(|id| self.depth(id)).max().unwrap_or(0)
+            + u32::from(matches!(formula, Formula::Modal { .. }));
+        let size = operands().map(|id| self.size(id)).fold(1, u32::saturating_add);
+        let (place, new) = self.formulas.insert_full(formula);
+        self.measures.extend(new.then_some((depth, size)));
+        FormulaId::new(place)
+    }
+
+    /// Adds a typed formula, whose last part is the whole.
+    pub fn read(&mut self, parts: &[ast::Connective], stores: &mut Stores) -> FormulaId {
+        let mut ids: Vec<FormulaId> = Vec::new();
+        for part in parts {
+            let junction = |kind, parts: &[ast::Part]| {
+                Formula::Junction(kind, parts.iter().map(|part| ids[part.index()]).collect())
+            };
+            let formula = match part {
+                ast::Connective::Constant(true) => junction(Quantifier::All, &[]),
+                ast::Connective::Constant(false) => junction(Quantifier::Some, &[]),
+                ast::Connective::And(parts) => junction(Quantifier::All, parts),
+                ast::Connective::Or(parts) => junction(Quantifier::Some, parts),
+                ast::Connective::Entails(barb, _) => Formula::Entails(stores.read(barb, |name| name)),
+                ast::Connective::Not(body) => Formula::Not(ids[body.index()]),
+                ast::Connective::Modal { quantifier, many, stimulus, body, .. } => {
+                    let stimulus = match stimulus {
+                        ast::Stimulus::Add(constraint) => Stimulus::Add(stores.read(constraint, |name| name)),
+                        ast::Stimulus::Label(label) => Stimulus::Label(label.clone()),
+                    };
+                    Formula::Modal { quantifier: *quantifier, many: *many, stimulus, body: ids[body.index()] }
+                }
+            };
+            ids.push(self.add(formula));
+        }
+        ids[ids.len() - 1]
+    }
+
+    /// The formula, cut after `room` bytes.
+    pub fn print(&self, id: FormulaId, stores: &Stores, notation: Notation, room: usize) -> String {
+        let mut printer = Printer { formulas: self, stores, notation, room, text: String::new() };
+        printer.write(id, false);
+        cut(printer.text, room)
+    }
+}
+
+struct Printer<'a> {
+    formulas: &'a Formulas,
+    stores: &'a Stores,
+    notation: Notation,
+    room: usize,
+    text: String,
+}
+
+impl Printer<'_> {
+    fn write(&mut self, id: FormulaId, nested: bool) {
+        if self.text.len() > self.room {
+            return;
+        }
+        let formula = self.formulas.get(id);
+        let (mut link, mut end) = ("", "");
+        match formula {
+            Formula::Entails(barb) => self.text += &format!("entails({})", self.stores.print(*barb, self.notation)),
+            Formula::Not(_) => self.text += "not ",
+            Formula::Junction(kind, operands) if operands.is_empty() => {
+                self.text += if *kind == Quantifier::All { "true" } else { "false" };
+            }
+            Formula::Junction(kind, _) => {
+                link = if *kind == Quantifier::All { " and " } else { " or " };
+                if nested {
+                    self.text += "(";
+                    end = ")";
+                }
+            }
+            Formula::Modal { quantifier, many, stimulus, .. } => {
+                let word = if *quantifier == Quantifier::All { "all" } else { "some" };
+                self.text +=
+                    &format!("{word}{}({}) ", if *many { "*" } else { "" }, stimulus.print(self.stores, self.notation));
+            }
+        }
+        for (place, &operand) in formula.operands().iter().enumerate() {
+            self.text += if place > 0 { link } else { "" };
+            deep(|| self.write(operand, true));
+        }
+        self.text += end;
+    }
+}

@@ -1,0 +1,177 @@
+//! Evaluates formulas, on reductions alone: no labels, no closure, no game.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::formula::{Formula, FormulaId, Formulas, Stimulus};
+use crate::constraint::StoreId;
+use crate::graph::Node;
+use crate::graph::imported::Reachable;
+use crate::semantics::{Engine, StateId};
+use crate::support::budget::Halt;
+use crate::support::deep;
+use crate::syntax::ast::Quantifier;
+
+pub trait Model {
+    type State: Copy + Eq + Hash;
+
+    fn store(&self, engine: &Engine, state: Self::State) -> StoreId;
+    fn stimulate(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Result<Self::State, Halt>;
+    /// The next states of one that has been stimulated.
+    fn steps(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus)
+    -> Result<Vec<Self::State>, Halt>;
+}
+
+/// Configurations under Table 1.
+pub struct Reductions;
+
+impl Model for Reductions {
+    type State = StateId;
+
+    fn store(&self, engine: &Engine, state: StateId) -> StoreId {
+        engine.store(state)
+    }
+
+    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<StateId, Halt> {
+        Ok(if let Stimulus::Add(constraint) = *stimulus { engine.adding(state, constraint) } else { state })
+    }
+
+    fn steps(&mut self, engine: &mut Engine, state: StateId, _: &Stimulus) -> Result<Vec<StateId>, Halt> {
+        let mut targets = Vec::new();
+        engine.reductions(state, &mut targets)?;
+        Ok(targets)
+    }
+}
+
+impl Model for &Reachable {
+    type State = Node;
+
+    fn store(&self, _: &Engine, _: Node) -> StoreId {
+        StoreId::TRUE
+    }
+
+    fn stimulate(&mut self, _: &mut Engine, node: Node, _: &Stimulus) -> Result<Node, Halt> {
+        Ok(node)
+    }
+
+    fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Result<Vec<Node>, Halt> {
+        let label = if let Stimulus::Label(label) = stimulus { self.labels.get_index_of(label.as_str()) } else { None };
+        Ok(self
+            .lts
+            .edges(node)
+            .iter()
+            .filter(|edge| Some(edge.label.index()) == label)
+            .map(|edge| edge.target)
+            .collect())
+    }
+}
+
+pub struct Evaluator<M: Model> {
+    pub model: M,
+    known: FxHashMap<(FormulaId, M::State), bool>,
+    states: FxHashSet<M::State>,
+}
+
+impl<M: Model> Evaluator<M> {
+    pub fn new(model: M) -> Self {
+        Self { model, known: FxHashMap::default(), states: FxHashSet::default() }
+    }
+
+    pub fn holds(
+        &mut self,
+        engine: &mut Engine,
+        formulas: &Formulas,
+        id: FormulaId,
+        state: M::State,
+    ) -> Result<bool, Halt> {
+        engine.budget().spend(1)?;
+        deep(|| match formulas.get(id) {
+            Formula::Entails(barb) => Ok(engine.stores.entails(self.model.store(engine, state), *barb)),
+            Formula::Not(body) => Ok(!self.holds(engine, formulas, *body, state)?),
+            Formula::Junction(kind, operands) => {
+                self.quantify(engine, formulas, *kind, operands.iter().map(|&id| (id, state)))
+            }
+            Formula::Modal { quantifier, many, stimulus, body } => {
+                let state = self.model.stimulate(engine, state, stimulus)?;
+                if let Some(&known) = self.known.get(&(id, state)) {
+                    return Ok(known);
+                }
+                if *many {
+                    return self.search(engine, formulas, id, state);
+                }
+                let targets = self.steps(engine, state, stimulus)?;
+                let holds =
+                    self.quantify(engine, formulas, *quantifier, targets.into_iter().map(|target| (*body, target)))?;
+                self.known.insert((id, state), holds);
+                Ok(holds)
+            }
+        })
+    }
+
+    fn steps(&mut self, engine: &mut Engine, state: M::State, stimulus: &Stimulus) -> Result<Vec<M::State>, Halt> {
+        self.states.insert(state);
+        engine.budget().hold(self.states.len())?;
+        self.model.steps(engine, state, stimulus)
+    }
+
+    fn quantify(
+        &mut self,
+        engine: &mut Engine,
+        formulas: &Formulas,
+        quantifier: Quantifier,
+        cases: impl Iterator<Item = (FormulaId, M::State)>,
+    ) -> Result<bool, Halt> {
+        let decisive = quantifier == Quantifier::Some;
+        for (id, state) in cases {
+            if self.holds(engine, formulas, id, state)? == decisive {
+                return Ok(decisive);
+            }
+        }
+        Ok(!decisive)
+    }
+
+    /// `some*` and `all*`. Going deep finds far witnesses in wide graphs, and going wide finds near ones in endless
+    /// graphs, so the two take turns.
+    fn search(
+        &mut self,
+        engine: &mut Engine,
+        formulas: &Formulas,
+        id: FormulaId,
+        start: M::State,
+    ) -> Result<bool, Halt> {
+        let Formula::Modal { quantifier, stimulus, body, .. } = formulas.get(id) else {
+            return self.holds(engine, formulas, id, start);
+        };
+        let decisive = *quantifier == Quantifier::Some;
+        let mut parents = FxHashMap::from_iter([(start, None)]);
+        let (mut queue, mut stack) = (VecDeque::from([start]), Vec::new());
+        for wide in [true, false].into_iter().cycle() {
+            let next =
+                if wide { queue.pop_front().or_else(|| stack.pop()) } else { stack.pop().or_else(|| queue.pop_back()) };
+            let Some(state) = next else { break };
+            let known = self.known.get(&(id, state)).copied();
+            if known == Some(!decisive) {
+                continue;
+            }
+            if known.is_some() || self.holds(engine, formulas, *body, state)? == decisive {
+                let path = std::iter::successors(Some(state), |state| parents[state]);
+                self.known.extend(path.map(|state| ((id, state), decisive)));
+                return Ok(decisive);
+            }
+            for target in self.steps(engine, state, stimulus)? {
+                parents.entry(target).or_insert_with(|| {
+                    if wide {
+                        queue.push_back(target)
+                    } else {
+                        stack.push(target)
+                    }
+                    Some(state)
+                });
+            }
+        }
+        self.known.extend(parents.into_keys().map(|state| ((id, state), !decisive)));
+        Ok(!decisive)
+    }
+}

@@ -1,0 +1,156 @@
+//! The reductions of a program without relations, boiled down for the weak game and shared by all of its pairs.
+//!
+//! A step that no other can disable is taken at once, and states that reach each other are one class. Neither changes
+//! anything that weak bisimilarity can see, and what is left has no cycles.
+
+use std::ops::Range;
+
+use crate::constraint::{Hull, StoreId};
+use crate::semantics::{Engine, Offer, StateId, TermId};
+use crate::support::budget::Halt;
+use crate::support::scc::{self, Digraph};
+use crate::support::{cell, id};
+
+id! {
+    /// States that reach each other by reductions.
+    ClassId
+}
+
+pub struct Class {
+    pub store: StoreId,
+    /// The atoms that the class can come to entail. Weakly bisimilar states have the same.
+    pub hull: Hull,
+    members: Range<usize>,
+    successors: Range<usize>,
+}
+
+#[derive(Default)]
+pub struct Silent {
+    settled: Vec<Option<StateId>>,
+    class_of: Vec<Option<ClassId>>,
+    classes: Vec<Class>,
+    members: Vec<StateId>,
+    successors: Vec<ClassId>,
+    states_seen: usize,
+}
+
+impl Silent {
+    /// The class of the state that `state` settles in.
+    pub fn class_of(&mut self, engine: &mut Engine, state: StateId) -> Result<ClassId, Halt> {
+        let state = self.settle(engine, state)?;
+        loop {
+            if let Some(class) = *cell(&mut self.class_of, state.index()) {
+                return Ok(class);
+            }
+            self.states_seen = self.members.len();
+            scc::components(&mut Search { silent: self, engine }, state)?;
+        }
+    }
+
+    /// The class that a class is in once the environment has added `label`.
+    pub fn adding(&mut self, engine: &mut Engine, class: ClassId, label: StoreId) -> Result<ClassId, Halt> {
+        let state = engine.adding(self.members(class)[0], label);
+        self.class_of(engine, state)
+    }
+
+    pub fn class(&self, class: ClassId) -> &Class {
+        &self.classes[class.index()]
+    }
+
+    pub fn members(&self, class: ClassId) -> &[StateId] {
+        &self.members[self.class(class).members.clone()]
+    }
+
+    pub fn successors(&self, class: ClassId) -> &[ClassId] {
+        &self.successors[self.class(class).successors.clone()]
+    }
+
+    /// Every class that `class` reaches, itself first.
+    pub fn closure(&self, class: ClassId) -> Vec<ClassId> {
+        let mut found = indexmap::IndexSet::<ClassId, rustc_hash::FxBuildHasher>::from_iter([class]);
+        let mut done = 0;
+        while let Some(&class) = found.get_index(done) {
+            found.extend(self.successors(class));
+            done += 1;
+        }
+        found.into_iter().collect()
+    }
+
+    /// Takes the steps that are in no choice. Those that unfold a recursion are left, since they may never end.
+    fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Result<StateId, Halt> {
+        let is_sure = |offer: &Offer| !offer.position.in_choice && !offer.position.in_recursion;
+        let mut path: smallvec::SmallVec<[StateId; 8]> = smallvec::SmallVec::new();
+        let settled = loop {
+            if let Some(settled) = *cell(&mut self.settled, state.index()) {
+                break settled;
+            }
+            path.push(state);
+            engine.budget().hold(path.len())?;
+            // Every process is weakly bisimilar to `0` in the store `false`.
+            let next = match engine.store(state) {
+                StoreId::FALSE => Some(engine.state(TermId::NIL, StoreId::FALSE)).filter(|&next| next != state),
+                _ => engine.first_reduction(state, is_sure)?,
+            };
+            let Some(next) = next else { break state };
+            state = next;
+        };
+        path.into_iter().for_each(|state| self.settled[state.index()] = Some(settled));
+        Ok(settled)
+    }
+}
+
+struct Search<'a> {
+    silent: &'a mut Silent,
+    engine: &'a mut Engine,
+}
+
+impl Search<'_> {
+    fn settled_reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
+        let first = out.len();
+        self.engine.reductions(state, out)?;
+        for target in &mut out[first..] {
+            *target = self.silent.settle(self.engine, *target)?;
+        }
+        Ok(())
+    }
+}
+
+impl Digraph for Search<'_> {
+    type Node = StateId;
+    type Error = Halt;
+
+    fn is_finished(&self, state: StateId) -> bool {
+        matches!(self.silent.class_of.get(state.index()), Some(Some(_)))
+    }
+
+    fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
+        self.silent.states_seen += 1;
+        self.engine.budget().hold(self.silent.states_seen)?;
+        self.settled_reductions(state, out)
+    }
+
+    fn finish(&mut self, members: &[StateId], _: bool) -> Result<(), Halt> {
+        let mut targets = Vec::new();
+        for &member in members {
+            self.settled_reductions(member, &mut targets)?;
+        }
+        let Self { silent, engine } = self;
+        let mut successors: Vec<ClassId> =
+            targets.iter().filter_map(|target| *silent.class_of.get(target.index())?).collect();
+        successors.sort_unstable();
+        successors.dedup();
+        let store = engine.store(members[0]);
+        let hull = successors
+            .iter()
+            .fold(Hull::of(store), |hull, &next| hull.merged(silent.class(next).hull, &mut engine.stores));
+        for member in members {
+            *cell(&mut silent.class_of, member.index()) = Some(ClassId::new(silent.classes.len()));
+        }
+        let (first_member, first_successor) = (silent.members.len(), silent.successors.len());
+        silent.members.extend(members);
+        silent.successors.extend(successors);
+        let (members, successors) = (first_member..silent.members.len(), first_successor..silent.successors.len());
+        silent.classes.push(Class { store, hull, members, successors });
+        Ok(())
+    }
+}

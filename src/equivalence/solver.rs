@@ -1,0 +1,289 @@
+//! Solves a bisimulation game on demand, as a greatest fixpoint.
+//!
+//! A position is assumed won until one of its duties runs out of answers. A duty relies on one answer at a time and
+//! goes on to the next only when that one is lost. Positions are opened breadth first, so a shallow loss is found even
+//! where there are infinitely many.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+use std::ops::Range;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::semantics::Engine;
+use crate::support::budget::Halt;
+use crate::support::id;
+
+pub trait Game {
+    type Position: Copy + Eq + Hash;
+    /// What the attacker does to raise a duty.
+    type Attack: Copy;
+
+    /// Lists what it takes to win `position`. If that was a shortcut and it fails, the position is opened again.
+    fn open(
+        &mut self,
+        engine: &mut Engine,
+        position: Self::Position,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Result<(), Halt>;
+}
+
+pub type IsLost<'a, G> = &'a dyn Fn(<G as Game>::Position) -> bool;
+
+/// A proof that would do in place of answering every move. Its failure proves nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortcut {
+    /// The same processes are bisimilar in a weaker store.
+    WeakerStore,
+    /// The operands are bisimilar one to one.
+    Congruence,
+}
+
+pub struct Plan<G: Game + ?Sized> {
+    pub shortcut: Option<Shortcut>,
+    /// Each duty's attack, whether it is promising for the attacker, and where its answers end.
+    duties: Vec<(Option<G::Attack>, bool, usize)>,
+    answers: Vec<G::Position>,
+}
+
+impl<G: Game> Plan<G> {
+    /// One of `answers` must be won. The likeliest comes first.
+    pub fn require(
+        &mut self,
+        attack: Option<G::Attack>,
+        promising: bool,
+        answers: impl IntoIterator<Item = G::Position>,
+    ) {
+        self.answers.extend(answers);
+        self.duties.push((attack, promising, self.answers.len()));
+    }
+}
+
+id! {
+    NodeId
+}
+
+id! {
+    DutyId
+}
+
+#[derive(Clone, PartialEq)]
+enum Status {
+    Unopened,
+    Assumed {
+        duties: Range<u32>,
+        shortcut: Option<Shortcut>,
+    },
+    /// `depth` bounds the length of the attacker's win.
+    Lost {
+        duty: DutyId,
+        depth: u32,
+    },
+}
+
+struct Node {
+    status: Status,
+    /// The first of the duties that rely on it.
+    watchers: Option<DutyId>,
+    needed: bool,
+    /// Reached by promising attacks alone.
+    urgent: bool,
+}
+
+struct Duty<A> {
+    owner: NodeId,
+    attack: Option<A>,
+    promising: bool,
+    /// The answers that are not known to be lost; it relies on the first.
+    answers: Range<usize>,
+    depth: u32,
+    next_watcher: Option<DutyId>,
+}
+
+pub struct Solver<G: Game> {
+    pub game: G,
+    nodes: IndexMap<G::Position, Node, FxBuildHasher>,
+    duties: Vec<Duty<G::Attack>>,
+    plan: Plan<G>,
+    answers: Vec<G::Position>,
+    /// The ordinary and the urgent positions to visit, and the work spent on each kind. They get equal shares.
+    queues: [VecDeque<NodeId>; 2],
+    spent: [u64; 2],
+    failed: Vec<DutyId>,
+    losses: bool,
+    next_sweep: usize,
+}
+
+const ROOT: NodeId = NodeId(0);
+
+impl<G: Game> Solver<G> {
+    pub fn new(game: G, root: G::Position) -> Self {
+        let plan = Plan { shortcut: None, duties: Vec::new(), answers: Vec::new() };
+        let (nodes, duties, answers, queues, failed) = Default::default();
+        let mut solver =
+            Self { game, nodes, duties, plan, answers, queues, spent: [0; 2], failed, losses: false, next_sweep: 64 };
+        solver.node(root);
+        solver.need(ROOT, true);
+        solver
+    }
+
+    /// Whether the root is won. After a halt it can be called again.
+    pub fn solve(&mut self, engine: &mut Engine) -> Result<bool, Halt> {
+        while !matches!(self.nodes[ROOT.index()].status, Status::Lost { .. }) {
+            engine.budget().hold(self.nodes.len())?;
+            self.sweep();
+            let waiting = (0..2).filter(|&queue| !self.queues[queue].is_empty());
+            let Some(queue) = waiting.rev().min_by_key(|&queue| self.spent[queue]) else { return Ok(true) };
+            let before = engine.budget().work();
+            self.visit(engine, self.queues[queue][0])?;
+            self.queues[queue].pop_front();
+            self.spent[queue] += engine.budget().work() - before;
+        }
+        Ok(false)
+    }
+
+    /// The attack that wins against a position that is known to be lost, and a bound on how long that takes.
+    pub fn loss(&self, position: G::Position) -> Option<(Option<G::Attack>, u32)> {
+        match self.nodes.get(&position)?.status {
+            Status::Lost { duty, depth } => Some((self.duties[duty.index()].attack, depth)),
+            _ => None,
+        }
+    }
+
+    /// The positions that the win of the root rests on, breadth first.
+    pub fn strategy(&self) -> Vec<(G::Position, Option<Shortcut>)> {
+        let mut found = indexmap::IndexSet::<usize, FxBuildHasher>::from_iter([ROOT.index()]);
+        let mut strategy = Vec::new();
+        while let Some((&position, node)) = found.get_index(strategy.len()).and_then(|&node| self.nodes.get_index(node))
+        {
+            let Status::Assumed { duties, shortcut } = node.status.clone() else { break };
+            strategy.push((position, shortcut));
+            found.extend(
+                duties.filter_map(|duty| {
+                    self.nodes.get_index_of(&self.answers[self.duties[duty as usize].answers.start])
+                }),
+            );
+        }
+        strategy
+    }
+
+    fn node(&mut self, position: G::Position) -> NodeId {
+        let entry = self.nodes.entry(position);
+        let id = NodeId::new(entry.index());
+        entry.or_insert(Node { status: Status::Unopened, watchers: None, needed: false, urgent: false });
+        id
+    }
+
+    fn need(&mut self, id: NodeId, urgent: bool) {
+        let node = &mut self.nodes[id.index()];
+        if !node.needed || (urgent && !node.urgent) {
+            (node.needed, node.urgent) = (true, urgent);
+            self.queues[usize::from(urgent)].push_back(id);
+        }
+    }
+
+    /// A loss can leave whole subgames that nothing relies on. Now and then, start again from the root without them.
+    fn sweep(&mut self) {
+        if self.losses && self.nodes.len() >= self.next_sweep {
+            (self.losses, self.next_sweep) = (false, 2 * self.nodes.len());
+            self.nodes.values_mut().for_each(|node| node.needed = false);
+            self.queues.iter_mut().for_each(VecDeque::clear);
+            self.need(ROOT, true);
+        }
+    }
+
+    fn is_current(&self, duty: DutyId) -> bool {
+        let owner = &self.nodes[self.duties[duty.index()].owner.index()];
+        matches!(&owner.status, Status::Assumed { duties, .. } if duties.contains(&duty.0))
+    }
+
+    fn visit(&mut self, engine: &mut Engine, id: NodeId) -> Result<(), Halt> {
+        engine.budget().spend(2)?;
+        let mut watchers =
+            std::iter::successors(self.nodes[id.index()].watchers, |duty| self.duties[duty.index()].next_watcher);
+        if id != ROOT && !watchers.any(|duty| self.is_current(duty)) {
+            self.nodes[id.index()].needed = false;
+            return Ok(());
+        }
+        let urgent = self.nodes[id.index()].urgent;
+        match self.nodes[id.index()].status.clone() {
+            Status::Lost { .. } => {}
+            Status::Unopened => self.open(engine, id)?,
+            Status::Assumed { duties, .. } => {
+                engine.budget().charge(duties.len());
+                for duty in duties {
+                    let Duty { ref answers, promising, .. } = self.duties[duty as usize];
+                    let answer = self.node(self.answers[answers.start]);
+                    self.need(answer, urgent && promising);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, engine: &mut Engine, owner: NodeId) -> Result<(), Halt> {
+        let Some((&position, _)) = self.nodes.get_index(owner.index()) else { return Ok(()) };
+        self.plan.shortcut = None;
+        self.plan.duties.clear();
+        self.plan.answers.clear();
+        let is_lost =
+            |position| self.nodes.get(&position).is_some_and(|node| matches!(node.status, Status::Lost { .. }));
+        self.game.open(engine, position, &is_lost, &mut self.plan)?;
+        engine.budget().charge(2 * self.plan.duties.len());
+
+        let (first, base) = (DutyId::new(self.duties.len()), self.answers.len());
+        let mut start = base;
+        self.answers.extend_from_slice(&self.plan.answers);
+        for &(attack, promising, end) in &self.plan.duties {
+            self.duties.push(Duty {
+                owner,
+                attack,
+                promising,
+                answers: start..base + end,
+                depth: 0,
+                next_watcher: None,
+            });
+            start = base + end;
+        }
+        let duties = first.0..self.duties.len() as u32;
+        self.nodes[owner.index()].status = Status::Assumed { duties: duties.clone(), shortcut: self.plan.shortcut };
+        // A duty with no answer at all settles the position before any other makes work.
+        match duties.clone().find(|&duty| self.duties[duty as usize].answers.is_empty()) {
+            Some(hopeless) => self.failed.push(DutyId(hopeless)),
+            None => self.failed.extend(duties.rev().map(DutyId)),
+        }
+        while let Some(duty) = self.failed.pop() {
+            if self.is_current(duty) {
+                self.find_answer(duty);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a duty rely on its next answer that is not lost, or else fails its owner.
+    fn find_answer(&mut self, id: DutyId) {
+        let Duty { owner, promising, .. } = self.duties[id.index()];
+        while let Some(place) = self.duties[id.index()].answers.clone().next() {
+            let answer = self.node(self.answers[place]);
+            let (duty, node) = (&mut self.duties[id.index()], &mut self.nodes[answer.index()]);
+            let Status::Lost { depth, .. } = node.status else {
+                duty.next_watcher = node.watchers.replace(id);
+                return self.need(answer, promising && self.nodes[owner.index()].urgent);
+            };
+            duty.depth = duty.depth.max(depth);
+            duty.answers.start += 1;
+        }
+        self.losses = true;
+        let node = &mut self.nodes[owner.index()];
+        if matches!(node.status, Status::Assumed { shortcut: Some(_), .. }) {
+            node.status = Status::Unopened;
+            node.needed = true;
+            return self.queues[usize::from(node.urgent)].push_back(owner);
+        }
+        node.status = Status::Lost { duty: id, depth: self.duties[id.index()].depth + 1 };
+        let watchers = std::iter::successors(node.watchers.take(), |duty| self.duties[duty.index()].next_watcher);
+        self.failed.extend(watchers);
+    }
+}

@@ -1,0 +1,197 @@
+//! The pair game for saturated, syntactic and barbed bisimilarity.
+//!
+//! Two configurations are saturated bisimilar when their stores are equal and each move of one, with enabling store `e`,
+//! is answered by a reduction of the other in `e`, into a bisimilar pair. Syntactic bisimilarity wants a move with the
+//! same enabling store for an answer, and barbed bisimilarity has only reductions to answer.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::Side;
+use super::congruence::{Congruence, Matching};
+use super::solver::{Game, IsLost, Plan, Shortcut};
+use crate::constraint::{Below, StoreId};
+use crate::semantics::{Engine, Move, MoveSet, StateId, TermId};
+use crate::support::budget::Halt;
+use crate::syntax::ast::Equivalence;
+
+/// Left and right. In the game they have the same store.
+pub type Pair = [StateId; 2];
+
+#[derive(Clone, Copy)]
+pub struct Attack {
+    pub side: Side,
+    pub step: Move,
+}
+
+/// The moves that an equivalence is about.
+pub fn move_set(equivalence: Equivalence) -> MoveSet {
+    match equivalence {
+        Equivalence::Barbed => MoveSet::Reductions,
+        Equivalence::Saturated => MoveSet::Least,
+        Equivalence::Syntactic | Equivalence::Weak => MoveSet::Labelled,
+    }
+}
+
+/// The moves of both sides of one pair, ready to be set against each other.
+#[derive(Default)]
+pub struct Duel {
+    equivalence: Equivalence,
+    moves: [Vec<Move>; 2],
+    below: [Below; 2],
+    places: Vec<usize>,
+    /// What the last call of [`Duel::answer`] found, the likeliest first.
+    pub answers: Vec<StateId>,
+}
+
+impl Duel {
+    pub fn new(equivalence: Equivalence) -> Self {
+        Self { equivalence, ..Self::default() }
+    }
+
+    pub fn load(&mut self, engine: &mut Engine, pair: Pair) -> Result<(), Halt> {
+        for ((state, moves), below) in pair.into_iter().zip(&mut self.moves).zip(&mut self.below) {
+            engine.moves(state, move_set(self.equivalence), moves)?;
+            below.reset(&engine.stores, engine.store(state), moves.iter().map(|step| step.enabling));
+        }
+        Ok(())
+    }
+
+    /// The moves that the other side does not have itself.
+    pub fn attacks(&self) -> SmallVec<[Attack; 8]> {
+        let key = |step: &Move| (step.enabling, step.target);
+        let of = |side: Side| {
+            let [own, other] = side.first(self.moves.each_ref());
+            own.iter()
+                .filter(move |step| other.binary_search_by_key(&key(step), key).is_err())
+                .map(move |&step| Attack { side, step })
+        };
+        Side::BOTH.into_iter().flat_map(of).collect()
+    }
+
+    /// Finds the answers to an attack; unless `all`, only those that end in the attacker's store.
+    ///
+    /// The reductions in a store `e` are the moves whose enabling store `e` entails.
+    pub fn answer(&mut self, engine: &mut Engine, Attack { side, step }: Attack, all: bool) -> Result<(), Halt> {
+        let moves = &self.moves[side.other() as usize];
+        self.below[side.other() as usize].find(&engine.stores, step.enabling, true, &mut self.places);
+        engine.budget().spend(1 + self.places.len())?;
+        self.answers.clear();
+        let wanted = engine.store(step.target);
+        for exact in [true, false] {
+            if !exact && self.equivalence == Equivalence::Syntactic {
+                break;
+            }
+            for answer in self
+                .places
+                .iter()
+                .map(|&place| moves[place])
+                .filter(|answer| exact == (answer.enabling == step.enabling))
+            {
+                if all || engine.stores.entails(wanted, engine.store(answer.target)) {
+                    let target = engine.adding(answer.target, step.enabling);
+                    self.answers.extend((all || engine.store(target) == wanted).then_some(target));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Tells the moves of the operands that found no match from the rest. The difference is likely to be among them.
+#[derive(Default)]
+pub struct Suspects(FxHashSet<(StoreId, StoreId)>);
+
+impl Suspects {
+    pub fn new(engine: &mut Engine, operands: &[StateId]) -> Result<Self, Halt> {
+        let (mut suspects, mut moves) = (Self::default(), Vec::new());
+        for &operand in operands {
+            engine.moves(operand, MoveSet::Least, &mut moves)?;
+            suspects.0.extend(moves.iter().map(|step| (step.enabling, engine.store(step.target))));
+        }
+        Ok(suspects)
+    }
+
+    pub fn include(&self, engine: &Engine, attack: Attack) -> bool {
+        self.0.is_empty() || self.0.contains(&(attack.step.enabling, engine.store(attack.step.target)))
+    }
+}
+
+pub struct StrongGame {
+    duel: Duel,
+    congruence: Congruence,
+    /// A few of the stores in which each pair of processes has been opened.
+    stores: FxHashMap<[TermId; 2], SmallVec<[StoreId; 4]>>,
+}
+
+impl StrongGame {
+    pub fn new(equivalence: Equivalence) -> Self {
+        Self { duel: Duel::new(equivalence), congruence: Congruence::default(), stores: FxHashMap::default() }
+    }
+
+    /// The same processes in a weaker store, unless they are known to differ there.
+    fn weaker(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>) -> Option<Pair> {
+        let (processes, store) = (pair.map(|state| engine.process(state)), engine.store(pair[0]));
+        let stores = self.stores.entry(processes).or_default();
+        let mut place = 0;
+        while let Some(&other) = stores.get(place) {
+            if other != store && engine.stores.entails(store, other) {
+                let weaker = processes.map(|process| engine.state(process, other));
+                if !is_lost(weaker) {
+                    return Some(weaker);
+                }
+                stores.remove(place);
+            } else {
+                place += 1;
+            }
+        }
+        if !stores.contains(&store) {
+            stores.truncate(stores.inline_size() - 1);
+            stores.push(store);
+        }
+        None
+    }
+}
+
+impl Game for StrongGame {
+    type Position = Pair;
+    type Attack = Attack;
+
+    fn open(
+        &mut self,
+        engine: &mut Engine,
+        pair: Pair,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Result<(), Halt> {
+        let mut suspects = Suspects::default();
+        if self.duel.equivalence == Equivalence::Saturated {
+            if let Some(weaker) = self.weaker(engine, pair, is_lost) {
+                plan.shortcut = Some(Shortcut::WeakerStore);
+                plan.require(None, true, [weaker]);
+                return Ok(());
+            }
+            match self.congruence.matching(engine, pair, &mut |_, pair| Ok(is_lost(pair)))? {
+                Matching::Complete(pairs) => {
+                    plan.shortcut = Some(Shortcut::Congruence);
+                    pairs.into_iter().for_each(|pair| plan.require(None, true, [pair]));
+                    return Ok(());
+                }
+                Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
+            }
+        }
+        self.duel.load(engine, pair)?;
+        for attack in self.duel.attacks() {
+            self.duel.answer(engine, attack, false)?;
+            let (target, answers) = (attack.step.target, &self.duel.answers);
+            if !answers.contains(&target) {
+                let pairs = answers.iter().map(|&answer| attack.side.first([target, answer]));
+                plan.require(Some(attack), suspects.include(engine, attack), pairs);
+            }
+            if answers.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! The reachable configurations, and the paper's IS*: the closure rules (is), (rs) and (rd).
+
+use super::lts::{Derivation, Edge, EdgeId, Label, Lts, Node};
+use crate::constraint::{Below, StoreId};
+use crate::semantics::{Engine, Move, MoveSet, StateId};
+use crate::support::budget::Halt;
+use crate::support::cell;
+
+/// How many moves are put in the order of their text, which makes the numbering independent of earlier commands.
+/// That covers every graph that a person reads; ordering millions would take longer than finding them.
+const ORDERED_MOVES: usize = 4000;
+
+/// How far rule (rd) is applied.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Deriving {
+    Nothing,
+    /// Only states that have the store of the target that they are compared with. No other can be bisimilar to it.
+    Comparable,
+    Everything,
+}
+
+/// The rule that added a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Initial,
+    Reached,
+    /// The transition `by` derives one to this state, with the label of `against`.
+    Derived {
+        by: EdgeId,
+        against: EdgeId,
+    },
+}
+
+/// A graph of configurations, whole or still growing.
+pub struct Closure {
+    pub lts: Lts,
+    pub roots: Vec<Node>,
+    pub states: Vec<StateId>,
+    pub origins: Vec<Origin>,
+    /// For each edge, the cause of its move.
+    pub causes: Vec<StoreId>,
+    set: MoveSet,
+    deriving: Deriving,
+    nodes: Vec<Option<Node>>,
+    /// How many states (rd) has been applied to.
+    derived_from: usize,
+    moves: Vec<Move>,
+    below: Below,
+    weaker: Vec<usize>,
+    derivations: Vec<Derivation>,
+    ends: Vec<usize>,
+}
+
+impl Closure {
+    /// Rule (is).
+    pub fn new(engine: &Engine, initial: &[StateId], set: MoveSet, deriving: Deriving) -> Result<Self, Halt> {
+        let mut closure = Self {
+            lts: Lts::default(),
+            roots: Vec::new(),
+            states: Vec::new(),
+            origins: Vec::new(),
+            causes: Vec::new(),
+            set,
+            deriving,
+            nodes: Vec::new(),
+            derived_from: 0,
+            moves: Vec::new(),
+            below: Below::default(),
+            weaker: Vec::new(),
+            derivations: Vec::new(),
+            ends: Vec::new(),
+        };
+        closure.roots = initial.iter().map(|&state| closure.add(state, Origin::Initial)).collect();
+        engine.budget().hold(closure.states.len())?;
+        Ok(closure)
+    }
+
+    /// Applies the rules until none adds a state, (rs) before (rd). After a halt it can be called again.
+    pub fn complete(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+        loop {
+            engine.budget().hold(self.states.len())?;
+            if self.lts.node_count() < self.states.len() {
+                self.reach(engine)?;
+            } else if self.deriving != Deriving::Nothing && self.derived_from < self.states.len() {
+                self.derive(engine)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, state: StateId, origin: Origin) -> Node {
+        *cell(&mut self.nodes, state.index()).get_or_insert_with(|| {
+            self.states.push(state);
+            self.origins.push(origin);
+            Node::new(self.states.len() - 1)
+        })
+    }
+
+    /// Rule (rs), for the first state that has no transitions yet.
+    fn reach(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+        let state = self.states[self.lts.node_count()];
+        let mut moves = std::mem::take(&mut self.moves);
+        engine.moves(state, self.set, &mut moves)?;
+        if self.causes.len() < ORDERED_MOVES && self.deriving != Deriving::Comparable {
+            engine.order_moves(state, &mut moves)?;
+        }
+        self.causes.extend(moves.iter().map(|step| step.cause));
+        let edge = |step: &Move| Edge { label: Label(step.enabling.0), target: self.add(step.target, Origin::Reached) };
+        let edges: smallvec::SmallVec<[Edge; 32]> = moves.iter().map(edge).collect();
+        self.moves = moves;
+        self.lts.push_node(edges)
+    }
+
+    /// Rule (rd), for the first state that it has not been applied to.
+    ///
+    /// By the paper's Theorem 3, a transition to `<P, c>` derives one to `<P, c ⊔ e>` for each greater enabling store `e`.
+    fn derive(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+        let source = Node::new(self.derived_from);
+        let enabling = |edge: &Edge| StoreId(edge.label.0);
+        self.below.reset(
+            &engine.stores,
+            engine.store(self.states[source.index()]),
+            self.lts.edges(source).iter().map(enabling),
+        );
+        self.derivations.clear();
+        self.ends.clear();
+        for (own_place, against) in self.lts.edge_ids(source).enumerate() {
+            let edge = self.lts.edge(against);
+            let target_store = engine.store(self.states[edge.target.index()]);
+            let first = self.derivations.len();
+            self.below.find(&engine.stores, enabling(&edge), false, &mut self.weaker);
+            engine.budget().spend(1)?;
+            let mut last_tried = None;
+            for index in 0..self.weaker.len() {
+                let by = EdgeId::new(against.index() - own_place + self.weaker[index]);
+                let weaker = self.lts.edge(by);
+                let reached = self.states[weaker.target.index()];
+                // Moves that tell nothing and leave the same process derive the same state.
+                let silent = (engine.store(reached) == enabling(&weaker)).then(|| engine.process(reached));
+                if silent.is_some() && std::mem::replace(&mut last_tried, silent) == silent {
+                    continue;
+                }
+                let store = engine.stores.join(engine.store(reached), enabling(&edge));
+                if store == target_store || self.deriving == Deriving::Everything {
+                    let derived =
+                        self.add(engine.target(engine.process(reached), store), Origin::Derived { by, against });
+                    engine.budget().hold(self.states.len())?;
+                    self.derivations.extend((store == target_store).then_some(Derivation { by, derived }));
+                }
+            }
+            keep_one_for_each_state(&mut self.derivations, first);
+            self.ends.push(self.derivations.len());
+        }
+        let mut start = 0;
+        for &end in &self.ends {
+            self.lts.push_derivations(&self.derivations[start..end])?;
+            start = end;
+        }
+        self.derived_from += 1;
+        Ok(())
+    }
+}
+
+fn keep_one_for_each_state(derivations: &mut Vec<Derivation>, first: usize) {
+    if derivations.len() > first + 1 {
+        let mut last = derivations.split_off(first);
+        last.sort_by_key(|derivation| derivation.derived);
+        last.dedup_by_key(|derivation| derivation.derived);
+        derivations.append(&mut last);
+    }
+}

@@ -1,0 +1,194 @@
+//! Plain transition systems, and the part of them that some states reach.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smol_str::SmolStr;
+
+use super::lts::{Edge, Label, Lts, Node};
+use crate::support::budget::{Budget, Halt};
+
+/// Transitions in a file's order and with its numbers. Most files group them by source, so sources are kept as runs.
+#[derive(Default)]
+pub(super) struct Transitions {
+    edges: Vec<Edge>,
+    /// A source, and how many edges in a row have it.
+    runs: Vec<(u32, u32)>,
+}
+
+impl Transitions {
+    pub fn len(&self) -> usize {
+        self.edges.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, source: u32, label: Label, target: u32) {
+        match self.runs.last_mut() {
+            Some((last, length)) if *last == source => *length += 1,
+            _ => self.runs.push((source, 1)),
+        }
+        self.edges.push(Edge { label, target: Node(target) });
+    }
+
+    fn states(&mut self) -> impl Iterator<Item = &mut u32> {
+        self.runs.iter_mut().map(|(source, _)| source).chain(self.edges.iter_mut().map(|edge| &mut edge.target.0))
+    }
+
+    fn into_lts(self, nodes: usize) -> Lts {
+        let Self { mut edges, runs } = self;
+        let mut starts = vec![0u32; nodes + 1];
+        runs.iter().for_each(|&(source, length)| starts[source as usize + 1] += length);
+        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        if !runs.is_sorted_by_key(|&(source, _)| source) {
+            let (mut next, mut sorted) = (starts.clone(), vec![Edge::default(); edges.len()]);
+            let sources =
+                runs.iter().flat_map(|&(source, length)| std::iter::repeat_n(source as usize, length as usize));
+            for (source, &edge) in sources.zip(&edges) {
+                sorted[next[source] as usize] = edge;
+                next[source] += 1;
+            }
+            edges = sorted;
+        }
+        // Repeated transitions count once.
+        let mut kept = 0;
+        for node in 0..nodes {
+            let range = std::mem::replace(&mut starts[node], kept as u32) as usize..starts[node + 1] as usize;
+            edges[range.clone()].sort_unstable();
+            for place in range.clone() {
+                if place == range.start || edges[place] != edges[kept - 1] {
+                    edges[kept] = edges[place];
+                    kept += 1;
+                }
+            }
+        }
+        starts[nodes] = kept as u32;
+        edges.truncate(kept);
+        Lts::from_parts(starts, edges)
+    }
+}
+
+pub struct Imported {
+    pub lts: Rc<Lts>,
+    pub initial: Node,
+    pub declared_states: u64,
+    labels: Vec<String>,
+    /// The file's number for each node, where those are too sparse to be the nodes themselves.
+    numbers: Option<Vec<u32>>,
+}
+
+impl Imported {
+    pub(super) fn new(mut transitions: Transitions, initial: u32, declared_states: u64, labels: Vec<String>) -> Self {
+        let mut nodes = transitions.states().fold(initial, |last, state| last.max(*state)) as usize + 1;
+        let (mut initial, mut numbers) = (Node(initial), None);
+        if nodes > 2 * transitions.len() + 1024 {
+            let mut mentioned: Vec<u32> = transitions.states().map(|state| *state).chain([initial.0]).collect();
+            mentioned.sort_unstable();
+            mentioned.dedup();
+            let renumber = |state: &mut u32| *state = mentioned.partition_point(|other| other < state) as u32;
+            transitions.states().chain([&mut initial.0]).for_each(renumber);
+            (nodes, numbers) = (mentioned.len(), Some(mentioned));
+        }
+        Self { lts: Rc::new(transitions.into_lts(nodes)), initial, declared_states, labels, numbers }
+    }
+
+    /// The node that the file calls `number`.
+    pub fn node(&self, number: u32) -> Option<Node> {
+        match &self.numbers {
+            Some(numbers) => numbers.binary_search(&number).ok().map(Node::new),
+            None => ((number as usize) < self.lts.node_count()).then_some(Node(number)),
+        }
+    }
+
+    /// The nodes that `roots` reach, in order; `None` if that is all of them.
+    fn reachable(&self, mut pending: Vec<Node>) -> Option<Vec<Node>> {
+        let mut seen = vec![false; self.lts.node_count()];
+        pending.retain(|node| !std::mem::replace(&mut seen[node.index()], true));
+        while let Some(node) = pending.pop() {
+            let targets = self.lts.edges(node).iter().map(|edge| edge.target);
+            pending.extend(targets.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
+        }
+        seen.contains(&false).then(|| self.lts.nodes().filter(|node| seen[node.index()]).collect())
+    }
+}
+
+/// A state of a named system.
+#[derive(Clone)]
+pub struct Start {
+    pub name: SmolStr,
+    pub system: Rc<Imported>,
+    pub node: Node,
+}
+
+struct Part {
+    start: Start,
+    first: usize,
+    kept: Option<Vec<Node>>,
+}
+
+impl Part {
+    fn place(&self, node: Node) -> Node {
+        Node::new(
+            self.first + self.kept.as_ref().map_or(node.index(), |kept| kept.partition_point(|&other| other < node)),
+        )
+    }
+}
+
+/// Algorithm 1's IS*: what some states reach, of one system or of several side by side.
+pub struct Reachable {
+    pub lts: Rc<Lts>,
+    pub roots: Vec<Node>,
+    pub labels: IndexSet<String, FxBuildHasher>,
+    parts: Vec<Part>,
+}
+
+impl Reachable {
+    pub fn new(starts: &[Start], budget: &Budget) -> Result<Self, Halt> {
+        let mut parts: Vec<Part> = Vec::new();
+        let mut roots = Vec::new();
+        let mut nodes = 0;
+        for start in starts {
+            if !parts.iter().any(|part| part.start.name == start.name) {
+                let own = starts.iter().filter(|other| other.name == start.name).map(|other| other.node);
+                let kept = start.system.reachable(own.collect());
+                let first = nodes;
+                nodes += kept.as_ref().map_or(start.system.lts.node_count(), Vec::len);
+                budget.hold(nodes)?;
+                parts.push(Part { start: start.clone(), first, kept });
+            }
+            roots.extend(parts.iter().find(|part| part.start.name == start.name).map(|part| part.place(start.node)));
+        }
+        let labels = parts.iter().flat_map(|part| part.start.system.labels.iter().cloned()).collect();
+        let lts = match &parts[..] {
+            [Part { start, kept: None, .. }] => start.system.lts.clone(),
+            _ => Rc::new(side_by_side(&parts, &labels, budget)?),
+        };
+        Ok(Self { lts, roots, labels, parts })
+    }
+
+    /// `Name@3`, which is also how a command names that state.
+    pub fn name(&self, node: Node) -> String {
+        let part = &self.parts[self.parts.partition_point(|part| part.first <= node.index()) - 1];
+        let place = node.index() - part.first;
+        let own = part.kept.as_ref().map_or(Node::new(place), |kept| kept[place]);
+        let number = part.start.system.numbers.as_ref().map_or(own.0, |numbers| numbers[own.index()]);
+        format!("{}@{number}", part.start.name)
+    }
+}
+
+fn side_by_side(parts: &[Part], labels: &IndexSet<String, FxBuildHasher>, budget: &Budget) -> Result<Lts, Halt> {
+    let mut lts = Lts::default();
+    for part in parts {
+        let system = &part.start.system;
+        let shared: Vec<Label> =
+            system.labels.iter().filter_map(|label| labels.get_index_of(label)).map(Label::new).collect();
+        for node in part.kept.clone().unwrap_or_else(|| system.lts.nodes().collect()) {
+            let edges = system.lts.edges(node);
+            budget.spend(1 + edges.len())?;
+            lts.push_node(
+                edges.iter().map(|edge| Edge { label: shared[edge.label.index()], target: part.place(edge.target) }),
+            )?;
+        }
+    }
+    Ok(lts)
+}

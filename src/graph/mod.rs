@@ -1,0 +1,9 @@
+//! Explicit transition systems in flat arrays.
+
+pub mod aut;
+pub mod aut_writer;
+pub mod closure;
+pub mod imported;
+mod lts;
+
+pub use lts::{Derivation, Edge, EdgeId, Label, Lts, Node};

@@ -1,0 +1,144 @@
+//! `check`, `assert` and `why`.
+
+use super::page::Page;
+use crate::equivalence::Side;
+use crate::equivalence::evidence::{Because, Difference, Ending, Evidence, Ground, Kind, Manner, Proof, Turn};
+use crate::session::report::{Comparison, Verdict};
+use crate::support::text::{count, grouped};
+
+pub fn write(page: &mut Page, comparison: &Comparison) {
+    let Comparison { equivalence, verdict, sides: [left, right], assertion, stop, evidence } = comparison;
+    let (style, signs) = (page.style, page.notation.signs());
+    let claim = |equivalent| {
+        format!("{left}{}{right} ({equivalence})", if equivalent { signs.similar } else { signs.not_similar })
+    };
+    page.line(&match (assertion, verdict) {
+        (Some(assertion), _) if assertion.holds => {
+            format!("{}: {}", style.good("ok"), claim(assertion.claims_equivalent))
+        }
+        (Some(assertion), Verdict::Equivalent | Verdict::Different) => {
+            let found = if assertion.claims_equivalent { "different" } else { "equivalent" };
+            let place = assertion.place.as_deref().unwrap_or_default();
+            format!(
+                "{} at {place}: {}; they are {found}",
+                style.bad("assertion failed"),
+                claim(assertion.claims_equivalent)
+            )
+        }
+        (_, Verdict::Unknown) => format!("{}: whether {}", style.unsure("unknown"), claim(true)),
+        (None, Verdict::Equivalent) => format!("{}: {}", style.good("equivalent"), claim(true)),
+        (None, Verdict::Different) => format!("{}: {}", style.bad("different"), claim(false)),
+    });
+    if let Some(stop) = stop {
+        page.line(&format!(
+            "  {}{}",
+            if *verdict == Verdict::Unknown { "" } else { "the evidence is unknown: " },
+            stop.reason
+        ));
+    }
+    match evidence {
+        Some(Evidence::Difference(difference)) => write_difference(page, difference),
+        Some(Evidence::Proof(proof)) => write_proof(page, proof),
+        None => {}
+    }
+}
+
+fn write_difference(page: &mut Page, difference: &Difference) {
+    if let Some(distinction) = &difference.formula {
+        let least = match distinction.least_depth {
+            Some(true) => ", the least possible",
+            Some(false) => "; the search for a shallower one was given up",
+            None => "",
+        };
+        page.line(&format!(
+            "True of the left and false of the right (depth {}{least}):",
+            grouped(distinction.depth as usize)
+        ));
+        page.verbatim(&format!("  {}", page.style.accent(&distinction.formula)));
+        if distinction.formula_cut {
+            page.line(&page.style.faint("... the formula is cut; `set rows all` or `--json` gives the rest"));
+        }
+    } else if difference.turn_count > 0 {
+        page.line(&format!("A labelled path of {} goes unmatched:", count(difference.turn_count, "move")));
+    }
+    let Some(story) = &difference.story else { return };
+    for (turn, number) in story.iter().zip(1..) {
+        write_turn(page, turn, number, difference.manner);
+    }
+    page.cut(story.len(), difference.turn_count, "moves");
+    if let Some(Ending { side, barb, added }) = &difference.ending {
+        let (own, other) = (side.word(), side.other().word());
+        let opening = match added {
+            Some(added) => format!("Once the environment adds {added},"),
+            None if difference.turn_count == 0 => "From the start".to_owned(),
+            None => "Then".to_owned(),
+        };
+        page.line(&match difference.manner == Manner::Weak {
+            true => format!("{opening} the {own} can reach a store that entails {barb}, and the {other} cannot."),
+            false => format!("{opening} the {own} store entails {barb}, and the {other} does not."),
+        });
+    }
+    page.gap();
+}
+
+fn write_turn(page: &mut Page, turn: &Turn, number: usize, manner: Manner) {
+    let (own, other, label) = (turn.side.word(), turn.side.other().word(), page.style.accent(&turn.label));
+    let verb = if manner == Manner::Weak { "can get to" } else { "moves to" };
+    page.line(&match manner {
+        Manner::Labelled => format!("{number}. The {own} moves by {label} to {}.", turn.to),
+        _ if turn.silent => format!("{number}. With nothing added, the {own} {verb} {}.", turn.to),
+        _ => format!("{number}. The environment adds {label}, and the {own} {verb} {}.", turn.to),
+    });
+    page.line(&match (&turn.answer, turn.answer_count) {
+        (None, _) if manner == Manner::Labelled => format!("   The {other} has no move with that label."),
+        (None, _) => format!("   The {other} cannot move."),
+        (Some(answer), 1) => format!("   The {other} can only answer with {answer}."),
+        (Some(answer), answers) => {
+            format!("   The {other} has {}, which all fail; take {answer}.", count(answers, "answer"))
+        }
+    });
+}
+
+fn write_proof(page: &mut Page, proof: &Proof) {
+    let number = |noun| count(proof.ground_count, noun);
+    page.line(&match proof.proof {
+        Kind::Identity => "The two are the same state.".to_owned(),
+        Kind::Bisimulation => format!("A bisimulation of {}, beside the identical ones:", number("pair")),
+        Kind::WeakBisimulation => {
+            format!("A weak bisimulation of {}, after the steps that involve no choice:", number("pair"))
+        }
+        Kind::Partition => {
+            format!("A stable partition is a bisimulation. It has {} of several states:", number("block"))
+        }
+        Kind::Implications => format!(
+            "Each side's implications follow from the other's, {} beside what they share:",
+            grouped(proof.ground_count)
+        ),
+    });
+    let Some(grounds) = &proof.grounds else { return };
+    let signs = page.notation.signs();
+    for ground in grounds {
+        page.line(&match ground {
+            Ground::Pair { left, right, because } => {
+                let because = match because {
+                    Because::Moves => "each move is answered",
+                    Because::Components => "the components match one to one",
+                    Because::WeakerStore => "it holds in a weaker store",
+                    Because::Identical => "identical",
+                };
+                format!("  {left}{}{right}  {}", signs.similar, page.style.faint(&format!("({because})")))
+            }
+            Ground::Block { states, state_count } if states.len() == *state_count => {
+                format!("  {}", states.join(signs.similar))
+            }
+            Ground::Block { states, state_count } => {
+                format!("  {} and {} more", states.join(signs.similar), grouped(state_count - states.len()))
+            }
+            Ground::Implication { side, premise, conclusion } => {
+                format!("  {}{premise} gives {conclusion}", if *side == Side::Left { "left:  " } else { "right: " })
+            }
+        });
+    }
+    page.cut(grounds.len(), proof.ground_count, "lines");
+    page.gap();
+}

@@ -1,0 +1,56 @@
+//! `lts`, `closure` and `minimize`.
+
+use super::page::Page;
+use crate::session::report::{Graph, GraphKind, Origin, State, Transition};
+use crate::support::text::{count, grouped};
+
+pub fn write(page: &mut Page, graph: &Graph) {
+    let size = |states, transitions| format!("{}, {}", count(states, "state"), count(transitions, "transition"));
+    let own = page.style.strong(&size(graph.state_count, graph.transition_count));
+    page.line(&match graph.kind {
+        GraphKind::Reachable => own,
+        GraphKind::Closure { derived } => format!("IS* has {own}; rule (rd) added {}", grouped(derived)),
+        GraphKind::Quotient { states, transitions, equivalence } => {
+            format!("{own} modulo {equivalence} bisimilarity, from {}", size(states, transitions))
+        }
+    });
+    let (Some(states), Some(transitions)) = (&graph.states, &graph.transitions) else { return };
+    let row = |state: &State| {
+        let own = &transitions[transitions.partition_point(|step| step.from < state.id)..];
+        let moves = own
+            .iter()
+            .take_while(|step| step.from == state.id)
+            .map(|step| format!("{} {}", page.arrow(&step.label), step.to));
+        vec![mark(graph.kind, state), state.text(page.notation), moves.collect::<Vec<_>>().join("\n")]
+    };
+    let first = match graph.kind {
+        GraphKind::Reachable => "  #",
+        GraphKind::Closure { .. } => "rule #",
+        GraphKind::Quotient { .. } => "  # (size)",
+    };
+    page.table(&[first, "state", "transitions"], states.iter().map(row).collect());
+    for state in states {
+        if let Some([by, against]) = state.derived_from.as_deref() {
+            let step = |step: &Transition| format!("{} {} {}", step.from, page.arrow(&step.label), step.to);
+            let derived = format!("{} {} {}", against.from, page.arrow(&against.label), state.id);
+            page.line(&format!("(rd) {}: {} derives {derived}, to set against {}", state.id, step(by), step(against)));
+        }
+    }
+    if states.len() < graph.state_count {
+        page.cut(states.len(), graph.state_count, "states");
+    } else {
+        page.cut(transitions.len(), graph.transition_count, "transitions");
+    }
+    page.gap();
+}
+
+fn mark(kind: GraphKind, state: &State) -> String {
+    let sign = match (kind, state.origin) {
+        (GraphKind::Closure { .. }, Origin::Initial) => "(is)",
+        (GraphKind::Closure { .. }, Origin::Reached) => "(rs)",
+        (GraphKind::Closure { .. }, Origin::Derived) => "(rd)",
+        (_, Origin::Initial) => ">",
+        _ => " ",
+    };
+    format!("{sign} {}{}", state.id, state.members.map_or(String::new(), |members| format!(" ({})", grouped(members))))
+}

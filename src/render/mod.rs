@@ -1,0 +1,42 @@
+//! A report as text or JSON, and an error as a diagnostic.
+
+mod comparison;
+pub mod diagnostic;
+mod graph;
+mod page;
+mod partition;
+mod small;
+
+use std::io::{self, Write};
+
+pub use page::Style;
+
+use self::page::Page;
+use crate::session::report::{Body, Report};
+
+pub fn text(report: &Report, style: Style) -> String {
+    let mut page = Page::new(style, report.notation);
+    match &report.body {
+        Body::Graph(graph) => graph::write(&mut page, graph),
+        Body::Refine(refine) => partition::write_refine(&mut page, refine),
+        Body::Step(step) => partition::write_step(&mut page, step),
+        Body::Comparison(comparison) => comparison::write(&mut page, comparison),
+        Body::Holds { holds, claim } => small::write_holds(&mut page, *holds, claim),
+        Body::Run(run) => small::write_run(&mut page, run),
+        Body::Walk(walk) => small::write_walk(&mut page, walk),
+        Body::Show { count, lines } => small::write_show(&mut page, *count, lines.as_deref()),
+        Body::Settings { settings } => {
+            settings.iter().for_each(|(name, value)| page.verbatim(&format!("{name:<13}{value}")))
+        }
+        Body::Help { text } => small::write_help(&mut page, text),
+        Body::Halted { stop, .. } => {
+            page.line(&format!("{}: `{}` has no result: {}", style.unsure("unknown"), report.command, stop.reason))
+        }
+    }
+    page.text
+}
+
+pub fn json(value: &impl serde::Serialize, out: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}

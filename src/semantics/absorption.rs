@@ -1,0 +1,113 @@
+//! Keeps recursion through hiding finite in the store `false`.
+//!
+//! There every guard holds, so `Loop = exists h. (tell(h) || ask(h) -> Loop)` need not wait for its `tell`s and could
+//! pile them up. But there only steps can be observed, and a process that can never stop is bisimilar to itself beside
+//! any other. So under an `exists`, such a component absorbs its neighbours. The paper has no such rule.
+
+use super::Engine;
+use super::term::{Operator, Term, TermId};
+use crate::constraint::StoreId;
+use crate::support::deep;
+use crate::syntax::ast::{Process, Shape};
+
+/// What a process can come to in the store `false`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fate {
+    /// It has no step.
+    Stopped,
+    /// It has a step, and some run ends.
+    Mortal,
+    /// No run ends.
+    Perpetual,
+}
+
+impl Fate {
+    fn after_a_step(self) -> Fate {
+        if self == Fate::Perpetual { Fate::Perpetual } else { Fate::Mortal }
+    }
+
+    fn combined(operator: Operator, fates: impl Iterator<Item = Fate>) -> Fate {
+        let decisive = if operator == Operator::Parallel { Fate::Perpetual } else { Fate::Mortal };
+        fates.fold(Fate::Stopped, |whole, part| if whole == decisive || part == Fate::Stopped { whole } else { part })
+    }
+}
+
+impl Engine {
+    /// A process that is strongly bisimilar to `term` in the store `false`.
+    pub(super) fn absorb(&mut self, term: TermId) -> TermId {
+        if let Some(&absorbed) = self.absorbed.get(&term) {
+            return absorbed;
+        }
+        let absorbed = match self.terms.get(term) {
+            Term::Exists { .. } => {
+                self.settle_fates();
+                if self.fate(term) == Fate::Perpetual { self.perpetual_core(term) } else { term }
+            }
+            Term::Compound(Operator::Parallel, operands) => {
+                if !operands.terms().any(|operand| matches!(self.terms.get(operand), Term::Exists { .. })) {
+                    return term;
+                }
+                let mut operands: Vec<(TermId, u32)> = operands.iter().collect();
+                operands.iter_mut().for_each(|(operand, _)| *operand = self.absorb(*operand));
+                self.terms.compound(Operator::Parallel, &operands, &self.stores)
+            }
+            _ => return term,
+        };
+        self.absorbed.insert(term, absorbed);
+        absorbed
+    }
+
+    fn perpetual_core(&mut self, term: TermId) -> TermId {
+        deep(|| match self.terms.get(term) {
+            Term::Exists { body, .. } => {
+                let core = self.perpetual_core(body);
+                self.hide(self.terms.hints(term).to_vec(), StoreId::TRUE, core, StoreId::FALSE)
+            }
+            Term::Compound(Operator::Parallel, operands) => {
+                let core = operands.terms().find(|&operand| self.fate(operand) == Fate::Perpetual);
+                core.map_or(term, |core| self.perpetual_core(core))
+            }
+            _ => term,
+        })
+    }
+
+    fn fate(&self, term: TermId) -> Fate {
+        self.budget().charge(1);
+        deep(|| match self.terms.get(term) {
+            Term::Nil => Fate::Stopped,
+            Term::Tell(_) => Fate::Mortal,
+            Term::Ask(_, body) => self.fate(body).after_a_step(),
+            Term::Compound(operator, operands) => {
+                Fate::combined(operator, operands.terms().map(|term| self.fate(term)))
+            }
+            Term::Exists { body, .. } => self.fate(body),
+            Term::Call(procedure, _) => self.program.fates[procedure.index()],
+        })
+    }
+
+    /// A procedure is perpetual until a way to end is found.
+    fn settle_fates(&mut self) {
+        let first = self.program.fates.len();
+        self.program.fates.resize(self.program.procedures.len(), Fate::Perpetual);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (place, procedure) in self.program.procedures.iter().enumerate().skip(first) {
+                let mut callees = procedure.callees.iter().map(|callee| self.program.fates[callee.index()]);
+                let fate = fate_as_written(&procedure.definition.body, &mut callees);
+                changed |= std::mem::replace(&mut self.program.fates[place], fate) != fate;
+            }
+        }
+    }
+}
+
+/// `callees` gives the fate of each call, from left to right.
+fn fate_as_written(process: &Process, callees: &mut dyn Iterator<Item = Fate>) -> Fate {
+    let mut fates = process.shape.operands().iter().map(|operand| deep(|| fate_as_written(operand, callees)));
+    match process.shape {
+        Shape::Tell(_) => Fate::Mortal,
+        Shape::Ask(..) => fates.next().map_or(Fate::Mortal, Fate::after_a_step),
+        Shape::Choice(_) => Fate::combined(Operator::Choice, fates),
+        Shape::Nil | Shape::Parallel(_) | Shape::Exists(_) => Fate::combined(Operator::Parallel, fates),
+        Shape::Call(_) => callees.next().unwrap_or(Fate::Mortal),
+    }
+}

@@ -1,0 +1,128 @@
+//! `check`, `assert`, `why` and `sat`.
+
+use std::rc::Rc;
+
+use super::Session;
+use super::error::{Cause, Failure, Outcome};
+use super::report::{Assertion, Body, Comparison, Verdict};
+use super::resolve::Subject;
+use super::script::Context;
+use super::system::PLAIN_EQUIVALENCE;
+use crate::equivalence::check::decide;
+use crate::equivalence::evidence::{self, Evidence};
+use crate::equivalence::formula::Formulas;
+use crate::equivalence::refinement::Refinement;
+use crate::equivalence::sat::{Evaluator, Reductions};
+use crate::graph::imported::Reachable;
+use crate::support::budget::Halt;
+use crate::syntax::ast::{Configuration, Connective, Equivalence, Query, Stimulus};
+
+impl Session {
+    pub(super) fn check(&mut self, query: Query) -> Outcome<Body> {
+        self.compare(Rc::new(query), false).map(Body::Comparison)
+    }
+
+    pub(super) fn assert(&mut self, query: Query, claims_equivalent: bool, context: &Context) -> Outcome<Body> {
+        let comparison = self.compare(Rc::new(query), false)?;
+        let holds = comparison.verdict == if claims_equivalent { Verdict::Equivalent } else { Verdict::Different };
+        let place =
+            (!holds).then(|| context.source.place(context.span)).map(|place| format!("{}:{}", place.file, place.line));
+        Ok(Body::Comparison(Comparison {
+            assertion: Some(Assertion { holds, claims_equivalent, place }),
+            ..comparison
+        }))
+    }
+
+    pub(super) fn why(&mut self, query: Option<Query>) -> Outcome<Body> {
+        let comparison = match (query, self.workspace.last_compared.clone()) {
+            (Some(query), _) => self.compare(Rc::new(query), true),
+            (None, Some(last)) => self.compare(last, true).map_err(Failure::at_command),
+            (None, None) => Err(Cause::NothingInProgress("nothing has been compared yet; write `why C ~ D`").into()),
+        };
+        comparison.map(Body::Comparison)
+    }
+
+    fn compare(&mut self, query: Rc<Query>, explain: bool) -> Outcome<Comparison> {
+        let subject = self.subject(&query.configurations, query.equivalence)?;
+        let equivalence =
+            if matches!(subject, Subject::Imported(_)) { PLAIN_EQUIVALENCE } else { query.equivalence.word() };
+        let mut verdict = Verdict::Unknown;
+        let found = self.judge(subject, query.equivalence, explain, &mut verdict);
+        let (evidence, stop) = match self.budget.sound().and(found) {
+            Ok(evidence) => (evidence, None),
+            Err(halt) => {
+                self.recover(halt);
+                (None, Some(self.stop(halt)))
+            }
+        };
+        let sides = [0, 1].map(|side| self.as_written(&query.configurations[side]));
+        self.workspace.last_compared = Some(query);
+        Ok(Comparison { equivalence, verdict, sides, assertion: None, stop, evidence })
+    }
+
+    /// Sets `verdict` before it looks for evidence, so that a halt on the way there leaves the verdict standing.
+    fn judge(
+        &mut self,
+        subject: Subject,
+        equivalence: Equivalence,
+        explain: bool,
+        verdict: &mut Verdict,
+    ) -> Result<Option<Evidence>, Halt> {
+        let (wording, budget, engine) = (self.wording(), self.budget.clone(), self.engine());
+        let mut conclude = |equivalent| {
+            budget.sound().map(|()| *verdict = if equivalent { Verdict::Equivalent } else { Verdict::Different })
+        };
+        match subject {
+            Subject::Configurations(states, features) => {
+                let pair = [states[0], states[1]];
+                let decision = decide(engine, pair, equivalence, features)?;
+                conclude(decision.is_equivalent())?;
+                explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
+            }
+            Subject::Imported(starts) => {
+                let system = Reachable::new(&starts, &budget)?;
+                let roots = [system.roots[0], system.roots[1]];
+                let mut refinement = Refinement::from_one_block(&system.lts);
+                refinement.run(&system.lts, &budget, |history| !history.together(roots))?;
+                conclude(refinement.history.together(roots))?;
+                explain.then(|| evidence::for_imported(engine, &system, &refinement.history, wording)).transpose()
+            }
+        }
+    }
+
+    pub(super) fn sat(&mut self, configuration: &Configuration, formula: &[Connective]) -> Outcome<Body> {
+        let subject = self.subject(std::slice::from_ref(configuration), Equivalence::Saturated)?;
+        check_vocabulary(formula, matches!(subject, Subject::Imported(_)))?;
+        let (name, budget, engine) = (self.as_written(configuration), self.budget.clone(), self.engine());
+        let mut formulas = Formulas::default();
+        let id = formulas.read(formula, &mut engine.stores);
+        let holds = match subject {
+            Subject::Configurations(states, _) => Evaluator::new(Reductions).holds(engine, &formulas, id, states[0])?,
+            Subject::Imported(starts) => {
+                let system = Reachable::new(&starts, &budget)?;
+                Evaluator::new(&system).holds(engine, &formulas, id, system.roots[0])?
+            }
+        };
+        Ok(Body::Holds {
+            holds,
+            claim: format!("the formula {} of {name}", if holds { "holds" } else { "does not hold" }),
+        })
+    }
+}
+
+/// Constraints are for configurations, and labels for imported systems.
+fn check_vocabulary(formula: &[Connective], imported: bool) -> Outcome<()> {
+    for part in formula {
+        match *part {
+            Connective::Entails(_, span) | Connective::Modal { stimulus: Stimulus::Add(_), span, .. } if imported => {
+                let advice = "write a label in quotes, as in `some(\"a\") true`".to_owned();
+                return Err(Cause::NeedsConfiguration("a constraint in a formula".to_owned()).at(span).noting(advice));
+            }
+            Connective::Modal { stimulus: Stimulus::Label(_), span, .. } if !imported => {
+                return Err(Cause::LabelOnConfiguration.at(span));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}

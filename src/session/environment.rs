@@ -1,0 +1,127 @@
+//! Definitions, configurations, imported systems and rules.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smol_str::SmolStr;
+
+use crate::graph::imported::Imported;
+use crate::semantics::Definitions;
+use crate::syntax::ast::{Configuration, Definition, Process, Query, Rule, Shape};
+use crate::syntax::source::Source;
+
+#[derive(Clone)]
+pub enum Meaning {
+    Procedure(Rc<Definition>),
+    Configuration(Rc<Configuration>),
+    /// With the absolute path of its file.
+    System(Rc<Imported>, Rc<PathBuf>),
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub meaning: Meaning,
+    /// The text that its spans point into.
+    pub source: Rc<Source>,
+    revision: u64,
+}
+
+#[derive(Clone, Default)]
+pub struct Environment {
+    entries: IndexMap<SmolStr, Entry, FxBuildHasher>,
+    rules: IndexSet<Rule, FxBuildHasher>,
+    /// Counts changes, so that work in progress can tell whether one concerns it.
+    revision: u64,
+    rules_revision: u64,
+}
+
+impl Definitions for Environment {
+    fn definition(&self, name: &str) -> Option<&Rc<Definition>> {
+        if let Meaning::Procedure(definition) = &self.get(name)?.meaning { Some(definition) } else { None }
+    }
+}
+
+impl Environment {
+    pub fn get(&self, name: &str) -> Option<&Entry> {
+        self.entries.get(name)
+    }
+
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = (&SmolStr, &Meaning)> {
+        self.entries.iter().map(|(name, entry)| (name, &entry.meaning))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(SmolStr::as_str)
+    }
+
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = &Rule> {
+        self.rules.iter()
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn define(&mut self, name: SmolStr, meaning: Meaning, source: Rc<Source>) {
+        self.revision += 1;
+        self.entries.insert(name, Entry { meaning, source, revision: self.revision });
+    }
+
+    /// Returns whether there was such a name.
+    pub fn remove(&mut self, name: &str) -> bool {
+        self.revision += 1;
+        self.entries.shift_remove(name).is_some()
+    }
+
+    /// Returns whether the rule is new.
+    pub fn add_rule(&mut self, rule: Rule) -> bool {
+        let new = self.rules.insert(rule);
+        if new {
+            self.revision += 1;
+            self.rules_revision = self.revision;
+        }
+        new
+    }
+
+    /// What `query` depends on that has changed since `revision`, in words.
+    pub fn change_since(&self, query: &Query, revision: u64) -> Option<String> {
+        if revision == self.revision {
+            return None;
+        }
+        if self.rules_revision > revision {
+            return Some("a rule has been added".to_owned());
+        }
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        query.configurations.iter().for_each(|configuration| push_uses(configuration, &mut pending));
+        while let Some(name) = pending.pop() {
+            match self.get(name) {
+                None => return Some(format!("`{name}` has been removed")),
+                Some(entry) if entry.revision > revision => return Some(format!("`{name}` has been redefined")),
+                _ if !seen.insert(name) => {}
+                Some(Entry { meaning: Meaning::Procedure(definition), .. }) => {
+                    push_calls(&definition.body, &mut pending)
+                }
+                Some(Entry { meaning: Meaning::Configuration(named), .. }) => push_uses(named, &mut pending),
+                Some(_) => {}
+            }
+        }
+        None
+    }
+}
+
+fn push_uses<'a>(configuration: &'a Configuration, names: &mut Vec<&'a SmolStr>) {
+    match configuration {
+        Configuration::Pair(process, _) | Configuration::Bare(process) => push_calls(process, names),
+        Configuration::StateOf(system, _) => names.push(&system.text),
+    }
+}
+
+fn push_calls<'a>(process: &'a Process, names: &mut Vec<&'a SmolStr>) {
+    process.walk(&mut |shape| {
+        if let Shape::Call(call) = shape {
+            names.push(&call.name.text);
+        }
+    });
+}

@@ -1,0 +1,317 @@
+//! What commands report. Field names are those of the JSON output; skipped fields serve the text alone.
+
+use serde::Serialize;
+
+use crate::equivalence::evidence::Evidence;
+use crate::syntax::notation::Notation;
+
+/// The answer to whether two configurations are equivalent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// They are bisimilar.
+    Equivalent,
+    /// They are not.
+    Different,
+    /// A limit was met, or the question cannot be decided exactly.
+    Unknown,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub command: &'static str,
+    #[serde(flatten)]
+    pub body: Body,
+    #[serde(skip)]
+    pub notation: Notation,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+pub enum Body {
+    Graph(Graph),
+    Refine(Refine),
+    Step(Step),
+    Comparison(Comparison),
+    Holds {
+        holds: bool,
+        #[serde(skip)]
+        claim: String,
+    },
+    Run(Run),
+    Walk(Walk),
+    Show {
+        count: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lines: Option<Vec<String>>,
+    },
+    Settings {
+        settings: indexmap::IndexMap<&'static str, String>,
+    },
+    Help {
+        text: String,
+    },
+    /// No answer. `verdict` is always `unknown`.
+    Halted {
+        verdict: Verdict,
+        #[serde(flatten)]
+        stop: Stop,
+    },
+}
+
+#[derive(Debug, Serialize)]
+pub struct Stop {
+    pub reason: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    Initial,
+    Reached,
+    Derived,
+}
+
+#[derive(Debug, Serialize)]
+pub struct State {
+    pub id: usize,
+    pub process: String,
+    pub store: String,
+    pub origin: Origin,
+    /// For a state of rule (rd): the first transition derives one to it with the label of the second.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub derived_from: Option<Box<[Transition; 2]>>,
+    /// For a state of a quotient: how many it stands for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<usize>,
+    #[serde(skip)]
+    pub imported: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Transition {
+    pub from: usize,
+    pub label: String,
+    pub to: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GraphKind {
+    Reachable,
+    Closure { derived: usize },
+    Quotient { states: usize, transitions: usize, equivalence: &'static str },
+}
+
+#[derive(Debug, Serialize)]
+pub struct Graph {
+    #[serde(skip)]
+    pub kind: GraphKind,
+    pub state_count: usize,
+    pub transition_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<Vec<State>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transitions: Option<Vec<Transition>>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(transparent)]
+pub struct Block {
+    #[serde(skip)]
+    pub number: usize,
+    #[serde(skip)]
+    pub size: usize,
+    /// The block of the round before that it is a part of, if that has just split.
+    #[serde(skip)]
+    pub part_of: Option<usize>,
+    pub members: Vec<usize>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Partition {
+    /// Those that the report mentions, in order.
+    pub states: Vec<State>,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Refine {
+    pub equivalence: &'static str,
+    pub state_count: usize,
+    pub block_count: usize,
+    pub rounds: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub block_counts: Option<Vec<usize>>,
+    #[serde(flatten)]
+    pub partition: Option<Partition>,
+    /// The state of each given configuration.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub initial: Option<Vec<usize>>,
+    /// The given configurations, by block.
+    #[serde(skip)]
+    pub classes: Vec<Vec<String>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Step {
+    pub equivalence: &'static str,
+    pub round: usize,
+    pub state_count: usize,
+    pub block_count: usize,
+    pub stable: bool,
+    #[serde(flatten)]
+    pub partition: Option<Partition>,
+    #[serde(flatten)]
+    pub changes: Option<Changes>,
+    /// Empty until the partition is stable.
+    #[serde(skip)]
+    pub classes: Vec<Vec<String>>,
+}
+
+/// A list, or its start.
+#[derive(Debug, Serialize)]
+#[serde(transparent)]
+pub struct Excerpt<T> {
+    pub items: Vec<T>,
+    #[serde(skip)]
+    pub total: usize,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Changes {
+    pub splits: Excerpt<Split>,
+    pub redundant: Excerpt<Domination>,
+    pub no_longer_redundant: Excerpt<Domination>,
+}
+
+/// `block` and `rest` were one in the round before. A member of one has `transition`, and `lacking`, of the other, has none like it.
+#[derive(Debug, Serialize)]
+pub struct Split {
+    pub block: usize,
+    pub rest: usize,
+    pub transition: Transition,
+    /// The block of the transition's target in the round before.
+    pub into: usize,
+    pub lacking: usize,
+    /// Whether it has such a transition after all, but a redundant one.
+    pub lacking_is_redundant: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Domination {
+    #[serde(flatten)]
+    pub transition: Transition,
+    pub dominated_by: Transition,
+    /// The state that the dominating transition derives.
+    pub derived: usize,
+    /// The blocks of the target and of the derived state.
+    #[serde(skip)]
+    pub blocks: [usize; 2],
+}
+
+#[derive(Debug, Serialize)]
+pub struct Comparison {
+    pub equivalence: &'static str,
+    pub verdict: Verdict,
+    #[serde(skip)]
+    pub sides: [String; 2],
+    #[serde(flatten)]
+    pub assertion: Option<Assertion>,
+    /// What kept the verdict, or else the evidence, from being found.
+    #[serde(flatten)]
+    pub stop: Option<Stop>,
+    #[serde(flatten)]
+    pub evidence: Option<Evidence>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Assertion {
+    pub holds: bool,
+    #[serde(skip)]
+    pub claims_equivalent: bool,
+    /// The file and line, if it does not hold.
+    #[serde(skip)]
+    pub place: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Run {
+    pub store_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stores: Option<Vec<String>>,
+    pub endless: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Walk {
+    pub process: String,
+    pub store: String,
+    pub move_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<Excerpt<Stride>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moves: Option<Vec<Choice>>,
+    /// Why only reductions are listed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reductions_only: Option<String>,
+}
+
+/// A step of a walk: a move with its label, or what `add` added.
+#[derive(Debug, Serialize)]
+pub struct Stride {
+    pub from: String,
+    pub label: String,
+    pub added: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Choice {
+    pub number: usize,
+    pub label: String,
+    pub process: String,
+    pub store: String,
+    /// Whether it needs nothing from the environment.
+    pub reduction: bool,
+}
+
+impl Report {
+    pub fn is_cut_off(&self) -> bool {
+        matches!(self.body, Body::Halted { .. } | Body::Comparison(Comparison { stop: Some(_), .. }))
+    }
+
+    pub fn holds(&self) -> Option<bool> {
+        match &self.body {
+            Body::Holds { holds, .. } => Some(*holds),
+            Body::Comparison(comparison) => comparison.assertion.as_ref().map(|assertion| assertion.holds),
+            _ => None,
+        }
+    }
+
+    pub fn verdict(&self) -> Option<Verdict> {
+        match self.body {
+            Body::Comparison(Comparison { verdict, .. }) | Body::Halted { verdict, .. } => Some(verdict),
+            _ => None,
+        }
+    }
+}
+
+impl<T> Excerpt<T> {
+    /// Makes at most `rows` items, and counts the rest.
+    pub fn of<S, E>(
+        all: impl IntoIterator<Item = S>,
+        rows: usize,
+        item: impl FnMut(S) -> Result<T, E>,
+    ) -> Result<Self, E> {
+        let mut all = all.into_iter().fuse();
+        let items: Vec<T> = all.by_ref().take(rows).map(item).collect::<Result<_, E>>()?;
+        Ok(Self { total: items.len() + all.count(), items })
+    }
+}
+
+impl State {
+    pub fn text(&self, notation: Notation) -> String {
+        if self.imported { self.process.clone() } else { notation.pair(&self.process, &self.store) }
+    }
+}

@@ -1,0 +1,168 @@
+//! Runs text, command by command. The prompt, files, pipes, `-e` and `load` all come through here.
+
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
+use super::report::{Body, Report, Stop, Verdict};
+use super::{Session, examples, files, save};
+use crate::support::budget::{Budget, Halt};
+use crate::syntax::ast::{Command, Statement, Word};
+use crate::syntax::parser::Parser;
+use crate::syntax::source::{Place, Source, Span};
+
+const MAX_LOAD_DEPTH: usize = 64;
+
+pub enum Event {
+    Report(Report),
+    /// A file has been read or written.
+    Notice(String),
+    Warning {
+        message: String,
+        place: Place,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    Quit,
+}
+
+/// Takes each event as it happens, and can end the script.
+pub type Sink<'a> = &'a mut dyn FnMut(Event) -> Flow;
+
+/// The command that is running, and what it has to say besides its report.
+pub(super) struct Context<'a> {
+    pub source: &'a Rc<Source>,
+    pub span: Span,
+    pub events: Vec<Event>,
+}
+
+impl Context<'_> {
+    pub fn warn(&mut self, message: String, span: Span) {
+        self.events.push(Event::Warning { message, place: self.source.place(span) });
+    }
+}
+
+impl Session {
+    /// Runs a script up to its end, its first error, or `quit`.
+    pub fn run(&mut self, source: Source, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
+        let source = Rc::new(source);
+        let mut parser = Parser::new(&source.text);
+        loop {
+            let (span, outcome) = match parser.next_statement() {
+                Ok(None) => return Ok(Flow::Continue),
+                Ok(Some(statement)) => (statement.span, self.run_statement(statement, &source, sink)),
+                Err(error) => (error.span, Err(error.into())),
+            };
+            match outcome {
+                Ok(Flow::Continue) if !self.is_interrupted() => {}
+                Ok(flow) => return Ok(flow),
+                Err(failure) => {
+                    let mut diagnostic = self.diagnostic(failure.or_at(span));
+                    if let Location::Span(span) = diagnostic.location {
+                        diagnostic.location = Location::Place(source.place(span));
+                    }
+                    return Err(diagnostic);
+                }
+            }
+        }
+    }
+
+    /// Runs a file that the command line names.
+    pub fn run_file(&mut self, path: &Path, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
+        self.enter(path, &path.display().to_string(), sink).map_err(|failure| self.diagnostic(failure))
+    }
+
+    fn diagnostic(&self, failure: Failure) -> Box<Diagnostic> {
+        match failure {
+            Failure::Error(diagnostic) => diagnostic,
+            Failure::Halt(halt) => self.diagnostic(Cause::Stopped(self.stop(halt).reason).into()),
+        }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.observer.interrupt.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn stop(&self, halt: Halt) -> Stop {
+        let (limit, reason) = self.workspace.settings.explain(halt);
+        Stop { reason, limit: limit.map(|setting| setting.name()) }
+    }
+
+    fn run_statement(&mut self, statement: Statement, source: &Rc<Source>, sink: Sink) -> Outcome<Flow> {
+        let Statement { verb, command, span } = statement;
+        match command {
+            Command::Quit => return Ok(Flow::Quit),
+            Command::Load(path) => return self.load(&path, source, sink),
+            Command::Def(_) | Command::Conf(..) | Command::Rule(_) => {}
+            _ => self.start_clock(),
+        }
+        let mut context = Context { source, span, events: Vec::new() };
+        let outcome = self.execute(command, &mut context);
+        let body = match self.budget.sound().map_err(Failure::from).and(outcome) {
+            Ok(body) => body,
+            Err(Failure::Halt(halt)) => {
+                self.recover(halt);
+                Some(Body::Halted { verdict: Verdict::Unknown, stop: self.stop(halt) })
+            }
+            Err(error) => return Err(error),
+        };
+        let notation = self.workspace.settings.notation;
+        let report = body.map(|body| Event::Report(Report { command: verb.word(), body, notation }));
+        let quits = context.events.into_iter().chain(report).any(|event| sink(event) == Flow::Quit);
+        Ok(if quits { Flow::Quit } else { Flow::Continue })
+    }
+
+    fn start_clock(&mut self) {
+        self.budget = Rc::new(Budget::new(self.workspace.settings.limits, self.observer.clone()));
+        if let Some(memory) = &mut self.memory {
+            memory.engine.stores.budget = self.budget.clone();
+        }
+    }
+
+    /// After a halt the memory may be huge and of no use, and after an overflow it is wrong.
+    pub(super) fn recover(&mut self, halt: Halt) {
+        if !matches!(halt, Halt::InfiniteLabels | Halt::WeakWithRelations) {
+            self.memory = None;
+            self.start_clock();
+        }
+    }
+
+    fn load(&mut self, path: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
+        let before = self.workspace.clone();
+        let mut outcome = self.enter(&files::locate(&path.text, &source.folder), &path.text, sink);
+        if outcome.is_ok() && self.is_interrupted() {
+            outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
+        }
+        if outcome.is_err() {
+            (self.workspace, self.memory) = (before, None);
+        }
+        outcome.map_err(|failure| failure.or_at(path.span))
+    }
+
+    /// `typed` may also be the name of a built-in example.
+    fn enter(&mut self, path: &Path, typed: &str, sink: Sink) -> Outcome<Flow> {
+        let name = path.display().to_string();
+        let text = match examples::find(typed) {
+            Some(example) if !path.is_file() => example.script.to_owned(),
+            _ => files::read_script(path).map_err(|cause| cause.noting(examples::suggest(typed)))?,
+        };
+        if let Some(version) = save::newer_format(&text) {
+            return Err(Cause::NewerFormat { path: name, version }.into());
+        }
+        let identity = files::identity(path);
+        if self.loading.contains(&identity) {
+            return Err(Cause::CircularLoad(name).into());
+        }
+        if self.loading.len() == MAX_LOAD_DEPTH {
+            return Err(Cause::DeepLoad(MAX_LOAD_DEPTH).into());
+        }
+        self.loading.push(identity);
+        let flow = self.run(Source::new(name, files::folder_of(path), &text), sink);
+        self.loading.pop();
+        flow.map_err(Failure::Error)
+    }
+}

@@ -1,0 +1,138 @@
+//! Results to standard output, everything else to standard error, and the exit status that they add up to.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::rc::Rc;
+
+use clap::ColorChoice;
+use terminal_size::{Width, terminal_size_of};
+
+use super::progress::Spinner;
+use crate::render::{self, Style, diagnostic};
+use crate::session::error::{Diagnostic, io_reason};
+use crate::session::{Event, Flow};
+use crate::support::budget::Observer;
+
+/// In the order of precedence.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Success,
+    AssertionFailed,
+    CutOff,
+    Error,
+}
+
+pub struct Console {
+    json: bool,
+    /// For standard output and for standard error.
+    colour: [bool; 2],
+    status: Status,
+    spinner: Rc<Spinner>,
+}
+
+impl Console {
+    pub fn new(json: bool, choice: ColorChoice) -> Self {
+        let unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let colour = [io::stdout().is_terminal(), io::stderr().is_terminal()].map(|terminal| match choice {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => terminal && !unwanted,
+        });
+        // The crate's own test looks at standard output alone.
+        colored::control::set_override(true);
+        Self { json, colour, status: Status::Success, spinner: Rc::default() }
+    }
+
+    pub fn observer(&self) -> Observer {
+        let spinner = self.spinner.clone();
+        let show = io::stderr().is_terminal().then(|| Rc::new(move |progress| spinner.show(progress)) as Rc<dyn Fn(_)>);
+        Observer { progress: show, ..Observer::default() }
+    }
+
+    pub fn status(&self) -> u8 {
+        match self.status {
+            Status::Success => 0,
+            Status::AssertionFailed => 1,
+            Status::Error => 2,
+            Status::CutOff => 3,
+        }
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
+    /// Asked anew each time, since the window can change.
+    pub fn style(&self) -> Style {
+        Style { colour: self.colour[0], width: width(terminal_size_of(io::stdout())) }
+    }
+
+    fn error_style(&self) -> Style {
+        Style { colour: self.colour[1], width: width(terminal_size_of(io::stderr())) }
+    }
+
+    pub fn event(&mut self, event: Event) -> Flow {
+        self.spinner.clear();
+        match event {
+            Event::Report(report) => {
+                let failed = report.command == "assert" && report.holds() == Some(false);
+                self.raise(if report.is_cut_off() {
+                    Status::CutOff
+                } else if failed {
+                    Status::AssertionFailed
+                } else {
+                    Status::Success
+                });
+                if self.json {
+                    self.write(|out| render::json(&report, out))
+                } else {
+                    self.print(&render::text(&report, self.style()))
+                }
+            }
+            Event::Notice(_) if self.json => Flow::Continue,
+            Event::Notice(notice) => self.print(&format!("{}\n", self.style().wrap(&notice, 2))),
+            Event::Warning { message, place } => {
+                complain(&diagnostic::warning(&message, &place, self.error_style()));
+                Flow::Continue
+            }
+        }
+    }
+
+    pub fn error(&mut self, error: &Diagnostic) {
+        self.spinner.clear();
+        self.raise(Status::Error);
+        if self.json {
+            self.write(|out| render::json(&diagnostic::json(error), out));
+        }
+        complain(&diagnostic::error(error, self.error_style()));
+    }
+
+    pub fn print(&mut self, text: &str) -> Flow {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+
+    fn raise(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    /// A reader that has gone away ends the run quietly. Any other failure is an error.
+    fn write(&mut self, content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Flow {
+        let mut out = BufWriter::new(io::stdout().lock());
+        let Err(error) = content(&mut out).and_then(|()| out.flush()) else { return Flow::Continue };
+        if error.kind() != io::ErrorKind::BrokenPipe {
+            self.raise(Status::Error);
+            complain(&format!("error: cannot write the output: {}\n", io_reason(&error)));
+        }
+        Flow::Quit
+    }
+}
+
+fn width<Height>(terminal: Option<(Width, Height)>) -> Option<u16> {
+    let columns = || std::env::var("COLUMNS").ok()?.parse().ok();
+    terminal.map(|(Width(width), _)| width).or_else(columns).map(|width| width.max(20))
+}
+
+/// If standard error fails too, there is nobody left to tell.
+pub fn complain(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}

@@ -1,0 +1,100 @@
+//! What the line editor asks of the language: completions, colours, hints, and whether an entry is complete.
+
+use std::borrow::Cow;
+
+use rustyline::completion::{Completer, Pair};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::{Hinter, HistoryHinter};
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{Context, Helper};
+use smol_str::SmolStr;
+
+use super::completion::complete;
+use crate::render::Style;
+use crate::syntax::lexer::Lexer;
+use crate::syntax::parser::is_unfinished;
+use crate::syntax::token::Token;
+
+pub struct Assistant {
+    style: Style,
+    names: Vec<SmolStr>,
+}
+
+impl Assistant {
+    pub fn new(style: Style, names: Vec<SmolStr>) -> Self {
+        Self { style, names }
+    }
+
+    fn paint(&self, token: &Token, text: &str) -> String {
+        match token {
+            Token::Verb(_) | Token::By | Token::Back | Token::Force => self.style.strong(text),
+            Token::Tell | Token::Ask | Token::Exists | Token::Some | Token::All | Token::Entails => {
+                self.style.accent(text)
+            }
+            Token::True | Token::False | Token::Number(_) | Token::Text(_) => self.style.literal(text),
+            _ => text.to_owned(),
+        }
+    }
+
+    /// What lies between tokens: blanks, comments, and whatever could not be read.
+    fn paint_gap(&self, gap: &str) -> String {
+        let line = |line: &str| {
+            line.find('#').map_or(line.to_owned(), |at| format!("{}{}", &line[..at], self.style.faint(&line[at..])))
+        };
+        gap.split('\n').map(line).collect::<Vec<_>>().join("\n")
+    }
+}
+
+impl Helper for Assistant {}
+
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(&self, line: &str, position: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        Ok(complete(&line[..position], &self.names))
+    }
+}
+
+impl Hinter for Assistant {
+    type Hint = String;
+
+    /// Without colour a hint would look like typed text.
+    fn hint(&self, line: &str, position: usize, context: &Context<'_>) -> Option<String> {
+        HistoryHinter::new().hint(line, position, context).filter(|hint| self.style.colour && !hint.contains('\n'))
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        let (mut lexer, mut painted, mut done) = (Lexer::new(line), String::new(), 0);
+        loop {
+            let lexed = lexer.next_command();
+            for lexeme in &lexer.lexemes {
+                painted += &self.paint_gap(&line[done..lexeme.span.start]);
+                painted += &self.paint(&lexeme.token, &line[lexeme.span.start..lexeme.span.end]);
+                done = lexeme.span.end;
+            }
+            if lexed.is_err() || lexer.lexemes.is_empty() {
+                return Cow::Owned(painted + &self.paint_gap(&line[done..]));
+            }
+        }
+    }
+
+    fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
+        Cow::Owned(self.style.good(prompt))
+    }
+
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        Cow::Owned(self.style.faint(hint))
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.style.colour && kind != CmdKind::MoveCursor
+    }
+}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        Ok(if is_unfinished(context.input()) { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}

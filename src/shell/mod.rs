@@ -1,0 +1,111 @@
+//! The command line, the prompt, and where output goes.
+
+mod completion;
+mod console;
+mod editor;
+mod progress;
+mod prompt;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{ColorChoice, Parser};
+
+use self::console::Console;
+use crate::session::error::{Cause, Diagnostic, Location};
+use crate::session::settings::Setting;
+use crate::session::{Detail, Flow, Session, files};
+use crate::syntax::source::Source;
+
+/// A shell for concurrent constraint programming.
+///
+/// Without files or -e it is interactive, or runs its piped input as a script.
+#[derive(Parser)]
+#[command(name = "ccpsh", version, after_help = STATUSES)]
+struct Arguments {
+    /// Scripts to run, in one environment
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Commands to run after the files
+    #[arg(short = 'e', value_name = "COMMANDS", allow_hyphen_values = true)]
+    commands: Vec<String>,
+    /// Stay in the shell afterwards
+    #[arg(short = 'i')]
+    interactive: bool,
+    /// Print summary lines only
+    #[arg(long, short)]
+    quiet: bool,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    /// When to use colour; NO_COLOR is honoured
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+    /// The most states that one command may hold [default: 2000000]
+    #[arg(long, value_name = "N")]
+    max_states: Option<String>,
+    /// The most seconds that one command may take, or `none` [default: 25]
+    #[arg(long, value_name = "N")]
+    max_seconds: Option<String>,
+    /// The most megabytes that one command may add, or `none` [default: 1400]
+    #[arg(long, value_name = "N")]
+    max_memory: Option<String>,
+}
+
+const STATUSES: &str = "Exit status: 2 for an error, else 3 if a limit cut a command off, else 1 if an assert failed, else 0.\n\
+    To begin, try: ccpsh -i -e 'load paper'";
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut console = Console::new(arguments.json, arguments.color);
+    let observer = console.observer();
+    let mut session = Session::new(Detail { quiet: arguments.quiet, abridged: !arguments.json }, observer.clone());
+    let stays = arguments.interactive || (arguments.files.is_empty() && arguments.commands.is_empty());
+    let at_prompt = stays && io::stdin().is_terminal();
+    if at_prompt {
+        prompt::catch_interrupts(observer.interrupt.clone());
+    }
+    let flow = run_scripts(&arguments, stays && !at_prompt, &mut session, &mut console).unwrap_or_else(|diagnostic| {
+        console.error(&diagnostic);
+        Flow::Continue
+    });
+    // What is typed at the prompt has been seen there, and sets no status.
+    let status = console.status();
+    if at_prompt && flow == Flow::Continue {
+        prompt::run(&mut session, &mut console, &observer.interrupt);
+    }
+    // Freeing millions of small things would only delay the exit.
+    std::mem::forget(session);
+    ExitCode::from(status)
+}
+
+fn run_scripts(
+    arguments: &Arguments,
+    piped: bool,
+    session: &mut Session,
+    console: &mut Console,
+) -> Result<Flow, Box<Diagnostic>> {
+    let unplaced = |cause| Box::new(Diagnostic { cause, location: Location::Nowhere, notes: Vec::new() });
+    let limits = [&arguments.max_states, &arguments.max_seconds, &arguments.max_memory];
+    for (setting, value) in [Setting::MaxStates, Setting::MaxSeconds, Setting::MaxMemory].into_iter().zip(limits) {
+        value.as_ref().map_or(Ok(()), |value| session.settings().set(setting, value)).map_err(unplaced)?;
+    }
+    let sink = &mut |event| console.event(event);
+    for path in &arguments.files {
+        if session.run_file(path, sink)? == Flow::Quit {
+            return Ok(Flow::Quit);
+        }
+    }
+    for commands in &arguments.commands {
+        if session.run(Source::new("<-e>", PathBuf::new(), commands), sink)? == Flow::Quit {
+            return Ok(Flow::Quit);
+        }
+    }
+    if !piped {
+        return Ok(Flow::Continue);
+    }
+    let text = files::read_text(io::stdin())
+        .map_err(|error| unplaced(Cause::Io { action: "read", path: "<stdin>".to_owned(), error }))?;
+    session.run(Source::new("<stdin>", PathBuf::new(), &text), sink)
+}

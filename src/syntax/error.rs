@@ -1,0 +1,95 @@
+//! What can be wrong with a command's text.
+
+use smol_str::SmolStr;
+use thiserror::Error;
+
+use super::ast::{MAX_DEPTH, MAX_NUMBER, MAX_SUM};
+use super::source::Span;
+use crate::support::text::{grouped, listed};
+
+#[derive(Debug, Error)]
+pub enum Fault {
+    #[error("expected {expected}, found {found}")]
+    Unexpected { expected: String, found: String },
+    #[error("`{0}` is not a command")]
+    UnknownCommand(String),
+    #[error("`{0}` is not an equivalence; there are saturated, syntactic, barbed and weak")]
+    UnknownEquivalence(SmolStr),
+    #[error("constraints are conjunctions, so `{0}` cannot stand in one")]
+    NotAConjunction(String),
+    #[error("the character `{}` (U+{:04X}) has no meaning here", .0.escape_debug(), *.0 as u32)]
+    StrayCharacter(char),
+    #[error("the closing quote is missing")]
+    OpenQuote,
+    #[error("this number is too large: numbers go up to {}", grouped(MAX_NUMBER as usize))]
+    LargeNumber,
+    #[error("these numbers add up to more than {}", grouped(MAX_SUM as usize))]
+    LargeSum,
+    #[error("a name cannot start with a digit, and a number is digits alone")]
+    NameStartsWithDigit,
+    #[error("a comparison relates one variable to a number or to one other variable, as in `x<5` or `x+2<=y`")]
+    SumOfVariables,
+    #[error("this process is nested more than {} deep; name its parts with `def`", grouped(MAX_DEPTH as usize))]
+    TooDeep,
+    #[error("`{0}` is listed twice")]
+    Repeated(SmolStr),
+    #[error("a rule needs at least one token before `|-`")]
+    RuleWithoutPremise,
+    #[error("a rule relates tokens only, as in `rule a & b |- c` or `rule a & b |- false`")]
+    RuleBeyondTokens,
+}
+
+#[derive(Debug)]
+pub struct SyntaxError {
+    pub fault: Fault,
+    pub span: Span,
+    pub hint: Option<String>,
+    /// More lines could complete the command.
+    pub unfinished: bool,
+}
+
+impl SyntaxError {
+    pub fn new(fault: Fault, span: Span) -> Self {
+        Self { fault, span, hint: None, unfinished: false }
+    }
+
+    pub fn suggesting(self, guess: Option<&str>) -> Self {
+        Self { hint: guess.map(did_you_mean), ..self }
+    }
+}
+
+pub fn did_you_mean(guess: &str) -> String {
+    format!("did you mean `{guess}`?")
+}
+
+/// A phrase, the terminal that shows that it is due, and the terminals that it speaks for.
+const PHRASES: &[(&str, &str, &[&str])] = &[
+    ("a configuration", "<", &["<", "tell", "ask", "exists", "0", "(", "name"]),
+    ("a process", "tell", &["tell", "ask", "exists", "0", "(", "name"]),
+    ("a formula", "some", &["some", "all", "entails(", "not", "true", "false", "("]),
+    ("a constraint", "true", &["true", "false", "name", "number", "0", "("]),
+    ("a comparison", "comparison", &["comparison", "=", "+", "-"]),
+    ("a name", "name", &["name"]),
+    ("a number", "number", &["number", "0"]),
+];
+
+/// Puts the grammar's list of acceptable terminals into words. `text` is what a string would be here.
+pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
+    let mut terminals: Vec<&str> = terminals.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    let mut words = Vec::new();
+    for (phrase, sign, covered) in PHRASES {
+        if terminals.contains(sign) {
+            words.push((*phrase).to_owned());
+            terminals.retain(|terminal| !covered.contains(terminal));
+        }
+    }
+    // After a name these only make it longer, which is seldom what is missing.
+    if terminals.contains(&"||") {
+        terminals.retain(|terminal| !["(", "[", "@"].contains(terminal));
+    }
+    words.extend(terminals.iter().map(|&sign| if sign == "text" { text.to_owned() } else { format!("`{sign}`") }));
+    if may_end || words.is_empty() {
+        words.push("the end of the command".to_owned());
+    }
+    listed(&words, "or")
+}

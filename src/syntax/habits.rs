@@ -1,0 +1,70 @@
+//! A helpful word for what people type from other calculi and languages.
+
+use super::error::did_you_mean;
+use super::token::{Bracket, Lexeme, Token, Verb};
+use crate::support::text::closest;
+
+/// Advice for a name that is not defined, but is a keyword elsewhere.
+pub fn for_name(name: &str) -> Option<String> {
+    let lower = name.to_lowercase();
+    Some(match lower.as_str() {
+        "stop" | "skip" | "nil" => "the process that does nothing is written `0`".to_owned(),
+        "tell" | "ask" | "exists" => format!("keywords are in lower case: write `{lower}`"),
+        "when" | "if" | "whenever" | "now" => "a guarded process is written `ask(c) -> P`".to_owned(),
+        "local" | "new" | "hide" | "exist" => "hiding is written `exists x. P`".to_owned(),
+        _ => return None,
+    })
+}
+
+/// Advice for a command that does not start with a command word.
+pub fn for_command(lexemes: &[Lexeme], first: &str, whole: &str) -> String {
+    let has = |token: Token| lexemes.iter().any(|lexeme| lexeme.token == token);
+    let operand_follows = lexemes.get(1).is_none_or(|second| {
+        matches!(second.token, Token::Name(_) | Token::Number(_) | Token::Text(_) | Token::Open(Bracket::Angle))
+            || matches!(second.token, Token::Tell | Token::Ask | Token::Exists)
+    });
+    let guess = closest(first, Verb::ALL.iter().map(|verb| verb.word())).filter(|_| operand_follows);
+    if let Some(guess) = guess {
+        did_you_mean(guess)
+    } else if matches!(lexemes[0].token, Token::Plus | Token::Parallel) {
+        format!("to go on with a command at the prompt, end its first line with `{first}`")
+    } else if has(Token::NotSimilar) {
+        format!("to state that two configurations differ, write `assert {whole}`")
+    } else if has(Token::Similar) {
+        format!("to compare two configurations, write `check {whole}`")
+    } else if has(Token::Models) {
+        format!("to evaluate a formula, write `sat {whole}`")
+    } else if has(Token::Turnstile) {
+        format!("to test an entailment, write `entails {whole}`")
+    } else if lexemes.get(1).is_some_and(|second| second.token == Token::Equals) {
+        format!("to define a process, write `def {whole}`")
+    } else if matches!(lexemes[0].token, Token::Tell | Token::Ask | Token::Exists | Token::Open(_)) {
+        format!("to see what a process does, write `lts {whole}`")
+    } else {
+        "`help` lists the commands".to_owned()
+    }
+}
+
+/// Advice for a command that the grammar refused after the tokens `before`, at `found` or at its end.
+pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Option<String> {
+    let habit = before.iter().rev().take(8).find_map(|lexeme| match &lexeme.token {
+        Token::Name(name) if !["stop", "skip", "nil"].contains(&name.as_str()) => for_name(name),
+        _ => None,
+    });
+    let advice = match (verb, &before.last()?.token, found) {
+        (_, Token::Ask, _) => "the guard goes in brackets: `ask(c) -> P`",
+        (_, Token::Tell, _) => "the constraint goes in brackets: `tell(c)`",
+        (Verb::Load | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
+            "put a path that has spaces in quotes"
+        }
+        (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
+        (_, Token::Compare(_) | Token::Equals, Some(Token::Minus)) => "variables range over the natural numbers",
+        (Verb::Def, Token::Equals, Some(Token::Open(Bracket::Angle))) => "a configuration is named with `conf`",
+        (_, Token::Verb(_), Some(Token::By | Token::And | Token::Or | Token::Not | Token::True | Token::False))
+        | (Verb::Def | Verb::Conf, Token::Verb(_), Some(Token::Tell | Token::Ask | Token::Exists)) => {
+            "tell, ask, exists, true, false, by, and, or and not are reserved words"
+        }
+        _ => return habit,
+    };
+    Some(advice.to_owned())
+}

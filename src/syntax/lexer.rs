@@ -1,0 +1,239 @@
+//! Cuts a script into commands and a command into tokens.
+//!
+//! Three things depend on context and are settled here, so that the grammar stays LR(1): which words are commands,
+//! whether `<` and `>` compare or enclose, and whether a line's end ends the command.
+
+use smol_str::SmolStr;
+use unicode_normalization::UnicodeNormalization;
+
+use super::ast::MAX_NUMBER;
+use super::error::{Fault, SyntaxError};
+use super::source::Span;
+use super::token::{Bracket, Comparison, Lexeme, Token, Verb};
+
+pub struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+    /// The tokens of the current command, up to its first fault.
+    pub lexemes: Vec<Lexeme>,
+    /// The brackets that are open, innermost last.
+    pub open: Vec<(Bracket, Span)>,
+    in_formula: bool,
+}
+
+fn is_blank(c: char) -> bool {
+    c != '\n' && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}'))
+}
+
+pub fn is_name_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
+}
+
+pub fn is_prime(c: char) -> bool {
+    matches!(c, '\'' | '′' | '’' | '″')
+}
+
+fn prefix(text: &str, accepts: impl Fn(char) -> bool) -> &str {
+    &text[..text.find(|c| !accepts(c)).unwrap_or(text.len())]
+}
+
+/// The name, number or reserved word that `text` starts with; empty if there is none.
+fn word(text: &str) -> &str {
+    let stem = prefix(text, is_name_part).len();
+    if stem == 0 { "" } else { &text[..stem + prefix(&text[stem..], is_prime).len()] }
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, position: 0, lexemes: Vec::new(), open: Vec::new(), in_formula: false }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    /// Whether the text ran out where a line's end would not have ended the command.
+    pub fn ran_out(&self) -> bool {
+        self.rest().is_empty() && self.goes_on()
+    }
+
+    fn goes_on(&self) -> bool {
+        !self.open.is_empty() || self.lexemes.last().is_some_and(|last| last.token.is_operator())
+    }
+
+    /// Skips blanks and comments, and line ends too if `lines`.
+    fn skip(&mut self, lines: bool) {
+        loop {
+            self.position += prefix(self.rest(), |c| is_blank(c) || (lines && c == '\n')).len();
+            if !self.rest().starts_with('#') {
+                return;
+            }
+            self.position += self.rest().find('\n').unwrap_or(self.rest().len());
+        }
+    }
+
+    /// Reads the next command into `lexemes`, which stays empty at the end of the text.
+    pub fn next_command(&mut self) -> Result<(), SyntaxError> {
+        self.lexemes.clear();
+        self.open.clear();
+        self.in_formula = false;
+        loop {
+            self.skip(false);
+            match self.rest().as_bytes().first() {
+                None => return Ok(()),
+                Some(b';') => {
+                    if !self.lexemes.is_empty() {
+                        return Ok(());
+                    }
+                    self.position += 1;
+                }
+                Some(b'\n') => {
+                    self.skip(true);
+                    let continues = matches!(Token::sign(self.rest()), Some((Token::Plus | Token::Parallel, _)));
+                    if !(self.lexemes.is_empty() || self.goes_on() || continues) {
+                        return Ok(());
+                    }
+                }
+                Some(_) => {
+                    let start = self.position;
+                    let token = self.token();
+                    let span = Span { start, end: self.position };
+                    self.push(token.map_err(|fault| SyntaxError::new(fault, span))?, span);
+                }
+            }
+        }
+    }
+
+    fn push(&mut self, token: Token, span: Span) {
+        match token {
+            Token::Open(bracket) => self.open.push((bracket, span)),
+            Token::Close(_) => drop(self.open.pop()),
+            Token::Models => self.in_formula = true,
+            _ => {}
+        }
+        self.lexemes.push(Lexeme { token, span });
+    }
+
+    fn verb(&self) -> Option<Verb> {
+        match self.lexemes.first()?.token {
+            Token::Verb(verb) => Some(verb),
+            _ => None,
+        }
+    }
+
+    fn token(&mut self) -> Result<Token, Fault> {
+        let rest = self.rest();
+        if rest.starts_with(['"', '“']) {
+            return self.quoted();
+        }
+        if let Some(token) = self.bare_text() {
+            return Ok(token);
+        }
+        let word = word(rest);
+        if !word.is_empty() {
+            self.position += word.len();
+            return self.classify(word);
+        }
+        let Some((token, length)) = Token::sign(rest) else {
+            let stray = rest.chars().next().unwrap_or_default();
+            self.position += stray.len_utf8();
+            return Err(Fault::StrayCharacter(stray));
+        };
+        self.position += length;
+        Ok(match token {
+            Token::Compare(Comparison::Less) if !self.after_operand() => Token::Open(Bracket::Angle),
+            Token::Compare(Comparison::Greater) if self.closes_configuration() => Token::Close(Bracket::Angle),
+            token => token,
+        })
+    }
+
+    fn after_operand(&self) -> bool {
+        matches!(self.lexemes.last(), Some(Lexeme { token: Token::Name(_) | Token::Number(_), .. }))
+    }
+
+    /// Nothing that may follow a configuration is a name or a number, and one of those must follow a comparison.
+    fn closes_configuration(&self) -> bool {
+        let next = word(self.rest().trim_start_matches(is_blank));
+        matches!(self.open.last(), Some((Bracket::Angle, _))) && (next.is_empty() || next.eq_ignore_ascii_case("by"))
+    }
+
+    /// A path, a setting or a topic without quotes.
+    fn bare_text(&mut self) -> Option<Token> {
+        let verb = self.verb()?;
+        let due = match verb {
+            Verb::Set => !self.rest().starts_with('='),
+            Verb::Load | Verb::Save | Verb::Export | Verb::Help => true,
+            Verb::Import => self.lexemes.len() >= 3,
+            _ => false,
+        };
+        if !due {
+            return None;
+        }
+        let ends = |c: char| is_blank(c) || matches!(c, '\n' | ';' | '#') || (verb == Verb::Set && c == '=');
+        let text = prefix(self.rest(), |c| !ends(c));
+        self.position += text.len();
+        let forces = verb == Verb::Save && self.lexemes.len() == 2 && text.eq_ignore_ascii_case("force");
+        Some(if forces { Token::Force } else { Token::Text(text.into()) })
+    }
+
+    /// Only `\"` and `\\` are escapes, so that a Windows path can be typed as it is.
+    fn quoted(&mut self) -> Result<Token, Fault> {
+        let mut characters = self.rest().char_indices().peekable();
+        let closer = if characters.next().is_some_and(|(_, c)| c == '"') { '"' } else { '”' };
+        let mut text = String::new();
+        while let Some((index, c)) = characters.next_if(|&(_, c)| c != '\n') {
+            if c == closer {
+                self.position += index + c.len_utf8();
+                return Ok(Token::Text(text.into()));
+            }
+            let escaped = characters.next_if(|&(_, next)| c == '\\' && matches!(next, '"' | '\\'));
+            text.push(escaped.map_or(c, |(_, next)| next));
+        }
+        self.position += prefix(self.rest(), |c| c != '\n').len();
+        Err(Fault::OpenQuote)
+    }
+
+    fn classify(&self, word: &str) -> Result<Token, Fault> {
+        if word.bytes().all(|byte| byte.is_ascii_digit()) {
+            return word
+                .parse()
+                .ok()
+                .filter(|&number| number <= MAX_NUMBER)
+                .map(Token::Number)
+                .ok_or(Fault::LargeNumber);
+        }
+        if word.starts_with(|c: char| c.is_ascii_digit()) {
+            return Err(Fault::NameStartsWithDigit);
+        }
+        if let Some(token) = Token::reserved(word).or_else(|| self.contextual(word)) {
+            return Ok(token);
+        }
+        if word.is_ascii() {
+            return Ok(Token::Name(SmolStr::new(word)));
+        }
+        Ok(Token::Name(word.replace(['′', '’'], "'").replace('″', "''").nfc().collect()))
+    }
+
+    /// A word that is special only in its place.
+    fn contextual(&self, word: &str) -> Option<Token> {
+        let Some(previous) = self.lexemes.last() else { return Verb::named(word).map(Token::Verb) };
+        let next = || self.rest().trim_start_matches(is_blank).chars().next();
+        if self.in_formula {
+            return match word {
+                _ if !matches!(next(), Some('(' | '*')) => None,
+                "some" => Some(Token::Some),
+                "all" => Some(Token::All),
+                "entails" => Some(Token::Entails),
+                _ => None,
+            };
+        }
+        match previous.token {
+            Token::Verb(Verb::Step | Verb::Go) if word.eq_ignore_ascii_case("back") => {
+                matches!(next(), None | Some('\n' | ';' | '#')).then_some(Token::Back)
+            }
+            // No name can follow these, so `BY` is the command's own word.
+            Token::Name(_) | Token::Number(_) | Token::Close(_) if word.eq_ignore_ascii_case("by") => Some(Token::By),
+            _ => None,
+        }
+    }
+}

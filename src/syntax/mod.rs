@@ -1,0 +1,17 @@
+//! Text to syntax trees with spans, through `grammar.lalrpop`.
+
+pub mod ast;
+mod build;
+pub mod error;
+mod habits;
+pub mod lexer;
+pub mod notation;
+pub mod parser;
+pub mod print;
+pub mod source;
+pub mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar
+);

@@ -1,0 +1,116 @@
+//! Parses a script one command at a time, so that the commands before a syntax error run.
+
+use lalrpop_util::ParseError;
+
+use super::ast::{Command, Statement};
+use super::error::{Fault, SyntaxError, in_words};
+use super::grammar::CommandParser;
+use super::habits;
+use super::lexer::Lexer;
+use super::source::Span;
+use super::token::{Lexeme, Token, Verb};
+use crate::support::text::cut;
+
+pub use super::habits::for_name as habit;
+
+pub struct Parser<'a> {
+    text: &'a str,
+    lexer: Lexer<'a>,
+    grammar: CommandParser,
+}
+
+type Refusal = ParseError<usize, Token, SyntaxError>;
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, lexer: Lexer::new(text), grammar: CommandParser::new() }
+    }
+
+    /// The next command, or `None` at the end of the text.
+    pub fn next_statement(&mut self) -> Result<Option<Statement>, SyntaxError> {
+        let lexed = self.lexer.next_command();
+        let lexemes = &self.lexer.lexemes;
+        let (Some(first), Some(last)) = (lexemes.first(), lexemes.last()) else { return lexed.map(|()| None) };
+        let span = Span { start: first.span.start, end: last.span.end };
+        let Token::Verb(verb) = first.token else {
+            let word = self.quote(first.span);
+            let hint = habits::for_command(lexemes, &word, &self.quote(span));
+            return Err(SyntaxError { hint: Some(hint), ..SyntaxError::new(Fault::UnknownCommand(word), first.span) });
+        };
+        // The fault that comes first in the text is the one to report.
+        match (self.parse(lexemes), lexed) {
+            (Ok(command), Ok(())) => Ok(Some(Statement { verb, command, span })),
+            (Ok(_) | Err(ParseError::UnrecognizedEof { .. }), Err(error)) => Err(error),
+            (Err(refusal), _) => Err(self.explain(verb, refusal)),
+        }
+    }
+
+    fn parse(&self, lexemes: &[Lexeme]) -> Result<Command, Refusal> {
+        // `step 0` is a count, although `0` is also a process.
+        if let [Lexeme { token: Token::Verb(Verb::Step), .. }, Lexeme { token: Token::Number(0), .. }] = lexemes {
+            return Ok(Command::Step(0));
+        }
+        let tokens = lexemes.iter().map(|lexeme| Ok((lexeme.span.start, lexeme.token.clone(), lexeme.span.end)));
+        self.grammar.parse(&mut Vec::new(), tokens)
+    }
+
+    fn quote(&self, span: Span) -> String {
+        cut(self.text[span.start..span.end].replace(char::is_control, " "), 60)
+    }
+
+    fn explain(&self, verb: Verb, refusal: Refusal) -> SyntaxError {
+        let (found, span, expected) = match refusal {
+            ParseError::User { error } => return error,
+            ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
+                (Some(token), Span { start, end }, expected)
+            }
+            ParseError::ExtraToken { token: (start, token, end) } => (Some(token), Span { start, end }, Vec::new()),
+            ParseError::UnrecognizedEof { location: at, expected } => (None, Span { start: at, end: at }, expected),
+            ParseError::InvalidToken { location: at } => (None, Span { start: at, end: at }, Vec::new()),
+        };
+        let in_constraint =
+            expected.iter().any(|terminal| ["\"&\"", "\"true\"", "\"comparison\""].contains(&&**terminal));
+        if found == Some(Token::NotEquals) || (in_constraint && matches!(found, Some(Token::Or | Token::Not))) {
+            let hint = "for alternatives use a choice, as in `ask(x<3) -> P + ask(x>3) -> P`".to_owned();
+            return SyntaxError {
+                hint: Some(hint),
+                ..SyntaxError::new(Fault::NotAConjunction(self.quote(span)), span)
+            };
+        }
+        let lexemes = &self.lexer.lexemes;
+        let before = &lexemes[..lexemes.partition_point(|lexeme| lexeme.span.start < span.start)];
+        let text = match verb {
+            Verb::Sat => "a label in quotes",
+            Verb::Set => "a value",
+            Verb::Help => "a topic",
+            _ => "a path",
+        };
+        let fault = Fault::Unexpected {
+            expected: in_words(&expected, text, self.parse(before).is_ok()),
+            found: found.as_ref().map_or("the end of the command".to_owned(), |_| format!("`{}`", self.quote(span))),
+        };
+        let hint = habits::for_syntax(verb, before, found.as_ref()).or_else(|| self.unclosed(before, span));
+        SyntaxError { fault, span, hint, unfinished: found.is_none() && self.lexer.ran_out() }
+    }
+
+    /// Points back at a bracket that made the command run on into the line of `fault`.
+    fn unclosed(&self, before: &[Lexeme], fault: Span) -> Option<String> {
+        let (_, bracket) = self.lexer.open.iter().rfind(|(_, bracket)| bracket.start < fault.start)?;
+        let starts_line = self.text[before.last()?.span.end..fault.start].contains('\n');
+        let line = self.text[..bracket.start].matches('\n').count() + 1;
+        (starts_line || fault.start == fault.end)
+            .then(|| format!("the `{}` on line {line} is not closed", self.quote(*bracket)))
+    }
+}
+
+/// Whether the prompt should wait for another line: the text is right so far and its last command is not complete.
+pub fn is_unfinished(text: &str) -> bool {
+    let mut parser = Parser::new(text);
+    loop {
+        match parser.next_statement() {
+            Ok(Some(_)) => {}
+            Ok(None) => return false,
+            Err(error) => return error.unfinished,
+        }
+    }
+}
