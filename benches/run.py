@@ -1,0 +1,148 @@
+#!/usr/bin/env python3
+"""Builds ccpsh and its peer, runs the benchmarks, and prints their tables: run.py [WORD].
+
+With WORD, only the rows whose input has it. The exit status is 1 if a result is wrong or a target is missed.
+"""
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+INPUTS = ROOT / "target" / "bench-inputs"
+CCPSH = ROOT / "target" / "release" / "ccpsh"
+MERC = HERE / "merc" / "target" / "release" / "merc-peer"
+RUNS = 5
+
+SAME, DIFFERENT, UNKNOWN = ({"verdict": verdict} for verdict in ("equivalent", "different", "unknown"))
+
+# The input, the command, what the last report must hold, and the targets in seconds and megabytes.
+SCRIPTS = [
+    ("tower 100", "check S ~ T", SAME, None, None),
+    ("tower 100", "check S ~ U", DIFFERENT, None, None),
+    ("tower 1000", "check S ~ T", SAME, 1, None),
+    ("tower 1000", "check S ~ U", DIFFERENT, 1, None),
+    ("workers 100", "check S ~ T", SAME, 1, None),
+    ("workers 100", "check S ~ U", DIFFERENT, 1, None),
+    ("tower 14", "refine S", {"state_count": 868349}, 2, 400),
+    ("workers 12", "lts S", {"state_count": 531441, "transition_count": 4251528}, 2.5, 400),
+    ("chain 20000", "refine S", {"block_count": 20001}, None, None),
+    ("chain 20000", "check S ~ U", DIFFERENT, None, None),
+    ("chain 200000", "refine S", {"block_count": 200001}, 1.5, None),
+    ("chain 200000", "check S ~ U", DIFFERENT, 1.5, None),
+    ("paper.ccp", "", {"holds": True}, 0.01, None),
+    ("tower 100", "why S ~ U", {"least_depth": True}, 3, None),
+    ("workers 100", "why S ~ U", {"least_depth": True}, 3, None),
+    ("pipeline 1000", "check S ~ T by weak", SAME, 1, None),
+    ("pipeline 1000", "check S ~ U by weak", DIFFERENT, 1, None),
+    ("pipeline 1000", "run <S, a_0>", {"store_count": 1, "endless": False}, 1, None),
+    ("votes 11", "lts S", {"state_count": 177147}, None, None),
+    ("votes 11", "check S ~ T by weak", SAME, None, None),
+    ("votes 11", "check S ~ U by weak", DIFFERENT, None, None),
+    ("stages 100", "check S ~ T", SAME, None, None),
+    ("stages 100", "check S ~ U", DIFFERENT, None, None),
+    ("stages 100", "why S ~ U", {"least_depth": True}, None, None),
+    ("relays 50", "check S ~ T", SAME, None, None),
+    ("relays 50", "check S ~ U", DIFFERENT, None, None),
+    ("relays 4", "lts S", {"command": "lts"}, None, None),
+    ("maze 30000", "refine S, T", {"state_count": 90001}, None, None),
+    ("maze 30000", "check S ~ T", SAME, None, None),
+    ("menu 20000", "refine S, T, U", {"command": "refine"}, None, None),
+    ("menu 20000", "check S ~ T", SAME, None, None),
+    ("menu 20000", "check S ~ U", DIFFERENT, None, None),
+]
+ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
+
+# A larger input, a smaller one, and the most that their times may differ by.
+SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15)]
+
+SYSTEMS = ["cube-same.aut 18", "cube-distinct.aut 18", "chain.aut 1000000"]
+
+failures = []
+
+
+def file_for(name):
+    if name == "paper.ccp":
+        return ROOT / "tests" / "cases" / name
+    family, size = name.split()
+    path = INPUTS / (f"{family[:-4]}-{size}.aut" if family.endswith(".aut") else f"{family}-{size}.ccp")
+    if not path.exists() or path.stat().st_mtime < (HERE / "families.py").stat().st_mtime:
+        with open(path, "w") as out:
+            subprocess.run([sys.executable, HERE / "families.py", family, size], stdout=out, check=True)
+    return path
+
+
+def once(command):
+    """Wall time of the whole process, its peak memory in megabytes, and its last line as JSON."""
+    start = time.perf_counter()
+    child = subprocess.Popen(command, stdout=subprocess.PIPE)
+    output = child.stdout.read()
+    usage = os.wait4(child.pid, 0)[2]
+    return time.perf_counter() - start, usage.ru_maxrss / 1024, json.loads(output.splitlines()[-1])
+
+
+def summary(runs):
+    return statistics.median(run[0] for run in runs), max(run[1] for run in runs), runs[-1][2]
+
+
+def require(holds, what):
+    if not holds:
+        failures.append(what)
+
+
+def scripts(rows, runs):
+    times = {}
+    for name, command, expected, seconds, megabytes in rows:
+        call = [CCPSH, "--quiet", "--json", file_for(name), "-e", command]
+        took, used, report = summary([once(call) for _ in range(runs)])
+        times[name, command] = took
+        require(expected.items() <= report.items() and report.get("verdict") in (None, expected.get("verdict", "different")),
+                f"{name}, {command}: {str(report)[:300]}")
+        require(took <= (seconds or took) and used <= (megabytes or used), f"{name}, {command}: target missed")
+        target = ", ".join(f"{limit} {unit}" for limit, unit in ((seconds, "s"), (megabytes, "MB")) if limit)
+        print(f"| `{name}` | `{command or 'the script'}` | {took:.3f} | {used:.0f} | {target} |", flush=True)
+    return times
+
+
+def scaling(times):
+    print("\n| inputs | command | ratio | target |\n|---|---|---|---|")
+    for large, small, most in SCALING:
+        for name, command in times:
+            if name == large and (small, command) in times:
+                ratio = times[large, command] / times[small, command]
+                require(ratio <= most, f"{large} against {small}, {command}: target missed")
+                print(f"| `{large}` / `{small}` | `{command}` | {ratio:.1f} | {most} |")
+
+
+def beside_merc(names):
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE / "merc", check=True)
+    print("\n| input | blocks | ccpsh s | merc s | ratio | ccpsh MB | merc MB |\n|---|---|---|---|---|---|---|")
+    for name in names:
+        path = file_for(name)
+        calls = [CCPSH, "--quiet", "--json", "-e", f'import A = "{path}"; refine A'], [MERC, path]
+        ours, theirs = map(summary, zip(*([once(call) for call in calls] for _ in range(RUNS))))
+        require(ours[2]["block_count"] == theirs[2]["block_count"], f"{name}: the block counts differ")
+        require(ours[0] <= theirs[0] / 2 and ours[1] <= theirs[1], f"{name}: target missed")
+        print(f"| `{name}` | {ours[2]['block_count']:,} | {ours[0]:.3f} | {theirs[0]:.3f} | {ours[0] / theirs[0]:.2f} "
+              f"| {ours[1]:.0f} | {theirs[1]:.0f} |", flush=True)
+
+
+def main(word=""):
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    INPUTS.mkdir(exist_ok=True)
+    print("| input | command | s | MB | target |\n|---|---|---|---|---|")
+    times = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
+    scripts([row for row in ENDLESS if word in row[0]], 1)
+    scaling(times)
+    systems = [name for name in SYSTEMS if word in name]
+    if systems:
+        beside_merc(systems)
+    sys.exit("\n".join(failures) or None)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])
