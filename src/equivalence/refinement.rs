@@ -64,7 +64,7 @@ impl Dependents {
         let mut starts = vec![0u32; lts.node_count() + 1];
         for source in lts.nodes() {
             let mut count = |node: Node| starts[node.index()] += 1;
-            lts.edges(source).iter().for_each(|edge| count(edge.target));
+            lts.edges(source).for_each(|edge| count(edge.target));
             visit_derived(source, &mut count);
         }
         (0..lts.node_count()).for_each(|node| starts[node + 1] += starts[node]);
@@ -74,7 +74,7 @@ impl Dependents {
                 starts[node.index()] -= 1;
                 nodes[starts[node.index()] as usize] = source;
             };
-            lts.edges(source).iter().for_each(|edge| place(edge.target));
+            lts.edges(source).for_each(|edge| place(edge.target));
             visit_derived(source, &mut place);
         }
         Self { starts, nodes }

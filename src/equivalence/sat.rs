@@ -58,13 +58,7 @@ impl Model for &Reachable {
 
     fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Result<Vec<Node>, Halt> {
         let label = if let Stimulus::Label(label) = stimulus { self.labels.get_index_of(label.as_str()) } else { None };
-        Ok(self
-            .lts
-            .edges(node)
-            .iter()
-            .filter(|edge| Some(edge.label.index()) == label)
-            .map(|edge| edge.target)
-            .collect())
+        Ok(self.lts.edges(node).filter(|edge| Some(edge.label.index()) == label).map(|edge| edge.target).collect())
     }
 }
 

@@ -74,39 +74,49 @@ impl WeakGame {
                 let label = engine.label(member, step.cause)?;
                 let attacker = self.silent.class_of(engine, step.target)?;
                 let defender = self.silent.adding(engine, other, label)?;
-                if attacker == defender || self.silent.successors(defender).binary_search(&attacker).is_ok() {
-                    continue;
-                }
-                let answer = Position::Answer { side, attacker, defender };
-                let answers = self.may_answer(engine, attacker, defender).then_some(answer);
-                plan.require(Some(Attack::Move { side, label, target: attacker }), true, answers);
+                self.answer(
+                    engine,
+                    Some(Attack::Move { side, label, target: attacker }),
+                    side,
+                    [attacker, defender],
+                    plan,
+                );
             }
         }
         Ok(())
     }
 
-    fn answer(&self, engine: &Engine, side: Side, attacker: ClassId, defender: ClassId, plan: &mut Plan<Self>) {
+    /// The duty to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`.
+    fn answer(
+        &self,
+        engine: &Engine,
+        attack: Option<Attack>,
+        side: Side,
+        [attacker, defender]: [ClassId; 2],
+        plan: &mut Plan<Self>,
+    ) {
         let successors = self.silent.successors(defender);
-        if successors.binary_search(&attacker).is_ok() {
+        if attacker == defender || successors.binary_search(&attacker).is_ok() {
             return;
         }
-        engine.budget().charge(successors.len());
-        let (wanted, here) = (self.silent.class(attacker), self.silent.class(defender));
-        let stay = (wanted.hull == here.hull).then(|| Position::Pair(side.first([attacker, defender])));
-        // Answers that keep the two stores equal keep the relation small.
-        let mut onward: Vec<ClassId> =
-            successors.iter().copied().filter(|&next| self.may_answer(engine, attacker, next)).collect();
-        onward.sort_by_key(|&next| {
-            let store = self.silent.class(next).store;
-            (store != wanted.store, !engine.stores.entails(wanted.store, store))
-        });
-        let lags = here.store != wanted.store;
-        let sooner = onward
-            .iter()
-            .take_while(|&&next| lags && engine.stores.entails(wanted.store, self.silent.class(next).store));
-        let (sooner, later) = onward.split_at(sooner.count());
-        let go = |&defender: &ClassId| Position::Answer { side, attacker, defender };
-        plan.require(None, true, sooner.iter().map(go).chain(stay).chain(later.iter().map(go)));
+        engine.budget().charge(successors.len() / 2);
+        let wanted = self.silent.class(attacker);
+        let pair = |class: ClassId| {
+            (self.silent.class(class).hull == wanted.hull).then(|| Position::Pair(side.first([attacker, class])))
+        };
+        let go = |defender: ClassId| Position::Answer { side, attacker, defender };
+        // Answers that keep the two stores equal keep the relation small, so they come first.
+        let level = |&class: &ClassId| self.silent.class(class).store == wanted.store;
+        let level = std::iter::once(defender).chain(successors.iter().copied()).filter(level).find_map(pair);
+        if attack.is_some() {
+            let later = self.may_answer(engine, attacker, defender).then(|| go(defender));
+            return plan.require(attack, true, level.into_iter().chain(later));
+        }
+        let onward = successors.iter().copied().filter(|&next| self.may_answer(engine, attacker, next));
+        let (sooner, later): (Vec<ClassId>, Vec<ClassId>) =
+            onward.partition(|&next| engine.stores.entails(wanted.store, self.silent.class(next).store));
+        let answers = sooner.into_iter().map(go).chain(pair(defender)).chain(later.into_iter().map(go));
+        plan.require(None, true, level.into_iter().chain(answers));
     }
 }
 
@@ -132,7 +142,7 @@ impl Game for WeakGame {
                 }
             }
             Position::Answer { side, attacker, defender } => {
-                self.answer(engine, side, attacker, defender, plan);
+                self.answer(engine, None, side, [attacker, defender], plan);
             }
             Position::Barb(class, barb) => {
                 let successors = self.silent.successors(class);

@@ -107,10 +107,12 @@ impl Closure {
             engine.order_moves(state, &mut moves)?;
         }
         self.causes.extend(moves.iter().map(|step| step.cause));
-        let edge = |step: &Move| Edge { label: Label(step.enabling.0), target: self.add(step.target, Origin::Reached) };
-        let edges: smallvec::SmallVec<[Edge; 32]> = moves.iter().map(edge).collect();
+        for step in &moves {
+            let target = self.add(step.target, Origin::Reached);
+            self.lts.push_edge(Edge { label: Label(step.enabling.0), target });
+        }
         self.moves = moves;
-        self.lts.push_node(edges)
+        self.lts.end_node()
     }
 
     /// Rule (rd), for the first state that it has not been applied to.
@@ -118,11 +120,11 @@ impl Closure {
     /// By the paper's Theorem 3, a transition to `<P, c>` derives one to `<P, c ⊔ e>` for each greater enabling store `e`.
     fn derive(&mut self, engine: &mut Engine) -> Result<(), Halt> {
         let source = Node::new(self.derived_from);
-        let enabling = |edge: &Edge| StoreId(edge.label.0);
+        let enabling = |edge: Edge| StoreId(edge.label.0);
         self.below.reset(
             &engine.stores,
             engine.store(self.states[source.index()]),
-            self.lts.edges(source).iter().map(enabling),
+            self.lts.edges(source).map(enabling),
         );
         self.derivations.clear();
         self.ends.clear();
@@ -130,7 +132,7 @@ impl Closure {
             let edge = self.lts.edge(against);
             let target_store = engine.store(self.states[edge.target.index()]);
             let first = self.derivations.len();
-            self.below.find(&engine.stores, enabling(&edge), false, &mut self.weaker);
+            self.below.find(&engine.stores, enabling(edge), false, &mut self.weaker);
             engine.budget().spend(1)?;
             let mut last_tried = None;
             for index in 0..self.weaker.len() {
@@ -138,11 +140,11 @@ impl Closure {
                 let weaker = self.lts.edge(by);
                 let reached = self.states[weaker.target.index()];
                 // Moves that tell nothing and leave the same process derive the same state.
-                let silent = (engine.store(reached) == enabling(&weaker)).then(|| engine.process(reached));
+                let silent = (engine.store(reached) == enabling(weaker)).then(|| engine.process(reached));
                 if silent.is_some() && std::mem::replace(&mut last_tried, silent) == silent {
                     continue;
                 }
-                let store = engine.stores.join(engine.store(reached), enabling(&edge));
+                let store = engine.stores.join(engine.store(reached), enabling(edge));
                 if store == target_store || self.deriving == Deriving::Everything {
                     let derived =
                         self.add(engine.target(engine.process(reached), store), Origin::Derived { by, against });

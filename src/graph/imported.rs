@@ -6,13 +6,13 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use super::lts::{Edge, Label, Lts, Node};
+use super::lts::{Edge, Edges, Label, Lts, Node};
 use crate::support::budget::{Budget, Halt};
 
 /// Transitions in a file's order and with its numbers. Most files group them by source, so sources are kept as runs.
 #[derive(Default)]
 pub(super) struct Transitions {
-    edges: Vec<Edge>,
+    edges: Edges,
     /// A source, and how many edges in a row have it.
     runs: Vec<(u32, u32)>,
 }
@@ -32,7 +32,7 @@ impl Transitions {
     }
 
     fn states(&mut self) -> impl Iterator<Item = &mut u32> {
-        self.runs.iter_mut().map(|(source, _)| source).chain(self.edges.iter_mut().map(|edge| &mut edge.target.0))
+        self.runs.iter_mut().map(|(source, _)| source).chain(self.edges.targets.iter_mut().map(|target| &mut target.0))
     }
 
     fn into_lts(self, nodes: usize) -> Lts {
@@ -41,25 +41,25 @@ impl Transitions {
         runs.iter().for_each(|&(source, length)| starts[source as usize + 1] += length);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
         if !runs.is_sorted_by_key(|&(source, _)| source) {
-            let (mut next, mut sorted) = (starts.clone(), vec![Edge::default(); edges.len()]);
+            let (mut next, mut sorted) = (starts.clone(), edges.clone());
             let sources =
                 runs.iter().flat_map(|&(source, length)| std::iter::repeat_n(source as usize, length as usize));
-            for (source, &edge) in sources.zip(&edges) {
-                sorted[next[source] as usize] = edge;
+            for (place, source) in sources.enumerate() {
+                sorted.set(next[source] as usize, edges.get(place));
                 next[source] += 1;
             }
             edges = sorted;
         }
         // Repeated transitions count once.
-        let mut kept = 0;
+        let (mut kept, mut own) = (0, Vec::new());
         for node in 0..nodes {
             let range = std::mem::replace(&mut starts[node], kept as u32) as usize..starts[node + 1] as usize;
-            edges[range.clone()].sort_unstable();
-            for place in range.clone() {
-                if place == range.start || edges[place] != edges[kept - 1] {
-                    edges[kept] = edges[place];
-                    kept += 1;
-                }
+            own.extend(range.map(|place| edges.get(place)));
+            own.sort_unstable();
+            own.dedup();
+            for edge in own.drain(..) {
+                edges.set(kept, edge);
+                kept += 1;
             }
         }
         starts[nodes] = kept as u32;
@@ -105,7 +105,7 @@ impl Imported {
         let mut seen = vec![false; self.lts.node_count()];
         pending.retain(|node| !std::mem::replace(&mut seen[node.index()], true));
         while let Some(node) = pending.pop() {
-            let targets = self.lts.edges(node).iter().map(|edge| edge.target);
+            let targets = self.lts.edges(node).map(|edge| edge.target);
             pending.extend(targets.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
         }
         seen.contains(&false).then(|| self.lts.nodes().filter(|node| seen[node.index()]).collect())
@@ -185,9 +185,10 @@ fn side_by_side(parts: &[Part], labels: &IndexSet<String, FxBuildHasher>, budget
         for node in part.kept.clone().unwrap_or_else(|| system.lts.nodes().collect()) {
             let edges = system.lts.edges(node);
             budget.spend(1 + edges.len())?;
-            lts.push_node(
-                edges.iter().map(|edge| Edge { label: shared[edge.label.index()], target: part.place(edge.target) }),
-            )?;
+            edges.for_each(|edge| {
+                lts.push_edge(Edge { label: shared[edge.label.index()], target: part.place(edge.target) })
+            });
+            lts.end_node()?;
         }
     }
     Ok(lts)

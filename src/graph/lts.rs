@@ -25,6 +25,55 @@ pub struct Edge {
     pub target: Node,
 }
 
+/// A list of edges that takes one byte for a label until there are more labels than that holds.
+#[derive(Clone, Default)]
+pub(super) struct Edges {
+    pub targets: Vec<Node>,
+    narrow: Vec<u8>,
+    wide: Vec<Label>,
+}
+
+impl Edges {
+    pub fn len(&self) -> usize {
+        self.targets.len()
+    }
+
+    #[inline]
+    pub fn get(&self, place: usize) -> Edge {
+        let label = self.narrow.get(place).map_or_else(|| self.wide[place], |&label| Label(label.into()));
+        Edge { label, target: self.targets[place] }
+    }
+
+    #[inline]
+    pub fn push(&mut self, Edge { label, target }: Edge) {
+        self.targets.push(target);
+        match u8::try_from(label.0) {
+            Ok(label) if self.wide.is_empty() => self.narrow.push(label),
+            _ if self.narrow.is_empty() => self.wide.push(label),
+            _ => {
+                self.wide =
+                    std::mem::take(&mut self.narrow).into_iter().map(|old| Label(old.into())).chain([label]).collect()
+            }
+        }
+    }
+
+    /// The label must be one that the list has held.
+    #[inline]
+    pub fn set(&mut self, place: usize, Edge { label, target }: Edge) {
+        self.targets[place] = target;
+        match self.narrow.get_mut(place) {
+            Some(narrow) => *narrow = label.0 as u8,
+            None => self.wide[place] = label,
+        }
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.targets.truncate(length);
+        self.narrow.truncate(length);
+        self.wide.truncate(length);
+    }
+}
+
 /// The transition `by` derives (Definition 5) one to `derived` that has the label of the transition at hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Derivation {
@@ -35,7 +84,7 @@ pub struct Derivation {
 pub struct Lts {
     /// Where each node's edges start, and where the last one's end.
     starts: Vec<u32>,
-    edges: Vec<Edge>,
+    edges: Edges,
     /// The same for each edge's derivations, as far as any have been given.
     derivation_starts: Vec<u32>,
     derivations: Vec<Derivation>,
@@ -43,7 +92,7 @@ pub struct Lts {
 
 impl Default for Lts {
     fn default() -> Self {
-        Self::from_parts(vec![0], Vec::new())
+        Self::from_parts(vec![0], Edges::default())
     }
 }
 
@@ -52,13 +101,17 @@ fn offset(length: usize) -> Result<u32, Halt> {
 }
 
 impl Lts {
-    pub(super) fn from_parts(starts: Vec<u32>, edges: Vec<Edge>) -> Self {
+    pub(super) fn from_parts(starts: Vec<u32>, edges: Edges) -> Self {
         Self { starts, edges, derivation_starts: vec![0], derivations: Vec::new() }
     }
 
-    /// Adds the next node.
-    pub fn push_node(&mut self, edges: impl IntoIterator<Item = Edge>) -> Result<(), Halt> {
-        self.edges.extend(edges);
+    /// Adds an edge of the next node.
+    #[inline]
+    pub(super) fn push_edge(&mut self, edge: Edge) {
+        self.edges.push(edge);
+    }
+
+    pub(super) fn end_node(&mut self) -> Result<(), Halt> {
         self.starts.push(offset(self.edges.len())?);
         Ok(())
     }
@@ -93,13 +146,13 @@ impl Lts {
     }
 
     #[inline]
-    pub fn edges(&self, node: Node) -> &[Edge] {
-        &self.edges[self.range(node)]
+    pub fn edges(&self, node: Node) -> impl ExactSizeIterator<Item = Edge> {
+        self.range(node).map(|place| self.edges.get(place))
     }
 
     #[inline]
     pub fn edge(&self, id: EdgeId) -> Edge {
-        self.edges[id.index()]
+        self.edges.get(id.index())
     }
 
     pub fn source(&self, id: EdgeId) -> Node {

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::link::Root;
+use super::program::ProcedureId;
 use super::term::{Operator, Term, TermId};
 use super::{Engine, StateId};
 use crate::constraint::{Name, StoreId};
@@ -16,13 +18,14 @@ enum Binding {
     Binder(u32),
 }
 
-#[derive(Default)]
-struct Scope {
+struct Scope<'a> {
     bindings: FxHashMap<Name, Binding>,
     binders: u32,
+    /// What the calls that are still to come call.
+    callees: &'a [ProcedureId],
 }
 
-impl Scope {
+impl Scope<'_> {
     fn resolve(&self, name: Name) -> Name {
         match self.bindings.get(&name) {
             None => name,
@@ -33,11 +36,13 @@ impl Scope {
 }
 
 impl Engine {
-    /// The configuration `<process, store>`. The process must have been linked.
-    pub fn configuration(&mut self, process: &Process, store: &Constraint) -> StateId {
-        let process = self.compile(process, &mut Scope::default());
-        let store = self.constraint(store);
-        self.state(process, store)
+    pub(super) fn compile_roots(&mut self, roots: &[Root], callees: &[ProcedureId]) -> Vec<StateId> {
+        let mut scope = Scope { bindings: FxHashMap::default(), binders: 0, callees };
+        let configuration = |&(process, store): &Root| {
+            let (process, store) = (self.compile(process, &mut scope), self.constraint(store));
+            self.state(process, store)
+        };
+        roots.iter().map(configuration).collect()
     }
 
     pub fn constraint(&mut self, constraint: &Constraint) -> StoreId {
@@ -52,11 +57,11 @@ impl Engine {
         }
         let Term::Call(procedure, arguments) = self.terms.get(call) else { return call };
         let procedure = self.program.procedure(procedure);
-        let definition = procedure.definition.clone();
+        let (definition, callees) = (procedure.definition.clone(), procedure.callees.clone());
         let explicit = definition.parameters.iter().map(|parameter| self.stores.names.intern(&parameter.text));
         let parameters = explicit.chain(procedure.implicit.iter().copied());
         let bindings = parameters.zip(arguments.iter().map(Binding::Argument)).collect();
-        let body = self.compile(&definition.body, &mut Scope { bindings, binders: 0 });
+        let body = self.compile(&definition.body, &mut Scope { bindings, binders: 0, callees: &callees });
         *cell(&mut self.bodies, call.index()) = Some(body);
         body
     }
@@ -115,8 +120,9 @@ impl Engine {
         self.hide(hints, local, body, StoreId::TRUE)
     }
 
-    fn compile_call(&mut self, call: &Call, scope: &Scope) -> TermId {
-        let procedure = self.program.current[&call.name.text];
+    fn compile_call(&mut self, call: &Call, scope: &mut Scope) -> TermId {
+        let procedure = scope.callees[0];
+        scope.callees = &scope.callees[1..];
         let mut name = |word: &Word| self.stores.names.intern(&word.text);
         let renamed: FxHashMap<Name, Name> = call.renamings.iter().map(|r| (name(&r.old), name(&r.new))).collect();
         let implicit = self.program.procedure(procedure).implicit.iter().map(|old| *renamed.get(old).unwrap_or(old));

@@ -1,16 +1,20 @@
 //! A definition's free names are implicit parameters, so that a name means what its text would mean in its place.
 
+use std::slice::Iter;
+
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
 use super::Engine;
+use super::program::ProcedureId;
 use crate::constraint::Name;
+use crate::support::budget::Halt;
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape, Word};
 
 impl Engine {
     /// The least solution for the last group of procedures, which starts at `first`.
-    pub(super) fn find_implicit_parameters(&mut self, first: usize) {
+    pub(super) fn find_implicit_parameters(&mut self, first: usize) -> Result<(), Halt> {
         let members = first..self.program.procedures.len();
         let mut callers = vec![Vec::new(); members.len()];
         for member in members.clone() {
@@ -22,30 +26,32 @@ impl Engine {
         while let Some(member) = pending.pop() {
             let procedure = &self.program.procedures[member];
             let mut free = Vec::new();
-            self.free_names(&procedure.definition.body, &mut free);
+            self.free_names(&procedure.definition.body, &mut procedure.callees.iter(), &mut free);
+            self.budget().spend(1 + free.len())?;
             self.bind(&procedure.definition.parameters, &mut free, 0);
             if free.len() > procedure.implicit.len() {
                 self.program.procedures[member].implicit = free.into();
                 pending.extend(&callers[member - first]);
             }
         }
+        Ok(())
     }
 
     /// Adds to `free` the bindable names that `process` has free, given the implicit parameters found so far.
-    fn free_names(&self, process: &Process, free: &mut Vec<Name>) {
+    fn free_names(&self, process: &Process, callees: &mut Iter<ProcedureId>, free: &mut Vec<Name>) {
         let find = |spelling: &SmolStr| self.stores.names.find(spelling);
         let first = free.len();
         free.extend(process.shape.mentions().filter_map(find).filter(|name| self.program.bindable.contains(name)));
         for operand in process.shape.operands() {
-            deep(|| self.free_names(operand, free));
+            deep(|| self.free_names(operand, callees, free));
         }
         match &process.shape {
             Shape::Exists(hiding) => self.bind(&hiding.names, free, first),
             Shape::Call(call) => {
                 let is_renamed =
                     |name: Name| call.renamings.iter().any(|renaming| find(&renaming.old.text) == Some(name));
-                let callee = self.program.procedure(self.program.current[&call.name.text]);
-                free.extend(callee.implicit.iter().filter(|&&name| !is_renamed(name)));
+                let implicit = callees.next().into_iter().flat_map(|&callee| &self.program.procedure(callee).implicit);
+                free.extend(implicit.filter(|&&name| !is_renamed(name)));
             }
             _ => {}
         }

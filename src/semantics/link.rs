@@ -1,20 +1,19 @@
 //! Finds the definitions that a command needs, checks them, and adds them to the program.
 
-use std::convert::Infallible;
 use std::rc::Rc;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::Engine;
-use super::program::{Features, Procedure, ProcedureId};
-use crate::support::deep;
+use super::program::{Features, Procedure, ProcedureId, Slot};
+use super::{Engine, StateId};
+use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
-use crate::syntax::ast::{Call, Definition, Process, Shape, Word};
+use crate::support::{cell, deep};
+use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, Word};
 
 pub trait Definitions {
-    fn definition(&self, name: &str) -> Option<&Rc<Definition>>;
+    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)>;
 }
 
 /// A call, and the definition that it stands in, if any.
@@ -34,133 +33,139 @@ pub enum LinkError {
     },
     /// Definitions of which each calls the next, and the last the first, with no `ask` between.
     Unguarded(Vec<SmolStr>),
+    Halt(Halt),
+}
+
+/// What one text, a command's or a definition's, calls and uses.
+#[derive(Default)]
+struct Uses {
+    /// From left to right, each with whether an `ask` guards it.
+    calls: SmallVec<[(Slot, bool); 2]>,
+    features: Features,
 }
 
 /// A definition that is not in the program yet.
 struct Unit {
+    slot: Slot,
     definition: Rc<Definition>,
-    /// The places of the units that it calls.
-    calls: Vec<usize>,
-    unguarded_calls: Vec<usize>,
-    features: Features,
+    uses: Uses,
 }
 
-type Units = IndexMap<SmolStr, Unit, FxBuildHasher>;
-
-/// What a pass over one process has found.
+/// The definitions that a command reaches and the program lacks, and the names that they bind.
 #[derive(Default)]
-struct Scan<'a> {
-    features: Features,
-    /// Each call, and whether an `ask` guards it.
-    calls: Vec<(&'a Call, bool)>,
-    binders: Vec<&'a Word>,
+struct Units {
+    list: Vec<Unit>,
+    places: Vec<Option<u32>>,
+    binders: Vec<SmolStr>,
 }
 
-impl<'a> Scan<'a> {
-    fn visit(&mut self, process: &'a Process, guarded: bool) {
-        self.features |= Features::of(&process.shape);
+impl Units {
+    fn place(&self, slot: Slot) -> Option<usize> {
+        Some((*self.places.get(slot.index())?)? as usize)
+    }
+}
+
+struct Gatherer<'a, D> {
+    engine: &'a Engine,
+    definitions: &'a D,
+    units: Units,
+}
+
+impl<D: Definitions> Gatherer<'_, D> {
+    fn gather(engine: &Engine, roots: &[Root], definitions: &D) -> Result<(Uses, Units), LinkError> {
+        let (mut gatherer, mut root) = (Gatherer { engine, definitions, units: Units::default() }, Uses::default());
+        roots.iter().try_for_each(|(process, _)| gatherer.scan(process, None, true, &mut root))?;
+        let mut place = 0;
+        while let Some(definition) = gatherer.units.list.get(place).map(|unit| unit.definition.clone()) {
+            engine.budget().spend(4).map_err(LinkError::Halt)?;
+            let mut uses = Uses::default();
+            gatherer.scan(&definition.body, Some(&definition), false, &mut uses)?;
+            gatherer.units.binders.extend(definition.parameters.iter().map(|word| word.text.clone()));
+            gatherer.units.list[place].uses = uses;
+            place += 1;
+        }
+        Ok((root, gatherer.units))
+    }
+
+    fn scan(
+        &mut self,
+        process: &Process,
+        caller: Option<&Definition>,
+        guarded: bool,
+        uses: &mut Uses,
+    ) -> Result<(), LinkError> {
+        uses.features |= Features::of(&process.shape);
         match &process.shape {
-            Shape::Exists(hiding) => self.binders.extend(&hiding.names),
+            Shape::Exists(hiding) => self.units.binders.extend(hiding.names.iter().map(|word| word.text.clone())),
             Shape::Call(call) => {
-                self.calls.push((call, guarded));
-                self.binders.extend(call.renamings.iter().map(|renaming| &renaming.old));
+                uses.calls.push((self.resolve(call, caller)?, guarded));
+                self.units.binders.extend(call.renamings.iter().map(|renaming| renaming.old.text.clone()));
             }
             _ => {}
         }
-        for operand in process.shape.operands() {
-            deep(|| self.visit(operand, guarded || matches!(process.shape, Shape::Ask(..))));
+        let guarded = guarded || matches!(process.shape, Shape::Ask(..));
+        process.shape.operands().iter().try_for_each(|operand| deep(|| self.scan(operand, caller, guarded, uses)))
+    }
+
+    /// Checks a call, and makes its callee a unit unless the program has it.
+    fn resolve(&mut self, call: &Call, caller: Option<&Definition>) -> Result<Slot, LinkError> {
+        let site = || Site { callee: call.name.clone(), caller: caller.map(|caller| caller.name.text.clone()) };
+        let (slot, definition) =
+            self.definitions.definition(&call.name.text).ok_or_else(|| LinkError::Undefined(site()))?;
+        let (expected, given) = (definition.parameters.len(), call.arguments.len());
+        if expected != given {
+            return Err(LinkError::Arity { site: site(), expected, given });
         }
+        if self.engine.program.current(slot).is_none() && self.units.place(slot).is_none() {
+            *cell(&mut self.units.places, slot.index()) = Some(self.units.list.len() as u32);
+            self.units.list.push(Unit { slot, definition: definition.clone(), uses: Uses::default() });
+        }
+        Ok(slot)
     }
 }
 
+/// A process and its store, as typed.
+pub type Root<'a> = (&'a Process, &'a Constraint);
+
 impl Engine {
-    /// To be called when a name's definition changes or goes.
-    pub fn forget(&mut self, name: &str) {
-        self.program.forget(name);
+    /// To be called when what a slot holds changes or goes.
+    pub fn forget(&mut self, slot: Slot) {
+        self.program.forget(slot);
     }
 
-    /// Prepares everything that `roots` can call, and says what they use. A failure changes nothing.
-    pub fn link(&mut self, roots: &[&Process], definitions: &impl Definitions) -> Result<Features, LinkError> {
+    /// The configurations of one command, and what they use. An error in the definitions changes nothing.
+    pub fn link(
+        &mut self,
+        roots: &[Root],
+        definitions: &impl Definitions,
+    ) -> Result<(Vec<StateId>, Features), LinkError> {
         self.program.retire_callers();
-        let mut root = Scan::default();
-        roots.iter().for_each(|process| root.visit(process, true));
-        let (mut units, mut binders) = self.gather(&root, definitions)?;
+        let (mut uses, mut units) = Gatherer::gather(self, roots, definitions)?;
         // A name that becomes bindable is a new implicit parameter of whatever mentions it.
         let is_news =
             |name: &SmolStr| self.stores.names.find(name).is_some_and(|name| !self.program.bindable.contains(&name));
-        if !self.program.current.is_empty() && binders.iter().any(is_news) {
-            self.program.current.clear();
-            (units, binders) = self.gather(&root, definitions)?;
+        if units.binders.iter().any(is_news) && self.program.retire_all() {
+            (uses, units) = Gatherer::gather(self, roots, definitions)?;
         }
         if let Some(cycle) = unguarded_cycle(&units) {
             return Err(LinkError::Unguarded(cycle));
         }
-        self.program.bindable.extend(binders.iter().map(|name| self.stores.names.intern(name)));
-        roots.iter().for_each(|process| self.intern_names(process));
-        self.program.current.reserve(units.len());
-        let mut installer = Installer { engine: self, installed: vec![false; units.len()], units };
-        for unit in 0..installer.units.len() {
-            let Ok(()) = scc::components(&mut installer, unit);
+        self.program.bindable.extend(units.binders.iter().map(|name| self.stores.names.intern(name)));
+        roots.iter().for_each(|(process, _)| self.intern_names(process));
+        let mut installer = Installer { engine: self, units };
+        // Callees tend to come later, and starting with them keeps the search shallow.
+        for unit in (0..installer.units.list.len()).rev() {
+            scc::components(&mut installer, unit).map_err(LinkError::Halt)?;
         }
-        let mut features = root.features;
-        for (call, _) in root.calls {
-            features |= self.program.procedure(self.program.current[&call.name.text]).features;
-        }
-        Ok(features)
+        let callees = self.callees(&uses);
+        callees.iter().for_each(|&callee| uses.features |= self.program.procedure(callee).features);
+        uses.features.relations |= roots.iter().any(|(_, store)| store.has_relations());
+        self.assume_relations(uses.features.relations);
+        Ok((self.compile_roots(roots, &callees), uses.features))
     }
 
-    /// The definitions that `root` reaches and the program lacks, and the names that they bind.
-    fn gather(&self, root: &Scan, definitions: &impl Definitions) -> Result<(Units, Vec<SmolStr>), LinkError> {
-        let mut units = Units::default();
-        let mut binders: Vec<SmolStr> = root.binders.iter().map(|word| word.text.clone()).collect();
-        for (call, _) in &root.calls {
-            self.resolve(call, None, definitions, &mut units)?;
-        }
-        let mut place = 0;
-        while let Some(definition) = units.get_index(place).map(|(_, unit)| unit.definition.clone()) {
-            let mut scan = Scan::default();
-            scan.visit(&definition.body, false);
-            binders.extend(scan.binders.into_iter().chain(&definition.parameters).map(|word| word.text.clone()));
-            units[place].features = scan.features;
-            for (call, guarded) in scan.calls {
-                let callee = self.resolve(call, Some(&definition), definitions, &mut units)?;
-                units[place].calls.extend(callee);
-                units[place].unguarded_calls.extend(callee.filter(|_| !guarded));
-            }
-            place += 1;
-        }
-        Ok((units, binders))
-    }
-
-    /// Checks a call, and gives the place of its callee among the units unless the program has it.
-    fn resolve(
-        &self,
-        call: &Call,
-        caller: Option<&Definition>,
-        definitions: &impl Definitions,
-        units: &mut Units,
-    ) -> Result<Option<usize>, LinkError> {
-        let site = || Site { callee: call.name.clone(), caller: caller.map(|caller| caller.name.text.clone()) };
-        let definition = definitions.definition(&call.name.text).ok_or_else(|| LinkError::Undefined(site()))?;
-        if definition.parameters.len() != call.arguments.len() {
-            return Err(LinkError::Arity {
-                site: site(),
-                expected: definition.parameters.len(),
-                given: call.arguments.len(),
-            });
-        }
-        if self.program.current.contains_key(&call.name.text) {
-            return Ok(None);
-        }
-        let entry = units.entry(call.name.text.clone());
-        let place = entry.index();
-        entry.or_insert_with(|| Unit {
-            definition: definition.clone(),
-            calls: Vec::new(),
-            unguarded_calls: Vec::new(),
-            features: Features::default(),
-        });
-        Ok(Some(place))
+    fn callees(&self, uses: &Uses) -> SmallVec<[ProcedureId; 4]> {
+        uses.calls.iter().filter_map(|&(slot, _)| self.program.current(slot)).collect()
     }
 
     /// Makes a process's names known now, so that none is later taken for fresh.
@@ -175,21 +180,21 @@ impl Engine {
 
 /// The first cycle of unguarded calls that a depth-first search meets.
 fn unguarded_cycle(units: &Units) -> Option<Vec<SmolStr>> {
-    let mut on_path = vec![false; units.len()];
-    let mut calls_tried = vec![0; units.len()];
+    let mut on_path = vec![false; units.list.len()];
+    let mut calls_tried = vec![0; units.list.len()];
     let mut path = Vec::new();
-    for start in 0..units.len() {
+    for start in 0..units.list.len() {
         path.push(start);
         while let Some(&unit) = path.last() {
-            let callee = units[unit].unguarded_calls.get(calls_tried[unit]);
+            let call = units.list[unit].uses.calls.get(calls_tried[unit]);
             calls_tried[unit] += 1;
-            on_path[unit] = callee.is_some();
-            match callee {
-                Some(&callee) if on_path[callee] => {
+            on_path[unit] = call.is_some();
+            match call.map(|&(slot, guarded)| units.place(slot).filter(|_| !guarded)) {
+                Some(Some(callee)) if on_path[callee] => {
                     let cycle = path.iter().skip_while(|&&member| member != callee);
-                    return Some(cycle.map(|&member| units[member].definition.name.text.clone()).collect());
+                    return Some(cycle.map(|&member| units.list[member].definition.name.text.clone()).collect());
                 }
-                Some(&callee) => path.push(callee),
+                Some(callee) => path.extend(callee),
                 None => drop(path.pop()),
             }
         }
@@ -201,52 +206,46 @@ fn unguarded_cycle(units: &Units) -> Option<Vec<SmolStr>> {
 struct Installer<'a> {
     engine: &'a mut Engine,
     units: Units,
-    installed: Vec<bool>,
 }
 
 impl Digraph for Installer<'_> {
     type Node = usize;
-    type Error = Infallible;
+    type Error = Halt;
 
     fn is_finished(&self, unit: usize) -> bool {
-        self.installed[unit]
+        self.engine.program.current(self.units.list[unit].slot).is_some()
     }
 
-    fn successors(&mut self, unit: usize, out: &mut Vec<usize>) -> Result<(), Infallible> {
-        out.extend(&self.units[unit].calls);
-        Ok(())
+    fn successors(&mut self, unit: usize, out: &mut Vec<usize>) -> Result<(), Halt> {
+        out.extend(self.units.list[unit].uses.calls.iter().filter_map(|&(slot, _)| self.units.place(slot)));
+        self.engine.budget().spend(4)
     }
 
-    fn finish(&mut self, group: &[usize], recursive: bool) -> Result<(), Infallible> {
+    fn finish(&mut self, group: &[usize], recursive: bool) -> Result<(), Halt> {
         let engine = &mut *self.engine;
         let first = engine.program.procedures.len();
-        let members = first..first + group.len();
+        let units = || group.iter().map(|&unit| &self.units.list[unit]);
         let mut features = Features::default();
-        for (&unit, member) in group.iter().zip(members.clone()) {
-            self.installed[unit] = true;
-            let definition = self.units[unit].definition.clone();
-            features |= self.units[unit].features;
-            engine.intern_names(&definition.body);
-            engine.program.current.insert(definition.name.text.clone(), ProcedureId::new(member));
-            let procedure =
-                Procedure { definition, callees: Box::new([]), implicit: Box::new([]), features, recursive };
-            engine.program.procedures.push(procedure);
+        for (unit, id) in units().zip(first..) {
+            engine.program.install(unit.slot, ProcedureId::new(id));
         }
-        for member in members.clone() {
-            let mut callees = Vec::new();
-            engine.program.procedures[member].definition.body.walk(&mut |shape| {
-                if let Shape::Call(call) = shape {
-                    callees.push(engine.program.current[&call.name.text]);
-                }
+        for unit in units() {
+            engine.intern_names(&unit.definition.body);
+            let callees = engine.callees(&unit.uses);
+            features |= unit.uses.features;
+            let earlier = callees.iter().filter(|callee| callee.index() < first);
+            earlier.for_each(|&callee| features |= engine.program.procedure(callee).features);
+            let definition = unit.definition.clone();
+            engine.program.procedures.push(Procedure {
+                definition,
+                callees,
+                implicit: Box::new([]),
+                features,
+                recursive,
             });
-            callees.iter().for_each(|&callee| features |= engine.program.procedure(callee).features);
-            engine.program.procedures[member].callees = callees.into();
         }
         engine.program.procedures[first..].iter_mut().for_each(|procedure| procedure.features = features);
-        if !engine.program.bindable.is_empty() {
-            engine.find_implicit_parameters(first);
-        }
-        engine.program.groups.push(members);
-        Ok(())
+        engine.program.groups.push(first..first + group.len());
+        if engine.program.bindable.is_empty() { Ok(()) } else { engine.find_implicit_parameters(first) }
     }
 }

@@ -31,14 +31,10 @@ pub enum MoveSet {
 }
 
 #[derive(Default)]
-struct Table {
-    places: Vec<Option<Range<u32>>>,
-    moves: Vec<Move>,
-}
-
-#[derive(Default)]
 pub struct Memory {
-    tables: [Table; 3],
+    /// For each set and state, the place of its moves in `all`.
+    places: [Vec<Option<Range<u32>>>; 3],
+    all: Vec<Move>,
     scratch: Vec<Move>,
     visible: FxHashMap<StoreId, StoreId>,
     /// Whether the environment may add relations, and whether a remembered move assumes that it may not.
@@ -51,7 +47,7 @@ impl Engine {
     pub fn assume_relations(&mut self, relations: bool) {
         self.moves.relations = relations;
         if relations && std::mem::take(&mut self.moves.assumes_no_relations) {
-            self.moves.tables = Default::default();
+            (self.moves.places, self.moves.all) = Default::default();
         }
     }
 
@@ -59,9 +55,8 @@ impl Engine {
     pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Result<(), Halt> {
         let set = if set == MoveSet::Labelled && !self.stores.has_joint_rules() { MoveSet::Least } else { set };
         out.clear();
-        let table = &self.moves.tables[set as usize];
-        if let Some(Some(places)) = table.places.get(state.index()) {
-            out.extend_from_slice(&table.moves[places.start as usize..places.end as usize]);
+        if let Some(Some(places)) = self.moves.places[set as usize].get(state.index()) {
+            out.extend_from_slice(&self.moves.all[places.start as usize..places.end as usize]);
             return self.budget().spend(1 + out.len() / 4);
         }
         self.list_offers(self.process(state))?;
@@ -69,14 +64,18 @@ impl Engine {
             self.budget().spend(1)?;
             self.add_moves(self.offers.list[place], self.store(state), set, out)?;
         }
+        let all_reduce = set == MoveSet::Reductions && out.len() == self.offers.list.len();
         out.sort_unstable();
         let tells_labels_apart = |step: &Move| set == MoveSet::Labelled && step.enabling != StoreId::FALSE;
         out.dedup_by_key(|step| (step.enabling, step.target, tells_labels_apart(step).then_some(step.cause)));
-        let table = &mut self.moves.tables[set as usize];
-        let start = table.moves.len() as u32;
-        let end = u32::try_from(table.moves.len() + out.len()).map_err(|_| Halt::Overflow(Overflow::Transitions))?;
-        table.moves.extend_from_slice(out);
-        *cell(&mut table.places, state.index()) = Some(start..end);
+        let start = self.moves.all.len() as u32;
+        let end = start.checked_add(out.len() as u32).ok_or(Halt::Overflow(Overflow::Transitions))?;
+        self.moves.all.extend_from_slice(out);
+        for (kind, places) in self.moves.places.iter_mut().enumerate() {
+            if kind == set as usize || all_reduce {
+                *cell(places, state.index()) = Some(start..end);
+            }
+        }
         Ok(())
     }
 

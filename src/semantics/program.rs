@@ -3,16 +3,21 @@
 use std::ops::{BitOrAssign, Range};
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smol_str::SmolStr;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::constraint::Name;
-use crate::support::id;
+use crate::support::{cell, id};
 use crate::syntax::ast::{Definition, Shape};
 
 id! {
     /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
     ProcedureId
+}
+
+id! {
+    /// The place of a name in the environment. It is the same for every redefinition.
+    Slot
 }
 
 /// What a process uses, itself or through calls.
@@ -49,7 +54,8 @@ impl BitOrAssign for Features {
 
 pub struct Procedure {
     pub definition: Rc<Definition>,
-    pub callees: Box<[ProcedureId]>,
+    /// One for each call in its body, from left to right.
+    pub callees: SmallVec<[ProcedureId; 4]>,
     /// The free names that some binder or parameter could capture, in order. The others need no passing.
     pub implicit: Box<[Name]>,
     pub features: Features,
@@ -61,7 +67,7 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// Runs of procedures that call each other, each after those that it calls.
     pub groups: Vec<Range<usize>>,
-    pub current: FxHashMap<SmolStr, ProcedureId>,
+    current: Vec<Option<ProcedureId>>,
     /// Every name that has been a parameter or hidden.
     pub bindable: FxHashSet<Name>,
     /// How each procedure can end in the store `false`, for as many as have been asked about.
@@ -74,8 +80,21 @@ impl Program {
         &self.procedures[id.index()]
     }
 
-    pub fn forget(&mut self, name: &str) {
-        self.redefined.extend(self.current.remove(name));
+    pub fn current(&self, slot: Slot) -> Option<ProcedureId> {
+        *self.current.get(slot.index())?
+    }
+
+    pub fn install(&mut self, slot: Slot, id: ProcedureId) {
+        *cell(&mut self.current, slot.index()) = Some(id);
+    }
+
+    pub fn forget(&mut self, slot: Slot) {
+        self.redefined.extend(self.current.get_mut(slot.index()).and_then(Option::take));
+    }
+
+    /// Returns whether there was anything to retire.
+    pub fn retire_all(&mut self) -> bool {
+        !std::mem::take(&mut self.current).is_empty()
     }
 
     /// Retires the callers of whatever has been redefined.
@@ -93,6 +112,6 @@ impl Program {
                 retired[group.clone()].fill(true);
             }
         }
-        self.current.retain(|_, id| !retired[id.index()]);
+        self.current.iter_mut().for_each(|current| *current = current.filter(|id| !retired[id.index()]));
     }
 }

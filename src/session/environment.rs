@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::graph::imported::Imported;
-use crate::semantics::Definitions;
+use crate::semantics::{Definitions, Slot};
 use crate::syntax::ast::{Configuration, Definition, Process, Query, Rule, Shape};
 use crate::syntax::source::Source;
 
@@ -30,7 +30,8 @@ pub struct Entry {
 
 #[derive(Clone, Default)]
 pub struct Environment {
-    entries: IndexMap<SmolStr, Entry, FxBuildHasher>,
+    /// A name that is removed keeps its slot.
+    entries: IndexMap<SmolStr, Option<Entry>, FxBuildHasher>,
     rules: IndexSet<Rule, FxBuildHasher>,
     /// Counts changes, so that work in progress can tell whether one concerns it.
     revision: u64,
@@ -38,22 +39,27 @@ pub struct Environment {
 }
 
 impl Definitions for Environment {
-    fn definition(&self, name: &str) -> Option<&Rc<Definition>> {
-        if let Meaning::Procedure(definition) = &self.get(name)?.meaning { Some(definition) } else { None }
+    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)> {
+        let (slot, _, entry) = self.entries.get_full(name)?;
+        if let Meaning::Procedure(definition) = &entry.as_ref()?.meaning {
+            Some((Slot::new(slot), definition))
+        } else {
+            None
+        }
     }
 }
 
 impl Environment {
     pub fn get(&self, name: &str) -> Option<&Entry> {
-        self.entries.get(name)
+        self.entries.get(name)?.as_ref()
     }
 
-    pub fn entries(&self) -> impl ExactSizeIterator<Item = (&SmolStr, &Meaning)> {
-        self.entries.iter().map(|(name, entry)| (name, &entry.meaning))
+    pub fn entries(&self) -> impl Iterator<Item = (&SmolStr, &Meaning)> {
+        self.entries.iter().filter_map(|(name, entry)| Some((name, &entry.as_ref()?.meaning)))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.entries.keys().map(SmolStr::as_str)
+        self.entries().map(|(name, _)| name.as_str())
     }
 
     pub fn rules(&self) -> impl ExactSizeIterator<Item = &Rule> {
@@ -64,15 +70,16 @@ impl Environment {
         self.revision
     }
 
-    pub fn define(&mut self, name: SmolStr, meaning: Meaning, source: Rc<Source>) {
+    pub fn define(&mut self, name: SmolStr, meaning: Meaning, source: Rc<Source>) -> Slot {
         self.revision += 1;
-        self.entries.insert(name, Entry { meaning, source, revision: self.revision });
+        Slot::new(self.entries.insert_full(name, Some(Entry { meaning, source, revision: self.revision })).0)
     }
 
-    /// Returns whether there was such a name.
-    pub fn remove(&mut self, name: &str) -> bool {
+    /// `None` if there is no such name.
+    pub fn remove(&mut self, name: &str) -> Option<Slot> {
+        let (slot, _, entry) = self.entries.get_full_mut(name)?;
         self.revision += 1;
-        self.entries.shift_remove(name).is_some()
+        entry.take().map(|_| Slot::new(slot))
     }
 
     /// Returns whether the rule is new.

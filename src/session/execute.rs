@@ -18,6 +18,7 @@ use super::{Session, Workspace, files, help, lint, save};
 use crate::constraint::Stores;
 use crate::equivalence::endings;
 use crate::graph::aut::{self, AutError};
+use crate::semantics::Slot;
 use crate::support::text::{closest, count, cut, listed, natural_order};
 use crate::syntax::ast::{Command, Configuration, Constraint, Process, Rule, Word};
 use crate::syntax::error::did_you_mean;
@@ -67,10 +68,8 @@ impl Session {
             }
             Command::Rule(rule) => self.add_rule(rule),
             Command::Undef(name) => {
-                if !self.workspace.environment.remove(&name.text) {
-                    return Err(self.undefined(&name));
-                }
-                self.forget(&name);
+                let slot = self.workspace.environment.remove(&name.text).ok_or_else(|| self.undefined(&name))?;
+                self.forget(slot);
             }
             Command::Reset => {
                 (self.workspace, self.memory) =
@@ -105,8 +104,8 @@ impl Session {
     }
 
     fn define(&mut self, name: &Word, meaning: Meaning, context: &Context) {
-        self.workspace.environment.define(name.text.clone(), meaning, context.source.clone());
-        self.forget(name);
+        let slot = self.workspace.environment.define(name.text.clone(), meaning, context.source.clone());
+        self.forget(slot);
     }
 
     /// Every store is closed under the rules, so a new one makes all of them anew.
@@ -116,9 +115,9 @@ impl Session {
         }
     }
 
-    fn forget(&mut self, name: &Word) {
+    fn forget(&mut self, slot: Slot) {
         if let Some(memory) = &mut self.memory {
-            memory.engine.forget(&name.text);
+            memory.engine.forget(slot);
         }
     }
 
@@ -141,7 +140,7 @@ impl Session {
             let lines = environment.rules().map(|rule| printer.rule(rule)).chain(environment.entries().map(line));
             let lines =
                 (!self.detail.quiet).then(|| lines.take(wording.rows).map(|line| cut(line, wording.room)).collect());
-            return Ok(Body::Show { count: environment.rules().len() + environment.entries().len(), lines });
+            return Ok(Body::Show { count: environment.rules().len() + environment.entries().count(), lines });
         };
         let entry = environment.get(&name.text).ok_or_else(|| self.undefined(&name))?;
         Ok(Body::Show { count: 1, lines: (!self.detail.quiet).then(|| vec![line((&name.text, &entry.meaning))]) })

@@ -64,7 +64,7 @@ impl<'a> Mentions<'a> {
             deep(|| self.collect(operand, bound, called));
         }
         if let Shape::Call(call) = &process.shape
-            && let Some(definition) = self.environment.definition(&call.name.text)
+            && let Some((_, definition)) = self.environment.definition(&call.name.text)
         {
             bound.extend(
                 definition.parameters.iter().chain(call.renamings.iter().map(|r| &r.old)).map(|word| &word.text),

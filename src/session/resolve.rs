@@ -1,5 +1,7 @@
 //! From the configurations that a command names to states.
 
+use rustc_hash::FxHashSet;
+
 use super::environment::{Entry, Environment, Meaning};
 use super::error::{Cause, Failure, Location, Outcome};
 use super::{Request, Session};
@@ -42,18 +44,12 @@ impl Session {
                 Equivalence::Saturated | Equivalence::Syntactic => Ok(Subject::Imported(starts)),
             };
         }
-        let roots: Vec<&Process> = pairs.iter().map(|&(process, ..)| process).collect();
-        let mut features = memory.engine.link(&roots, environment).map_err(|error| {
-            link_failure(environment, error, |callee| {
-                pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2)
-            })
-        })?;
-        features.relations |= pairs.iter().any(|pair| pair.1.is_some_and(Constraint::has_relations));
-        memory.engine.assume_relations(features.relations);
         let top = Constraint::default();
-        let states =
-            pairs.iter().map(|&(process, store, _)| memory.engine.configuration(process, store.unwrap_or(&top)));
-        Ok(Subject::Configurations(states.collect(), features))
+        let roots: Vec<_> = pairs.iter().map(|&(process, store, _)| (process, store.unwrap_or(&top))).collect();
+        let conf_of = |callee: &Word| pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2);
+        let linked = memory.engine.link(&roots, environment);
+        let (states, features) = linked.map_err(|error| link_failure(environment, error, conf_of))?;
+        Ok(Subject::Configurations(states, features))
     }
 
     /// One configuration, for a command that imported systems do not have.
@@ -103,7 +99,8 @@ impl Session {
 /// Looks through the names of configurations.
 fn follow<'a>(environment: &'a Environment, mut configuration: &'a Configuration) -> Outcome<Resolved<'a>> {
     let mut inside: Option<&Word> = None;
-    for _ in 0..=environment.entries().len() {
+    let mut seen = FxHashSet::default();
+    while inside.is_none_or(|conf| seen.insert(&conf.text)) {
         let (word, state) = match configuration {
             Configuration::Pair(process, store) => return Ok(Resolved::Pair(process, Some(store), inside)),
             Configuration::StateOf(word, state) => (word, Some(*state)),
@@ -151,6 +148,7 @@ fn link_failure<'a>(
         LinkError::Arity { site, expected, given } => {
             (Cause::Arity { name: site.callee.text.clone(), expected, given }, site)
         }
+        LinkError::Halt(halt) => return halt.into(),
         LinkError::Unguarded(cycle) => {
             let path = cut(cycle.join(" -> "), 300);
             let advice = "put a recursive call under an `ask`; `ask(true) -> P` waits for nothing".to_owned();

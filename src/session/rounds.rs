@@ -132,7 +132,7 @@ impl Round<'_> {
         let mut differences = Vec::new();
         for (own, other) in [(new, rest), (rest, new)] {
             let matched: FxHashSet<_> = irredundant(lts, other, block).map(|(_, key)| key).collect();
-            let any: FxHashSet<_> = lts.edges(other).iter().map(|edge| (edge.label, block(edge.target))).collect();
+            let any: FxHashSet<_> = lts.edges(other).map(|edge| (edge.label, block(edge.target))).collect();
             let unmatched = irredundant(lts, own, block).filter(|(_, key)| !matched.contains(key));
             differences.extend(unmatched.map(|(edge, key)| (any.contains(&key), edge, key.1, other)));
         }

@@ -72,7 +72,7 @@ impl Session {
         let body: String =
             environment.rules().map(|rule| printer.rule(rule)).chain(entries).map(|line| line + "\n").collect();
         files::write(&target, |out| write!(out, "{}{body}", header(FORMAT, &body)))?;
-        let (names, rules) = (count(environment.entries().len(), "name"), count(environment.rules().len(), "rule"));
+        let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
         context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
         Ok(())
     }

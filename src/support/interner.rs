@@ -35,8 +35,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     #[inline]
     pub fn intern(&mut self, slice: &[T]) -> usize {
         let hash = FxBuildHasher.hash_one(slice) as u32;
-        let found =
-            self.table.find(spread(hash), |&(number, other)| other == hash && self.get(number as usize) == slice);
+        let found = self
+            .table
+            .find(spread(hash), |&(number, other)| other == hash && self.get(number as usize).iter().eq(slice));
         if let Some(&(number, _)) = found {
             return number as usize;
         }

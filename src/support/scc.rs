@@ -25,6 +25,9 @@ struct Visit {
 
 /// Finishes every component that `root` reaches.
 pub fn components<G: Digraph>(graph: &mut G, root: G::Node) -> Result<(), G::Error> {
+    if graph.is_finished(root) {
+        return Ok(());
+    }
     let mut places: FxHashMap<G::Node, usize> = FxHashMap::default();
     let mut open = Vec::new();
     let mut path: Vec<Visit> = Vec::new();

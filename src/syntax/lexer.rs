@@ -33,8 +33,13 @@ pub fn is_prime(c: char) -> bool {
     matches!(c, '\'' | '′' | '’' | '″')
 }
 
+#[inline]
 fn prefix(text: &str, accepts: impl Fn(char) -> bool) -> &str {
-    &text[..text.find(|c| !accepts(c)).unwrap_or(text.len())]
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii() && accepts(byte.into())).count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => &text[..text.find(|c| !accepts(c)).unwrap_or(text.len())],
+        _ => &text[..ascii],
+    }
 }
 
 /// The name, number or reserved word that `text` starts with; empty if there is none.

@@ -103,11 +103,11 @@ impl Refutation for Rounds<'_> {
 
     fn reason(&mut self, engine: &mut Engine, pair: [Node; 2]) -> Result<Reason<Node>, Halt> {
         let before = self.history.parting_round(pair).map_or(0, |round| round.saturating_sub(1));
-        let key = |edge: &Edge| (edge.label, self.history.block(edge.target, before));
+        let key = |edge: Edge| (edge.label, self.history.block(edge.target, before));
         for side in Side::BOTH {
             let [own, other] = side.first(pair);
-            let matched: FxHashSet<_> = self.system.lts.edges(other).iter().map(key).collect();
-            if let Some(edge) = self.system.lts.edges(own).iter().find(|edge| !matched.contains(&key(edge))) {
+            let matched: FxHashSet<_> = self.system.lts.edges(other).map(key).collect();
+            if let Some(edge) = self.system.lts.edges(own).find(|&edge| !matched.contains(&key(edge))) {
                 let stimulus = Stimulus::Label(self.system.labels[edge.label.index()].as_str().into());
                 let answers = self.steps(engine, other, &stimulus)?;
                 return Ok(Reason::Step { side, stimulus, target: edge.target, answers });
