@@ -114,7 +114,7 @@ fn decide_weak(engine: &mut Engine, pair: Pair) -> Result<Decision, Halt> {
 
 /// The weak game, whose first position can itself take several turns to find.
 #[derive(Default)]
-pub struct WeakStart {
+pub(super) struct WeakStart {
     game: WeakGame,
     solver: Option<Box<Solver<WeakGame>>>,
 }

@@ -13,6 +13,8 @@ pub mod sat;
 mod silent;
 mod solver;
 mod strong;
+#[cfg(test)]
+mod tests;
 mod weak;
 
 pub use endings::endings;

@@ -4,15 +4,24 @@
 //! pile them up. But there only steps can be observed, and a process that can never stop is bisimilar to itself beside
 //! any other. So under an `exists`, such a component absorbs its neighbours. The paper has no such rule.
 
+use rustc_hash::FxHashMap;
+
 use super::Engine;
 use super::term::{Operator, Term, TermId};
 use crate::constraint::StoreId;
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape};
 
+#[derive(Default)]
+pub struct Memory {
+    procedures: Vec<Fate>,
+    fates: FxHashMap<TermId, Fate>,
+    absorbed: FxHashMap<TermId, TermId>,
+}
+
 /// What a process can come to in the store `false`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
+enum Fate {
     /// It has no step.
     Stopped,
     /// It has a step, and some run ends.
@@ -35,7 +44,7 @@ impl Fate {
 impl Engine {
     /// A process that is strongly bisimilar to `term` in the store `false`.
     pub(super) fn absorb(&mut self, term: TermId) -> TermId {
-        if let Some(&absorbed) = self.absorbed.get(&term) {
+        if let Some(&absorbed) = self.absorption.absorbed.get(&term) {
             return absorbed;
         }
         let absorbed = match self.terms.get(term) {
@@ -53,7 +62,7 @@ impl Engine {
             }
             _ => return term,
         };
-        self.absorbed.insert(term, absorbed);
+        self.absorption.absorbed.insert(term, absorbed);
         absorbed
     }
 
@@ -64,37 +73,46 @@ impl Engine {
                 self.hide(self.terms.hints(term).to_vec(), StoreId::TRUE, core, StoreId::FALSE)
             }
             Term::Compound(Operator::Parallel, operands) => {
-                let core = operands.terms().find(|&operand| self.fate(operand) == Fate::Perpetual);
+                let core = operands
+                    .terms()
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .find(|&operand| self.fate(operand) == Fate::Perpetual);
                 core.map_or(term, |core| self.perpetual_core(core))
             }
             _ => term,
         })
     }
 
-    fn fate(&self, term: TermId) -> Fate {
+    fn fate(&mut self, term: TermId) -> Fate {
+        if let Some(&known) = self.absorption.fates.get(&term) {
+            return known;
+        }
         self.budget().charge(1);
-        deep(|| match self.terms.get(term) {
+        let fate = deep(|| match self.terms.get(term) {
             Term::Nil => Fate::Stopped,
             Term::Tell(_) => Fate::Mortal,
             Term::Ask(_, body) => self.fate(body).after_a_step(),
             Term::Compound(operator, operands) => {
-                Fate::combined(operator, operands.terms().map(|term| self.fate(term)))
+                Fate::combined(operator, operands.terms().collect::<Vec<_>>().into_iter().map(|term| self.fate(term)))
             }
             Term::Exists { body, .. } => self.fate(body),
-            Term::Call(procedure, _) => self.program.fates[procedure.index()],
-        })
+            Term::Call(procedure, _) => self.absorption.procedures[procedure.index()],
+        });
+        self.absorption.fates.insert(term, fate);
+        fate
     }
 
     /// A procedure is perpetual until a way to end is found.
     fn settle_fates(&mut self) {
-        let first = self.program.fates.len();
-        self.program.fates.resize(self.program.procedures.len(), Fate::Perpetual);
+        let first = self.absorption.procedures.len();
+        self.absorption.procedures.resize(self.program.procedures.len(), Fate::Perpetual);
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (place, procedure) in self.program.procedures.iter().enumerate().skip(first) {
-                let mut callees = procedure.callees.iter().map(|callee| self.program.fates[callee.index()]);
+                let mut callees = procedure.callees.iter().map(|callee| self.absorption.procedures[callee.index()]);
                 let fate = fate_as_written(&procedure.definition.body, &mut callees);
-                changed |= std::mem::replace(&mut self.program.fates[place], fate) != fate;
+                changed |= std::mem::replace(&mut self.absorption.procedures[place], fate) != fate;
             }
         }
     }

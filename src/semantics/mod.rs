@@ -43,7 +43,7 @@ pub struct Engine {
     bodies: Vec<Option<TermId>>,
     offers: offers::Offers,
     hiding: hiding::Memory,
-    absorbed: FxHashMap<TermId, TermId>,
+    absorption: absorption::Memory,
     moves: moves::Memory,
 }
 
@@ -59,7 +59,7 @@ impl Engine {
             bodies: Vec::new(),
             offers: offers::Offers::default(),
             hiding: hiding::Memory::default(),
-            absorbed: FxHashMap::default(),
+            absorption: absorption::Memory::default(),
             moves: moves::Memory::default(),
         }
     }

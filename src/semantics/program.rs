@@ -70,8 +70,6 @@ pub struct Program {
     current: Vec<Option<ProcedureId>>,
     /// Every name that has been a parameter or hidden.
     pub bindable: FxHashSet<Name>,
-    /// How each procedure can end in the store `false`, for as many as have been asked about.
-    pub fates: Vec<super::absorption::Fate>,
     redefined: Vec<ProcedureId>,
 }
 

@@ -140,6 +140,7 @@ impl Budget {
     /// Runs `task` for about `work` units; `None` if it needs more.
     pub fn turn<T>(&self, work: u64, task: impl FnOnce() -> Result<T, Halt>) -> Result<Option<T>, Halt> {
         self.turn_ends.set(self.work().saturating_add(work));
+        self.next_check.set(self.next_check.get().min(self.turn_ends.get()));
         let result = task();
         self.turn_ends.set(u64::MAX);
         match result {
@@ -166,7 +167,7 @@ impl Budget {
         if self.work() >= self.turn_ends.get() {
             return Err(Halt::TurnOver);
         }
-        self.next_check.set(self.work() + WORK_PER_CHECK);
+        self.next_check.set(self.turn_ends.get().min(self.work() + WORK_PER_CHECK));
         Ok(())
     }
 

@@ -1,32 +1,35 @@
 //! Numbers distinct slices from 0 and keeps them end to end in one array.
+//!
+//! Interning is most of the time that a large graph takes, and most of that is waiting for memory. A general hash table
+//! waits twice, for its control byte and for its entry. This one probes a single array.
 
 use std::hash::{BuildHasher, Hash};
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+
+const FIRST_SLOTS: usize = 16;
+
+/// A slice's hash, so that probing and growing need not read the slices, and its number plus one. Zero is vacant.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    hash: u32,
+    entry: u32,
+}
 
 pub struct Interner<T> {
     items: Vec<T>,
     starts: Vec<usize>,
-    /// A number and its slice's hash, so that growing never reads the slices.
-    table: HashTable<(u32, u32)>,
+    /// A power of two of them, never more than two thirds taken.
+    slots: Vec<Slot>,
 }
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), starts: vec![0], table: HashTable::new() }
+        Self { items: Vec::new(), starts: vec![0], slots: vec![Slot::default(); FIRST_SLOTS] }
     }
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<T: Copy + Eq + Hash> Interner<T> {
-    pub fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
     #[inline]
     pub fn get(&self, number: usize) -> &[T] {
         &self.items[self.starts[number]..self.starts[number + 1]]
@@ -34,27 +37,68 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[inline]
     pub fn intern(&mut self, slice: &[T]) -> usize {
-        let hash = FxBuildHasher.hash_one(slice) as u32;
-        let found = self
-            .table
-            .find(spread(hash), |&(number, other)| other == hash && self.get(number as usize).iter().eq(slice));
-        if let Some(&(number, _)) = found {
-            return number as usize;
+        // One more multiplication spreads the hashes of similar slices, which linear probing needs.
+        let hash = (FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        let place = self.probe(hash, |slot| slot.hash == hash && self.get(slot.entry as usize - 1).iter().eq(slice));
+        if self.slots[place].entry != 0 {
+            return self.slots[place].entry as usize - 1;
         }
-        let number = self.len();
+        let entry = self.starts.len();
         self.items.extend_from_slice(slice);
         self.starts.push(self.items.len());
-        self.table.insert_unique(spread(hash), (number as u32, hash), |&(_, hash)| spread(hash));
-        number
+        self.slots[place] = Slot { hash, entry: entry as u32 };
+        if 3 * entry > 2 * self.slots.len() {
+            self.grow();
+        }
+        entry - 1
+    }
+
+    /// The first slot from the hash's own that is vacant or `wanted`.
+    #[inline]
+    fn probe(&self, hash: u32, wanted: impl Fn(Slot) -> bool) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut place = hash as usize & mask;
+        while self.slots[place].entry != 0 && !wanted(self.slots[place]) {
+            place = (place + 1) & mask;
+        }
+        place
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![Slot::default(); 2 * self.slots.len()];
+        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.entry != 0) {
+            let place = self.probe(slot.hash, |_| false);
+            self.slots[place] = slot;
+        }
     }
 
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);
-        // Clearing costs the capacity, which one large use must not impose on many small ones.
-        if self.table.capacity() > 64 {
-            self.table = HashTable::new();
+        self.slots.truncate(FIRST_SLOTS);
+        self.slots.fill(Slot::default());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_agree_with_a_list() {
+        let (mut random, mut interner) = (fastrand::Rng::with_seed(1), Interner::default());
+        for _ in 0..3 {
+            let mut list: Vec<Vec<u8>> = Vec::new();
+            interner.clear();
+            for _ in 0..3000 {
+                let slice: Vec<u8> = (0..random.usize(0..5)).map(|_| random.u8(0..6)).collect();
+                if !list.contains(&slice) {
+                    list.push(slice.clone());
+                }
+                let number = interner.intern(&slice);
+                assert_eq!((&list[number], interner.get(number)), (&slice, &slice[..]));
+            }
         }
-        self.table.clear();
     }
 }

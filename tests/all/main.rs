@@ -1,0 +1,19 @@
+//! The tests that use the shell from outside. They are one program, so that it is linked once.
+
+mod aut;
+mod cases;
+mod cli;
+mod common;
+mod docs;
+mod errors;
+mod evidence;
+mod export;
+mod files;
+mod fuzz;
+mod limits;
+mod oracle;
+mod paper;
+mod properties;
+mod semantics;
+#[cfg(unix)]
+mod terminal;

@@ -1,0 +1,136 @@
+//! The definitions by brute force: reductions and contexts, and no labels. It shares no code with the shell.
+
+pub mod generate;
+mod lattice;
+mod process;
+
+use std::collections::{BTreeSet, HashMap};
+use std::hash::Hash;
+
+use self::generate::Case;
+use self::lattice::{Lattice, Store};
+use self::process::Process;
+
+/// Every configuration that two can become, by reductions and by what the environment adds.
+pub struct Oracle {
+    lattice: Lattice,
+    roots: [usize; 2],
+    /// What each state's store says of visible names.
+    barbs: Vec<Store>,
+    reductions: Vec<Vec<usize>>,
+    /// For each state, where each atom of the environment takes it.
+    additions: Vec<Vec<usize>>,
+}
+
+/// Numbers the distinct keys.
+fn classes<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
+    let mut numbers = HashMap::new();
+    let mut number = |key| {
+        let next = numbers.len();
+        *numbers.entry(key).or_insert(next)
+    };
+    keys.map(&mut number).collect()
+}
+
+impl Oracle {
+    /// `None` if there are more than `limit` states.
+    pub fn new(case: &Case, limit: usize) -> Option<Self> {
+        let mut lattice = Lattice::new(case.profile, &case.rules);
+        let environment: Vec<Store> = case.environment().iter().map(|&atom| lattice.store(&[atom])).collect();
+        let mut processes = indexmap::IndexSet::<Process>::new();
+        let mut states = indexmap::IndexSet::<(usize, Store)>::new();
+        let roots = case.sides.each_ref().map(|(process, store)| {
+            states.insert_full((processes.insert_full(process.with_fresh_names()).0, lattice.store(store))).0
+        });
+        let (mut barbs, mut reductions, mut additions) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(&(process, store)) = states.get_index(barbs.len()) {
+            if states.len() > limit {
+                return None;
+            }
+            barbs.push(lattice.visible(store));
+            let steps = processes[process].reductions(store, &case.definitions, &mut lattice).into_iter();
+            reductions.push(
+                steps.map(|(next, after)| states.insert_full((processes.insert_full(next).0, after)).0).collect(),
+            );
+            additions.push(
+                environment.iter().map(|&atom| states.insert_full((process, lattice.join(store, atom))).0).collect(),
+            );
+        }
+        Some(Self { lattice, roots, barbs, reductions, additions })
+    }
+
+    fn split<K: Hash + Eq>(blocks: &[usize], key: impl Fn(usize) -> K) -> Vec<usize> {
+        classes((0..blocks.len()).map(|state| (blocks[state], key(state))))
+    }
+
+    /// Condition (iii) of Definition 3. Every constraint is a join of atoms, so closing under atoms is enough.
+    fn close_upwards(&self, mut blocks: Vec<usize>) -> Vec<usize> {
+        loop {
+            let next =
+                Self::split(&blocks, |state| self.additions[state].iter().map(|&to| blocks[to]).collect::<Vec<_>>());
+            if next == blocks {
+                return blocks;
+            }
+            blocks = next;
+        }
+    }
+
+    /// The round of condition (ii) in which the roots part, if they do.
+    fn parting(&self, mut blocks: Vec<usize>, steps: &[Vec<usize>], saturated: bool) -> Option<usize> {
+        for round in 0.. {
+            blocks = if saturated { self.close_upwards(blocks) } else { blocks };
+            if blocks[self.roots[0]] != blocks[self.roots[1]] {
+                return Some(round);
+            }
+            let next = Self::split(&blocks, |state| steps[state].iter().map(|&to| blocks[to]).collect::<BTreeSet<_>>());
+            if next == std::mem::replace(&mut blocks, next.clone()) {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Definition 3, or without `saturated` Definition 2: the least depth of a difference.
+    pub fn strong_difference(&self, saturated: bool) -> Option<usize> {
+        self.parting(classes(self.barbs.iter()), &self.reductions, saturated)
+    }
+
+    fn reachable(&self, state: usize) -> Vec<usize> {
+        let mut found = indexmap::IndexSet::<usize>::from([state]);
+        let mut done = 0;
+        while let Some(&next) = found.get_index(done) {
+            found.extend(&self.reductions[next]);
+            done += 1;
+        }
+        found.into_iter().collect()
+    }
+
+    /// Definition 3 with any number of reductions for a step, and for a barb.
+    pub fn weakly_bisimilar(&mut self) -> bool {
+        let steps: Vec<Vec<usize>> = (0..self.barbs.len()).map(|state| self.reachable(state)).collect();
+        let strongest = steps.iter().map(|reached| {
+            let stores: BTreeSet<Store> = reached.iter().map(|&state| self.barbs[state]).collect();
+            let is_strongest =
+                |store: &Store| stores.iter().all(|other| other == store || !self.lattice.entails(*other, *store));
+            stores.iter().copied().filter(is_strongest).collect::<Vec<_>>()
+        });
+        let barbs = classes(strongest);
+        self.parting(barbs, &steps, true).is_none()
+    }
+
+    /// In how many stores the left side can end, and whether it can run for ever.
+    pub fn endings(&self) -> (usize, bool) {
+        let reached = self.reachable(self.roots[0]);
+        let ends: BTreeSet<Store> = reached
+            .iter()
+            .filter(|&&state| self.reductions[state].is_empty())
+            .map(|&state| self.barbs[state])
+            .collect();
+        (
+            ends.len(),
+            reached
+                .iter()
+                .any(|&state| self.reductions[state].iter().any(|&next| self.reachable(next).contains(&state))),
+        )
+    }
+}

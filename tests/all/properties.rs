@@ -1,0 +1,134 @@
+//! The shell against the brute-force oracle, on seeded random pairs. `CCPSH_SEEDS=20` runs twenty times as many.
+
+use crate::common::{Shell, list, number, state};
+use crate::oracle::Oracle;
+use crate::oracle::generate::{Case, Profile};
+
+const MOST_ORACLE_STATES: usize = 40_000;
+
+fn hold_against_the_oracle(profile: Profile, cases: u64) {
+    let cases = cases * std::env::var("CCPSH_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    let mut verdicts = [[0; 2]; 2];
+    for seed in 0..cases {
+        let case = Case::new(profile, seed);
+        let Some(mut oracle) = Oracle::new(&case, MOST_ORACLE_STATES) else { continue };
+        let script = case.script();
+        let shell = &mut Shell::with(&script);
+        let about = format!("seed {seed}:\n{script}");
+        // An unpublished local store under relations is refused, which is no verdict.
+        if profile.relations && profile.local_stores && shell.json("closure L, R")["verdict"] == "unknown" {
+            continue;
+        }
+        // The oracle's environment has relations, so the shell's must too.
+        let uses_relations = ["x<=y", "y<=x", "x+1<=y", "y+1<=x"].iter().any(|relation| script.contains(relation));
+        if profile.relations && profile.local_stores && !uses_relations {
+            continue;
+        }
+        let saturated = strong(shell, &oracle, "saturated", &about);
+        let barbed = strong(shell, &oracle, "barbed", &about);
+        let syntactic = shell.equivalent("L ~ R by syntactic");
+        assert_eq!(shell.refined_together("L, R by syntactic"), syntactic, "{about}");
+        assert!(syntactic <= saturated && saturated <= barbed, "{about}");
+        verdicts[0][usize::from(saturated)] += 1;
+
+        let weak = oracle.weakly_bisimilar();
+        verdicts[1][usize::from(weak)] += 1;
+        assert!(saturated <= weak, "{about}");
+        if !profile.relations || (!profile.choice && profile.binders == 0) {
+            weakly(shell, ["L", "R"], weak, &about);
+        }
+        if !profile.relations && !profile.choice {
+            // A choice of nothing sends the same pair through the game instead of forward chaining.
+            weakly(shell, [&script.lines().rev().nth(1).unwrap()[9..].replacen('<', "<0 + ", 1), "R"], weak, &about);
+        }
+        let run = shell.json("run L");
+        assert_eq!((list(&run["stores"]).len(), run["endless"] == true), oracle.endings(), "{about}");
+        printed_states_parse_back(shell, &about);
+    }
+    assert!(verdicts.iter().flatten().all(|&count| count * 12 > cases), "too one-sided to prove much: {verdicts:?}");
+}
+
+fn strong(shell: &mut Shell, oracle: &Oracle, by: &str, about: &str) -> bool {
+    let depth = oracle.strong_difference(by == "saturated");
+    assert_eq!(shell.equivalent(&format!("L ~ R by {by}")), depth.is_none(), "check by {by}, {about}");
+    assert_eq!(shell.refined_together(&format!("L, R by {by}")), depth.is_none(), "refine by {by}, {about}");
+    match depth {
+        Some(depth) => {
+            assert_eq!(number(&shell.checked_formula("L", "R", &format!("by {by}"))["depth"]), depth, "{about}")
+        }
+        None => assert!(number(&shell.json("why")["ground_count"]) > 0, "{about}"),
+    }
+    depth.is_none()
+}
+
+fn weakly(shell: &mut Shell, [left, right]: [&str; 2], expected: bool, about: &str) {
+    assert_eq!(shell.equivalent(&format!("{left} ~ {right} by weak")), expected, "weak, {left}, {about}");
+    if !expected {
+        shell.checked_formula(left, right, "by weak");
+    }
+}
+
+/// Listing printed states beside the original adds no state, so each is the very state that it was printed from.
+fn printed_states_parse_back(shell: &mut Shell, about: &str) {
+    for notation in ["unicode", "ascii"] {
+        let report = shell.json(&format!("set notation {notation}; lts L"));
+        let printed: Vec<String> =
+            list(&report["states"]).iter().take(12).map(|row| state(&report, &row["id"])).collect();
+        let again = shell.json(&format!("lts L, {}", printed.join(", ")));
+        assert_eq!(again["state_count"], report["state_count"], "{printed:?}, {about}");
+    }
+}
+
+fn base() -> Profile {
+    Profile { choice: true, ..Profile::default() }
+}
+
+#[test]
+fn tokens_and_rules() {
+    hold_against_the_oracle(Profile { tokens: 3, rules: true, ..base() }, 400);
+}
+
+#[test]
+fn bounds() {
+    hold_against_the_oracle(Profile { tokens: 1, bounds: true, ..base() }, 100);
+}
+
+#[test]
+fn recursion_with_parameters_under_hiding() {
+    hold_against_the_oracle(Profile { tokens: 3, rules: true, recursion: true, binders: 1, ..base() }, 300);
+}
+
+#[test]
+fn parallel_compositions() {
+    hold_against_the_oracle(Profile { tokens: 3, rules: true, parallel: true, binders: 1, ..base() }, 120);
+}
+
+#[test]
+fn hidden_tokens_with_local_stores() {
+    hold_against_the_oracle(Profile { tokens: 3, rules: true, binders: 3, local_stores: true, ..base() }, 400);
+}
+
+#[test]
+fn hidden_variables_with_local_stores() {
+    hold_against_the_oracle(Profile { tokens: 1, bounds: true, binders: 2, local_stores: true, ..base() }, 100);
+}
+
+#[test]
+fn hidden_relations() {
+    hold_against_the_oracle(Profile { bounds: true, relations: true, binders: 1, ..base() }, 40);
+}
+
+#[test]
+fn local_stores_with_relations() {
+    hold_against_the_oracle(Profile { bounds: true, relations: true, binders: 1, local_stores: true, ..base() }, 50);
+}
+
+#[test]
+fn implications_with_recursion() {
+    hold_against_the_oracle(Profile { tokens: 3, rules: true, recursion: true, ..Profile::default() }, 300);
+}
+
+#[test]
+fn implications_with_relations() {
+    hold_against_the_oracle(Profile { bounds: true, relations: true, ..Profile::default() }, 40);
+}
