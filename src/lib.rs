@@ -1,23 +1,4 @@
-//! Concurrent constraint programming: transition systems, bisimilarity and partition refinement.
-//!
-//! The library is the shell without a terminal. A [`Session`] runs commands in the shell's language, and each command
-//! that has something to say gives a [`Report`].
-//!
-//! ```
-//! use ccpsh::{Session, Verdict};
-//!
-//! let mut session = Session::new();
-//! session.run("def P = ask(x<7) -> 0; def Q = ask(x<5) -> 0")?;
-//!
-//! let reports = session.run("check P + Q ~ P; why P ~ Q")?;
-//! assert_eq!(reports[0].verdict(), Some(Verdict::Equivalent));
-//! assert!(reports[1].to_json().contains(r#""formula":"some(x<7) true""#));
-//!
-//! let error = session.run("lts Nobody").unwrap_err();
-//! assert_eq!(error.to_string(), "`Nobody` is not defined");
-//! # Ok::<(), ccpsh::Error>(())
-//! ```
-
+#![doc = include_str!("../docs/library.md")]
 #![warn(missing_docs)]
 
 // Each uses only those above it.
