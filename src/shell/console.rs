@@ -6,7 +6,7 @@ use std::rc::Rc;
 use clap::ColorChoice;
 use terminal_size::{Width, terminal_size_of};
 
-use super::progress::Spinner;
+use super::progress::ProgressLine;
 use crate::render::{self, Style, diagnostic};
 use crate::session::error::{Diagnostic, io_reason};
 use crate::session::{Event, Flow};
@@ -26,7 +26,7 @@ pub struct Console {
     /// For standard output and for standard error.
     colour: [bool; 2],
     status: Status,
-    spinner: Rc<Spinner>,
+    progress_line: Rc<ProgressLine>,
 }
 
 impl Console {
@@ -40,12 +40,13 @@ impl Console {
         });
         // The crate's own test looks at standard output alone.
         colored::control::set_override(true);
-        Self { json, colour, status: Status::Success, spinner: Rc::default() }
+        Self { json, colour, status: Status::Success, progress_line: Rc::default() }
     }
 
     pub fn observer(&self) -> Observer {
-        let spinner = self.spinner.clone();
-        let show = io::stderr().is_terminal().then(|| Rc::new(move |progress| spinner.show(progress)) as Rc<dyn Fn(_)>);
+        let progress_line = self.progress_line.clone();
+        let show =
+            io::stderr().is_terminal().then(|| Rc::new(move |progress| progress_line.show(progress)) as Rc<dyn Fn(_)>);
         Observer { progress: show, ..Observer::default() }
     }
 
@@ -56,6 +57,11 @@ impl Console {
             Status::Error => 2,
             Status::CutOff => 3,
         }
+    }
+
+    /// A command that says nothing may leave its progress behind.
+    pub fn tidy(&self) {
+        self.progress_line.clear();
     }
 
     pub fn is_json(&self) -> bool {
@@ -72,7 +78,7 @@ impl Console {
     }
 
     pub fn event(&mut self, event: Event) -> Flow {
-        self.spinner.clear();
+        self.tidy();
         match event {
             Event::Report(report) => {
                 let failed = report.command == "assert" && report.holds() == Some(false);
@@ -99,7 +105,7 @@ impl Console {
     }
 
     pub fn error(&mut self, error: &Diagnostic) {
-        self.spinner.clear();
+        self.tidy();
         self.raise(Status::Error);
         if self.json {
             self.write(|out| render::json(&diagnostic::json(error), out));

@@ -51,6 +51,7 @@ fn converse(session: &mut Session, console: &mut Console, interrupt: &AtomicBool
             .print(&format!("{}\n", style.wrap(&format!("{title}: concurrent constraint programming\n{advice}"), 0)));
     }
     loop {
+        console.tidy();
         editor.set_helper(Some(Assistant::new(style, session.names().map(Into::into).collect())));
         let entry = match editor.readline("ccp> ") {
             Ok(entry) => entry,

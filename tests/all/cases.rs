@@ -1,1 +1,55 @@
+//! The scripts of `tests/cases`, whose verdicts were computed by brute force.
 
+use crate::common::{Shell, ccpsh, files, number, read, root};
+
+fn scripts() -> Vec<std::path::PathBuf> {
+    [files("tests/cases", "ccp"), files("tests/cases/random", "ccp")].concat()
+}
+
+#[test]
+fn every_assert_holds() {
+    for script in scripts() {
+        let output = ccpsh(&root(), &[script.to_str().unwrap()]);
+        let asserts = read(&script).lines().filter(|line| line.starts_with("assert")).count();
+        assert_eq!(
+            (output.status, output.out.lines().filter(|line| line.starts_with("ok: ")).count()),
+            (0, asserts),
+            "{script:?}"
+        );
+    }
+    assert_eq!(scripts().len(), 17);
+}
+
+#[test]
+fn refine_agrees_and_why_has_a_formula_of_the_least_depth() {
+    let mut depths = 0;
+    for script in scripts() {
+        let mut shell = Shell::default();
+        for line in read(&script).lines() {
+            let Some(claim) = line.strip_prefix("assert ") else {
+                shell.all(line);
+                continue;
+            };
+            let (claim, depth) =
+                claim.split_once("# depth ").map_or((claim, None), |(claim, depth)| (claim, depth.parse().ok()));
+            let (pair, by) = claim.split_at(claim.find(" by ").unwrap_or(claim.len()));
+            let (left, right) = pair.split_once(" !~ ").or(pair.split_once(" ~ ")).unwrap();
+            let equivalent = !pair.contains("!~");
+            if by != " by weak" {
+                assert_eq!(shell.refined_together(&format!("{left}, {right}{by}")), equivalent, "{line}");
+            }
+            if equivalent || by == " by syntactic" {
+                assert_eq!(
+                    shell.json(&format!("why {left} ~ {right}{by}"))["verdict"] == "equivalent",
+                    equivalent,
+                    "{line}"
+                );
+                continue;
+            }
+            let found = number(&shell.checked_formula(left, right, by)["depth"]);
+            assert_eq!(found, depth.unwrap_or(found), "{line}");
+            depths += usize::from(depth.is_some());
+        }
+    }
+    assert!(depths > 150);
+}

@@ -1,1 +1,95 @@
+//! Bad input gets its own message, at its place, and changes nothing.
 
+use crate::common::{Shell, piped};
+
+#[test]
+fn a_syntax_error_shows_its_line_and_spot() {
+    let output = piped(&[], "entails a |- a\ndef É = tell(a) + + 0\nentails a |- a\n");
+    assert_eq!((output.status, output.out.as_str()), (2, "yes: a entails a\n"));
+    assert_eq!(
+        output.err,
+        "error: expected a process, found `+`\n  --> <stdin>:2:19\n  |\n2 | def É = tell(a) + + 0\n  |                   ^\n"
+    );
+}
+
+#[test]
+fn each_fault_has_its_message_and_column() {
+    for (script, column, message) in [
+        ("check 0", 8, "expected `~`, found the end of the command"),
+        ("lts", 4, "expected a configuration"),
+        ("lts tell(x<)", 12, "expected a name or a number, found `)`"),
+        ("lts tell()", 10, "expected a constraint"),
+        ("sat 0 |= some(a)", 17, "expected a formula"),
+        ("lts tell(a\ndef Q = 0", 1, "the `(` on line 1 is not closed"),
+        ("lts tell(a) $", 13, "the character `$`"),
+        ("load \"a", 6, "closing quote"),
+        ("load my file.ccp", 9, "path that has spaces in quotes"),
+        ("lts tell(x<1000000001)", 12, "numbers go up to 1,000,000,000"),
+        ("lts tell(2x<5)", 10, "cannot start with a digit"),
+        ("lts tell(x+y<5)", 10, "one variable"),
+        ("lts tell(x != 3)", 12, "constraints are conjunctions"),
+        ("lts tell(a or b)", 12, "constraints are conjunctions"),
+        ("lts tell(not a)", 10, "constraints are conjunctions"),
+        ("rule x<3 |- a", 6, "tokens only"),
+        ("rule true |- a", 6, "at least one token"),
+        ("def P(x, x) = 0", 10, "`x` is listed twice"),
+        ("def tell = 0", 5, "reserved words"),
+        ("lts stop", 5, "written `0`"),
+        ("lts tell(a) || skip", 16, "written `0`"),
+        ("lts Tell(a)", 5, "write `tell`"),
+        ("lts Tell(x<3)", 11, "write `tell`"),
+        ("lts ask c -> 0", 9, "`ask(c) -> P`"),
+        ("lts when c do 0", 10, "`ask(c) -> P`"),
+        ("P ~ Q", 1, "write `check P ~ Q`"),
+        ("P = tell(a)", 1, "write `def P = tell(a)`"),
+        ("chek P ~ Q", 1, "did you mean `check`?"),
+        ("check 0 ~ 0 by week", 16, "did you mean `weak`?"),
+        ("def Relay = 0; lts Realy", 20, "did you mean `Relay`?"),
+        ("set max-state 5", 5, "did you mean `max-states`?"),
+        ("set rows many", 10, "takes a whole number"),
+        ("help refin", 1, "did you mean `refine`?"),
+        ("def P = ask(a) -> Q; lts P", 22, "`Q` is not defined; it is used in the definition of `P`, at <input>:1:19"),
+        ("conf C = <Q, a>; lts C", 18, "used in the definition of `C`"),
+        ("def P(x) = 0; lts P", 19, "`P` takes 1 argument, but is given 0"),
+        ("def A = A + B; def B = 0; lts A", 27, "unguarded recursion: A -> A"),
+        ("def A = B || 0; def B = exists x. A; lts ask(a) -> A", 38, "unguarded recursion: A -> B -> A"),
+        ("conf C = 0; lts C || 0", 17, "`C` is a configuration, not a process"),
+        ("conf C = D; conf D = C; lts C", 25, "in terms of itself"),
+        ("undef P", 7, "`P` is not defined"),
+        ("step", 1, "no refinement is in progress"),
+        ("why", 1, "nothing has been compared"),
+        ("go 1", 1, "nothing is being explored"),
+        ("export a.svg", 8, "no graph has been shown"),
+    ] {
+        let error = ccpsh::Session::new().run(script).expect_err(script);
+        assert!(error.to_string().contains(message), "{script}: {error}");
+        assert_eq!(error.place().unwrap().2, column, "{script}");
+    }
+}
+
+#[test]
+fn a_failed_command_changes_nothing() {
+    let mut shell = Shell::with("def P = tell(a); def Bad = Bad + P; step P; explore P; check P ~ 0");
+    let before = shell.all("show; set; step 0; why");
+    for command in
+        ["def P = tell(", "step Bad", "explore Nobody", "check P ~ Bad", "set rows -1", "import P = none.aut", "go 7"]
+    {
+        shell.error(command);
+        assert_eq!(shell.all("show; set; step 0; why"), before, "{command}");
+    }
+    assert_eq!(shell.json("go 1")["store"], "a");
+}
+
+#[test]
+fn a_narrow_exists_earns_a_warning() {
+    for (process, warns) in [
+        ("exists x. tell(x<3) || ask(x<5) -> 0", true),
+        ("ask(a) -> exists x. tell(x<3) || 0 || Small", true),
+        ("(exists x. tell(x<3)) || Small", false),
+        ("exists x. tell(x<3) || exists x. Small", false),
+        ("exists x. tell(x<3) || tell(y<3)", false),
+    ] {
+        let output = piped(&[], format!("def Small = tell(x<3)\ndef P = {process}"));
+        assert_eq!((output.status, output.err.starts_with("warning: `exists`")), (0, warns), "{process}");
+    }
+}

@@ -1,1 +1,88 @@
+//! What `export` writes.
 
+use crate::common::{Shell, ccpsh, command, finish, folder, joined, list, number, quoted, read, sizes};
+use crate::oracle::generate::{Case, Profile};
+
+fn exported(script: &str, name: &str) -> String {
+    let folder = folder(&[("odd.aut", "des (0, 1, 2)\n(0, \"a \"q\", <b> & _ % \\ ' \u{1}\", 1)\n")]);
+    let output = ccpsh(folder.path(), &["-e", script, "-e", &format!("export {name}")]);
+    assert_eq!(output.status, 0, "{}", output.err);
+    read(folder.path().join(name))
+}
+
+#[test]
+fn the_readmes_picture_is_what_the_shell_draws() {
+    assert_eq!(exported("load paper", "paper.svg"), read("docs/paper.svg"));
+}
+
+#[test]
+fn pictures_mark_what_is_initial_derived_and_redundant() {
+    for (script, redundant, blocks) in [("closure A, B, C", 0, 0), ("step A, B, C", 4, 15), ("refine A, B, C", 2, 15)] {
+        let [dot, svg, tex] = ["p.dot", "p.svg", "p.tex"].map(|name| exported(&format!("load paper; {script}"), name));
+        let count = |text: &str, marks: [&str; 4]| marks.map(|mark| text.matches(mark).count());
+        let expected = [3, 1, redundant, blocks];
+        assert_eq!(count(&dot, ["peripheries=2", "filled,dashed", "style=dashed, color=grey", "label=\"B"]), expected);
+        assert_eq!(count(&svg, ["stroke-width=\"2.4\"", "dasharray=\"5 3\"", "url(#grey-head)", ">B"]), expected);
+        assert_eq!(count(&tex, ["very thick", "ccpshFill, dashed", "dashed, gray", "$B_"]), expected);
+        assert!(tex.contains(r"$\langle P + Q', z<5\rangle $"));
+    }
+}
+
+#[test]
+fn a_users_text_stays_text() {
+    let odd = |name| exported("import Odd_' = odd.aut; lts Odd_'", name);
+    assert!(odd("o.dot").contains(r#"[label="a \"q\", <b> &amp; _ % \\ '  "]"#));
+    assert!(odd("o.svg").contains(r#">a "q", &lt;b&gt; &amp; _ % \ '  </text>"#));
+    assert!(odd("o.tex").contains(r"q\texttt{\char34}, \texttt{\char60}b\texttt{\char62} \& \_ \% \texttt{\char92}"));
+    assert_eq!(odd("o.aut"), "des (0, 1, 2)\n(0, \"a \"q\", <b> & _ % \\ ' \u{1}\", 1)\n");
+    assert!(exported("def my_P'' = tell(é_1); lts my_P''", "p.tex").contains(r"\textit{my\_P}''"));
+}
+
+#[test]
+fn only_a_large_svg_needs_graphviz() {
+    let folder = folder(&[]);
+    let export = |states: usize, name: &str| {
+        let script = format!("lts {}0; export {name}", "ask(true) -> ".repeat(states - 1));
+        finish(command(folder.path()).env("PATH", folder.path()).args(["--quiet", "-e", &script]))
+    };
+    assert_eq!((export(100, "a.svg").status, export(1, "b.svg").status, export(101, "c.dot").status), (0, 0, 0));
+    let refused = export(101, "d.svg");
+    assert!(refused.status == 2 && refused.err.contains("export a .dot file") && !folder.path().join("d.svg").exists());
+    assert!(export(2, "e.png").err.contains("must end in .svg, .dot, .tex or .aut"));
+}
+
+#[test]
+fn plain_bisimilarity_on_an_export_is_the_refined_equivalence() {
+    let folder = folder(&[]);
+    let path = quoted(&folder, "refined.aut");
+    for seed in 0..150 {
+        let numeric = seed % 2 == 0;
+        let profile = Profile {
+            tokens: 3,
+            rules: true,
+            choice: true,
+            binders: 1,
+            bounds: numeric,
+            relations: numeric,
+            ..Profile::default()
+        };
+        let script = Case::new(profile, seed).script();
+        for by in ["saturated", "syntactic", "barbed"] {
+            let mut shell = Shell::with(&script);
+            let refined = shell.json(&format!("refine L, R by {by}; export {path}"));
+            let all = joined(number(&refined["state_count"]), ", ", |state| format!("X@{state}"));
+            let again = Shell::default().json(&format!("import X = {path}; refine {all}"));
+            let [ours, theirs] = [&refined, &again].map(|report| {
+                let mut blocks: Vec<String> = list(&report["blocks"]).iter().map(ToString::to_string).collect();
+                blocks.sort();
+                blocks
+            });
+            assert_eq!(ours, theirs, "by {by}: {script}");
+
+            let (states, transitions) = sizes(&shell.json(&format!("minimize L, R by {by}; export {path}")));
+            let all = joined(states, ", ", |state| format!("X@{state}"));
+            let twice = Shell::default().json(&format!("import X = {path}; minimize {all}"));
+            assert_eq!(sizes(&twice), (states, transitions + states), "by {by}: {script}");
+        }
+    }
+}

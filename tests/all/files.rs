@@ -1,1 +1,120 @@
+//! `save` and `load` lose nothing.
 
+use std::fs;
+
+use crate::common::{Shell, ccpsh, command, files, finish, folder, quoted, read, root};
+
+const SYSTEM: &str = "des (0, 1, 2)\n(0, a, 1)\n";
+
+#[test]
+fn format_1_opens_whole() {
+    let elsewhere = folder(&[]);
+    let fixture = root().join("tests/saved/format-1.ccp");
+    let checks = "assert Start ~ <tell(open) || ask(true) -> tell(done), urgent>
+                  assert Relay(p, q) ~ ask(p) -> tell(q); assert Später' ~ tell(y<3) + tell(x=y+1)
+                  entails open & shut |- false; sat Ring |= some(\"go(1, 2)\") some(\"stop\") true";
+    let output = ccpsh(elsewhere.path(), &["--quiet", fixture.to_str().unwrap(), "-e", checks, "-e", "show"]);
+    assert_eq!((output.status, output.out.matches("yes: ").count(), output.err.as_str()), (0, 2, ""), "{}", output.out);
+    assert!(output.out.ends_with("# 9 definitions\n"), "{}", output.out);
+
+    // It still counts as unedited, and saving it again gives the same file.
+    let copy = folder(&[("saved.ccp", &read(&fixture)), ("ring.aut", &read("tests/saved/ring.aut"))]);
+    assert_eq!(ccpsh(copy.path(), &["saved.ccp", "-e", "save saved.ccp"]).status, 0);
+    assert_eq!(read(copy.path().join("saved.ccp")), read(fixture));
+}
+
+#[test]
+fn every_script_survives_saving() {
+    let folder = folder(&[]);
+    let path = quoted(&folder, "saved.ccp");
+    for script in [files("sessions", "ccp"), files("tests/cases", "ccp")].concat() {
+        let shown = Shell::with(&read(&script)).json(&format!("set notation unicode; save {path}; show"));
+        assert_eq!(Shell::default().json(&format!("set notation unicode; load {path}; show")), shown, "{script:?}");
+    }
+}
+
+#[test]
+fn paths_are_relative_to_their_script_and_imports_load_from_anywhere() {
+    let folder = folder(&[
+        ("lib/main.ccp", "load \"deep/é x.ccp\"\nsave ../out/saved.ccp"),
+        ("lib/deep/é x.ccp", "import A = a.aut"),
+        ("lib/deep/a.aut", SYSTEM),
+        ("out/other", ""),
+    ]);
+    assert_eq!(ccpsh(folder.path(), &["lib/main.ccp"]).status, 0);
+    let output =
+        finish(command(&root()).env("HOME", folder.path()).args(["--quiet", "-e", "load ~/out/saved.ccp; lts A"]));
+    assert!(output.out.ends_with("2 states, 1 transition\n"), "{}", output.err);
+}
+
+#[test]
+fn save_replaces_only_its_own_unedited_work() {
+    let folder = folder(&[
+        ("mine.ccp", "# my notes\n"),
+        ("a.aut", SYSTEM),
+        ("new.ccp", "# Saved by ccpsh, format 2, checksum 0\n"),
+    ]);
+    let run = |script: &str| ccpsh(folder.path(), &["-e", script]);
+    let content = |name: &str| read(folder.path().join(name));
+    assert!(run("save mine.ccp").err.contains("was not written by `save`") && content("mine.ccp") == "# my notes\n");
+    assert_eq!(run("def P = 0; save mine.ccp force; def Q = P; save mine.ccp").status, 0);
+    assert!(
+        content("mine.ccp").starts_with("# Saved by ccpsh, format 1") && content("mine.ccp").ends_with("def Q = P\n")
+    );
+
+    let saved = content("mine.ccp");
+    for edited in [saved.clone() + "# a thought\n", saved.replacen('\n', " a thought\n", 1)] {
+        fs::write(folder.path().join("mine.ccp"), &edited).unwrap();
+        assert!(run("save mine.ccp").err.contains("has been edited") && content("mine.ccp") == edited);
+    }
+    for overwrite in ["export ./a.aut", "save a.aut force"] {
+        assert!(run(&format!("import A = a.aut; lts 0; {overwrite}")).err.contains("is imported as `A`"));
+    }
+    assert_eq!(content("a.aut"), SYSTEM);
+    assert!(run("load new.ccp").err.contains("needs a newer ccpsh"));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn a_failed_load_leaves_all_as_it_was() {
+    let folder = folder(&[
+        ("bad.ccp", "reset; rule a |- b; def P = 0; set rows 3; step P\nlts Nobody"),
+        ("ping.ccp", "def Q = 0; load pong.ccp"),
+        ("pong.ccp", "load ./ping.ccp"),
+    ]);
+    let mut shell = Shell::with("def P = tell(a); step P; step");
+    let before = shell.all("show; set; step 0; lts P");
+    for (name, cause) in
+        [("bad.ccp", "`Nobody` is not defined"), ("ping.ccp", "loads itself"), ("none.ccp", "no such file")]
+    {
+        assert!(shell.error(&format!("load {}", quoted(&folder, name))).contains(cause), "{name}");
+        assert_eq!(shell.all("show; set; step 0; lts P"), before);
+    }
+    assert!(ccpsh(folder.path(), &["bad.ccp"]).err.contains("bad.ccp:2:5"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_place_that_cannot_be_written_gives_a_message() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = folder(&[("real.ccp", ""), ("locked.ccp", "")]);
+    let path = |name| folder.path().join(name);
+    symlink("/dev/full", path("full.ccp")).unwrap();
+    symlink("real.ccp", path("link.ccp")).unwrap();
+    fs::set_permissions(path("real.ccp"), fs::Permissions::from_mode(0o640)).unwrap();
+    fs::set_permissions(path("locked.ccp"), fs::Permissions::from_mode(0o444)).unwrap();
+    for (name, cause) in
+        [("full.ccp", "no space left"), ("locked.ccp", "read-only"), ("none/a.ccp", "no such file"), (".", "directory")]
+    {
+        let output = ccpsh(folder.path(), &["-e", &format!("save {name}")]);
+        assert!(output.status == 2 && output.err.contains(cause), "{name}: {}", output.err);
+    }
+    assert_eq!(ccpsh(folder.path(), &["-e", "save link.ccp"]).status, 0);
+    let real = fs::metadata(path("real.ccp")).unwrap();
+    assert!(path("link.ccp").is_symlink() && real.len() > 0 && real.permissions().mode() & 0o777 == 0o640);
+
+    let full = fs::File::options().write(true).open("/dev/full").unwrap();
+    let output =
+        std::process::Command::new(env!("CARGO_BIN_EXE_ccpsh")).args(["-e", "help"]).stdout(full).output().unwrap();
+    assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("no space left"));
+}

@@ -144,7 +144,7 @@ impl Maker {
             0 if depth == 0 => NIL,
             1 | 2 if depth < 3 => Process::Tell(self.constraint()),
             3..=5 if self.profile.choice => Process::Choice(vec![self.process(depth - 1), self.process(depth - 1)]),
-            5..=7 => Process::Parallel(vec![self.process(depth - 1), self.process(depth - 1)]),
+            3..=7 => Process::Parallel(vec![self.process(depth - 1), self.process(depth - 1)]),
             _ => Process::Ask(self.constraint(), self.process(depth - 1).into()),
         }
     }
