@@ -8,7 +8,7 @@ use crate::support::budget::{Budget, Overflow};
 use crate::syntax::ast::MAX_SUM;
 
 /// How many variables one store may tie together by relations. Closing takes the cube of this.
-pub const MAX_RELATED_VARIABLES: usize = 500;
+pub const MAX_RELATED_VARIABLES: usize = 2000;
 const UNBOUNDED: i64 = i64::MAX / 4;
 
 /// The zone with `extra` added, or `None` if that is inconsistent.
@@ -60,7 +60,7 @@ fn meet_with_relations(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Opti
     for bound in extra {
         let (group, _) = places[&bound.plus.max(bound.minus)];
         let place = |name| places.get(&name).map_or(0, |&(_, place)| place);
-        budget.charge(groups[group].cells.len() / 8);
+        budget.allows(groups[group].cells.len() / 8).then_some(())?;
         groups[group].add(place(bound.plus), place(bound.minus), bound.max)?;
     }
     let untouched = zone.iter().copied().filter(|bound| !places.contains_key(&bound.plus.max(bound.minus)));

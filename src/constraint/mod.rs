@@ -2,6 +2,7 @@
 //!
 //! The rest of the code sees a [`StoreId`] and the operations of [`Stores`].
 
+mod barbs;
 mod below;
 mod closure;
 mod enabling;

@@ -1,7 +1,7 @@
 //! The one way in which a constraint prints: bounds, relations, then tokens, each in the order of their names.
 
 use super::name::Name;
-use super::store::{Atom, StoreId, Stores};
+use super::store::{StoreId, Stores};
 use super::tokens;
 use super::zone::{self, Bound};
 use crate::support::text::natural_order;
@@ -54,24 +54,6 @@ impl Stores {
         order.sort_unstable_by(|&a, &b| natural_order(spell(a), spell(b)));
         self.budget.charge(self.zone(store).len());
         zone::reduced(self.zone(store), &order)
-    }
-
-    /// The first atom of `store`, by its names, that `other` does not entail. There must be one.
-    pub(super) fn atom_beyond(&mut self, store: StoreId, other: StoreId) -> StoreId {
-        let spelling = |atom: &Atom| atom.names().map(|name| self.names.spelling(name)).collect::<Vec<_>>().join(" ");
-        let first =
-            self.lacking(other, store).map(|atom| (spelling(&atom), atom)).min_by(|a, b| natural_order(&a.0, &b.0));
-        first.map_or(StoreId::FALSE, |(_, atom)| self.conjunction([atom]))
-    }
-
-    /// A short constraint that `store` entails and `other` does not. There must be one.
-    pub fn barb_beyond(&mut self, store: StoreId, other: StoreId) -> StoreId {
-        let barb = self.atom_beyond(store, other);
-        let &[bound] = self.zone(barb) else { return barb };
-        // A variable that has a value reads best with it: `y=1`, not `y>0`.
-        let mirror = Bound { plus: bound.minus, minus: bound.plus, max: -bound.max };
-        let exact = self.conjunction([Atom::Bound(bound), Atom::Bound(mirror)]);
-        if self.entails(store, exact) { exact } else { barb }
     }
 }
 

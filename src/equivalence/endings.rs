@@ -71,6 +71,26 @@ struct Search<'a> {
     endings: Endings,
 }
 
+impl Search<'_> {
+    /// The state that has no step outside a choice, or `None` if such steps go on for ever, and so nothing ends.
+    fn take_sure_steps(&mut self, mut state: StateId) -> Result<Option<StateId>, Halt> {
+        let (mut landmark, mut steps) = (state, 0u64);
+        loop {
+            self.seen += 1;
+            self.engine.budget().hold(self.seen)?;
+            let Some(next) = self.engine.first_reduction(state, |offer| !offer.position.in_choice)? else {
+                return Ok(Some(state));
+            };
+            // Stores only grow, so a process that has come back, perhaps beside others, can do the same again.
+            if self.engine.terms.contains(self.engine.process(next), self.engine.process(landmark)) {
+                return Ok(None);
+            }
+            (state, steps) = (next, steps + 1);
+            landmark = if steps.is_power_of_two() { state } else { landmark };
+        }
+    }
+}
+
 impl Digraph for Search<'_> {
     type Node = StateId;
     type Error = Halt;
@@ -80,13 +100,12 @@ impl Digraph for Search<'_> {
     }
 
     fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
-        self.seen += 1;
-        self.engine.budget().hold(self.seen)?;
+        let Some(state) = self.take_sure_steps(state)? else {
+            self.endings.endless = true;
+            return Ok(());
+        };
         let before = out.len();
-        match self.engine.first_reduction(state, |offer| !offer.position.in_choice)? {
-            Some(next) => out.push(next),
-            None => self.engine.reductions(state, out)?,
-        }
+        self.engine.reductions(state, out)?;
         self.endings.stores.extend((out.len() == before).then(|| self.engine.store(state)));
         Ok(())
     }

@@ -7,6 +7,7 @@ mod implicit;
 mod link;
 mod moves;
 mod offers;
+mod order;
 mod print;
 mod program;
 mod term;

@@ -1,15 +1,12 @@
 //! Terms back to text that parses to the same term. Calls stay folded, and operands come in the order of their text.
 
-use std::cell::OnceCell;
-
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::program::ProcedureId;
 use super::term::{Arguments, Operands, Operator, Term, TermId};
-use super::{Engine, Move, StateId};
+use super::{Engine, StateId};
 use crate::constraint::{Name, StoreId};
-use crate::support::budget::Halt;
 use crate::support::deep;
 use crate::support::text::{cut, natural_order};
 use crate::syntax::notation::Notation;
@@ -26,35 +23,6 @@ impl Engine {
     pub fn print_state(&self, state: StateId, notation: Notation, room: usize) -> String {
         let store = cut(self.stores.print(self.store(state), notation), room);
         notation.pair(&self.print_process(self.process(state), notation, room), &store)
-    }
-
-    /// Puts moves in an order that owes nothing to ids: reductions first, then by the text of label and target.
-    pub fn order_moves(&mut self, state: StateId, moves: &mut [Move]) -> Result<(), Halt> {
-        const ROOM: usize = 1000;
-        if moves.len() < 2 {
-            return Ok(());
-        }
-        let mut keyed = Vec::new();
-        for &step in moves.iter() {
-            self.budget().spend(1)?;
-            let label = self.label(state, step.cause)?;
-            let text = if label == StoreId::TRUE { String::new() } else { self.stores.plain(label) };
-            keyed.push((text, [OnceCell::new(), OnceCell::new()], step));
-        }
-        // Long stores and processes are printed only to break a tie, and not at all once the command is out of time.
-        let key = |part: usize, step: Move| match part {
-            _ if self.budget().spend(1).is_err() => String::new(),
-            0 => self.stores.plain(self.store(step.target)),
-            _ => self.print_process(self.process(step.target), Notation::Ascii, ROOM),
-        };
-        keyed.sort_by(|a, b| {
-            let by = |part: usize| {
-                natural_order(a.1[part].get_or_init(|| key(part, a.2)), b.1[part].get_or_init(|| key(part, b.2)))
-            };
-            natural_order(&a.0, &b.0).then_with(|| by(0)).then_with(|| by(1))
-        });
-        moves.iter_mut().zip(keyed).for_each(|(slot, (_, _, step))| *slot = step);
-        self.budget().spend(1)
     }
 }
 

@@ -113,6 +113,20 @@ impl Terms {
         }
     }
 
+    /// Whether `whole` is `part`, or `part` in parallel with more.
+    pub fn contains(&self, whole: TermId, part: TermId) -> bool {
+        let Term::Compound(Operator::Parallel, Operands(all)) = self.get(whole) else { return whole == part };
+        let has = |(term, copies): (TermId, u32)| {
+            all.get(all.partition_point(|&word| word < pack(term.0, copies)))
+                .is_some_and(|&word| unpack(word).0 == term.0)
+        };
+        if let Term::Compound(Operator::Parallel, parts) = self.get(part) {
+            parts.iter().all(has)
+        } else {
+            has((part, 1))
+        }
+    }
+
     pub(super) fn reach(&self, term: TermId) -> u32 {
         self.reach[term.index()]
     }

@@ -9,6 +9,8 @@ mod export;
 pub mod files;
 mod graphs;
 pub mod help;
+mod import;
+mod inspect;
 mod lint;
 pub mod report;
 mod resolve;

@@ -51,15 +51,15 @@ impl Session {
     pub fn run(&mut self, source: Source, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
-        loop {
+        while !self.is_interrupted() {
             let (span, outcome) = match parser.next_statement() {
-                Ok(None) => return Ok(Flow::Continue),
+                Ok(None) => break,
                 Ok(Some(statement)) => (statement.span, self.run_statement(statement, &source, sink)),
                 Err(error) => (error.span, Err(error.into())),
             };
             match outcome {
-                Ok(Flow::Continue) if !self.is_interrupted() => {}
-                Ok(flow) => return Ok(flow),
+                Ok(Flow::Continue) => {}
+                Ok(Flow::Quit) => return Ok(Flow::Quit),
                 Err(failure) => {
                     let mut diagnostic = self.diagnostic(failure.or_at(span));
                     if let Location::Span(span) = diagnostic.location {
@@ -69,6 +69,7 @@ impl Session {
                 }
             }
         }
+        Ok(Flow::Continue)
     }
 
     /// Runs a file that the command line names.

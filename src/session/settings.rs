@@ -117,7 +117,7 @@ impl Settings {
             Halt::Interrupted => "interrupted".to_owned(),
             Halt::Overflow(Overflow::Number) => format!("a bound in a store grew too large, beyond {}", grouped(MAX_SUM as usize)),
             Halt::Overflow(Overflow::RelatedVariables) => {
-                format!("a store ties more than {MAX_RELATED_VARIABLES} variables together by relations")
+                format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
             }
             Halt::Overflow(Overflow::Copies) => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
             Halt::Overflow(Overflow::Transitions) => format!("there are more than {} transitions", grouped(u32::MAX as usize)),

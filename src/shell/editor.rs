@@ -58,9 +58,8 @@ impl Completer for Assistant {
 impl Hinter for Assistant {
     type Hint = String;
 
-    /// Without colour a hint would look like typed text.
     fn hint(&self, line: &str, position: usize, context: &Context<'_>) -> Option<String> {
-        HistoryHinter::new().hint(line, position, context).filter(|hint| self.style.colour && !hint.contains('\n'))
+        HistoryHinter::new().hint(line, position, context).filter(|hint| !hint.contains('\n'))
     }
 }
 

@@ -73,7 +73,8 @@ pub struct Budget {
     first_memory: Cell<Option<usize>>,
     states: Cell<usize>,
     round: Cell<Option<usize>>,
-    overflow: Cell<Option<Overflow>>,
+    /// A halt in a place that had to go on with a wrong value.
+    spoilt: Cell<Option<Halt>>,
 }
 
 impl Default for Budget {
@@ -95,7 +96,7 @@ impl Budget {
             first_memory: Cell::new(None),
             states: Cell::new(0),
             round: Cell::new(None),
-            overflow: Cell::new(None),
+            spoilt: Cell::new(None),
         }
     }
 
@@ -128,13 +129,23 @@ impl Budget {
     }
 
     pub fn overflow(&self, what: Overflow) {
-        self.overflow.set(Some(what));
+        self.spoil(Halt::Overflow(what));
+    }
+
+    /// Spends in a long operation that cannot fail. If this says no, it gives up with any value, and that is never used.
+    pub fn allows(&self, work: usize) -> bool {
+        let halt = self.spend(work).err().filter(|&halt| halt != Halt::TurnOver);
+        halt.inspect(|&halt| self.spoil(halt)).is_none()
+    }
+
+    fn spoil(&self, halt: Halt) {
+        self.spoilt.set(self.spoilt.get().or(Some(halt)));
         self.next_check.set(0);
     }
 
-    /// Fails if a value has overflowed. No result may leave a command without this check.
+    /// Fails if some value is wrong. No result may leave a command without this check.
     pub fn sound(&self) -> Result<(), Halt> {
-        self.overflow.get().map_or(Ok(()), |what| Err(Halt::Overflow(what)))
+        self.spoilt.get().map_or(Ok(()), Err)
     }
 
     /// Runs `task` for about `work` units; `None` if it needs more.

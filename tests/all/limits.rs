@@ -102,7 +102,7 @@ fn no_number_overflows_silently() {
             .error(&format!("entails x<{} |- true", joined(1001, "+", |_| "1000000000".into())))
             .contains("add up to more")
     );
-    let related = shell.json(&format!("entails {} |- false", joined(501, "<", |i| format!("x{i}"))));
+    let related = shell.json(&format!("entails {} |- false", joined(2001, "<", |i| format!("x{i}"))));
     assert!(related["verdict"] == "unknown" && related.get("holds").is_none(), "{related}");
     assert!(!shell.holds("entails a |- false"));
 }

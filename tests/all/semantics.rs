@@ -156,7 +156,11 @@ fn infinite_systems_can_be_decided() {
     }
     assert!(!shell.equivalent("<G, a & b> ~ <K, a & b> by barbed"));
     assert!(shell.equivalent("K ~ ask(a & b) -> tell(c) by weak"));
-    assert_eq!(shell.json("run <K, a>"), json!({"command": "run", "store_count": 0, "stores": [], "endless": true}));
+    for endless in
+        ["run <K, a>", "run <K || (tell(b) + tell(d)), a>", "def E = exists h. (tell(h) || ask(h) -> (E || E)); run E"]
+    {
+        assert_eq!(shell.json(endless), json!({"command": "run", "store_count": 0, "stores": [], "endless": true}));
+    }
 }
 
 #[test]
