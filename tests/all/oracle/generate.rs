@@ -150,20 +150,21 @@ impl Maker {
     }
 
     /// Changes some parts, mostly in ways that one equivalence or another cannot see.
-    fn vary(&mut self, process: &Process) -> Process {
+    fn vary(&mut self, original: &Process) -> Process {
         let stronger = |maker: &mut Self, atoms: &[Atom]| [atoms, &[maker.atom()]].concat();
-        let process = match process {
+        let process = match original {
             Process::Ask(guard, body) => Process::Ask(guard.clone(), self.vary(body).into()),
             Process::Parallel(parts) => Process::Parallel(parts.iter().rev().map(|part| self.vary(part)).collect()),
             Process::Choice(parts) => Process::Choice(parts.iter().map(|part| self.vary(part)).collect()),
             Process::Exists(name, local, body) => Process::Exists(*name, local.clone(), self.vary(body).into()),
             Process::Call(definition, scope) => Process::Call(definition % 2 + 2, *scope),
-            Process::Tell(_) => process.clone(),
+            Process::Tell(_) => original.clone(),
         };
         // Copying an `exists` would need more fresh names than the oracle has.
         let may_copy = self.profile.choice && !process.to_string().contains("exists");
         match (self.random.usize(..14), &process) {
-            (0..=4, Process::Ask(guard, body)) if may_copy => {
+            (0..=4, Process::Ask(guard, _)) if may_copy => {
+                let Process::Ask(_, body) = original else { unreachable!() };
                 let branch = Process::Ask(stronger(self, guard), self.vary(body).into());
                 Process::Choice(vec![process, branch])
             }
