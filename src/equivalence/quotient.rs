@@ -47,6 +47,17 @@ impl Quotient {
         &self.edges[self.starts[state]..self.starts[state + 1]]
     }
 
+    /// How many states the roots no longer reach, now that the redundant transitions are gone.
+    pub fn unreached(&self, lts: &Lts, roots: &[Node]) -> usize {
+        let (mut seen, mut pending) = (vec![false; self.sizes.len()], roots.to_vec());
+        while let Some(state) = pending.pop().map(|node| self.states[node.index()].index()) {
+            if !std::mem::replace(&mut seen[state], true) {
+                pending.extend(self.edges(state).iter().map(|&edge| lts.edge(edge).target));
+            }
+        }
+        seen.into_iter().filter(|seen| !seen).count()
+    }
+
     pub fn edge_count(&self) -> usize {
         self.edges.len()
     }

@@ -7,6 +7,8 @@ mod tex;
 
 use thiserror::Error;
 
+pub use tex::is_manuscript;
+
 use crate::support::budget::{Budget, Halt};
 
 /// The most states that the built-in layout takes.

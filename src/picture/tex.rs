@@ -23,6 +23,12 @@ const OPENING: &str = r"% Compile this file by itself, or \input it in a documen
 const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \
     ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
 
+/// Whether a `.tex` file is somebody's document, and not a picture of ours.
+pub fn is_manuscript(text: &str) -> bool {
+    !text.contains("\\ccpshOpen")
+        && ["\\documentclass", "\\section", "\\chapter"].iter().any(|command| text.contains(command))
+}
+
 /// A character as text, with only what every LaTeX has. One that it lacks shows as its code.
 fn character(c: char) -> String {
     match c {

@@ -84,11 +84,12 @@ fn write_difference(page: &mut Page, difference: &Difference) {
 fn write_turn(page: &mut Page, turn: &Turn, number: usize, manner: Manner) {
     let (own, other, label) = (turn.side.word(), turn.side.other().word(), page.style.accent(&turn.label));
     let verb = if manner == Manner::Weak { "can get to" } else { "moves to" };
-    page.line(&match manner {
+    let attack = match manner {
         Manner::Labelled => format!("{number}. The {own} moves by {label} to {}.", turn.to),
         _ if turn.silent => format!("{number}. With nothing added, the {own} {verb} {}.", turn.to),
         _ => format!("{number}. The environment adds {label}, and the {own} {verb} {}.", turn.to),
-    });
+    };
+    page.verbatim(&page.style.wrap(&attack, 5));
     page.line(&match (&turn.answer, turn.answer_count) {
         (None, _) if manner == Manner::Labelled => format!("   The {other} has no move with that label."),
         (None, _) => format!("   The {other} cannot move."),

@@ -52,6 +52,8 @@ impl<'a> Files<'a> for Excerpt<'a> {
 
 fn emit(severity: Severity, message: &str, place: Option<&Place>, notes: &[String], style: Style) -> String {
     // The margin takes some columns.
+    let place = place.map(|place| place.fitted(style.width.map_or(usize::MAX, |width| usize::from(width) - 9)));
+    let place = place.as_ref();
     let narrow = Style { width: style.width.map(|width| width.saturating_sub(10).max(20)), ..style };
     let message = Message::new(severity)
         .with_message(narrow.wrap(message, 2))

@@ -10,8 +10,13 @@ pub fn write(page: &mut Page, graph: &Graph) {
     page.line(&match graph.kind {
         GraphKind::Reachable => own,
         GraphKind::Closure { derived } => format!("IS* has {own}; rule (rd) added {}", grouped(derived)),
-        GraphKind::Quotient { states, transitions, equivalence } => {
-            format!("{own} modulo {equivalence} bisimilarity, from {}", size(states, transitions))
+        GraphKind::Quotient { states, transitions, unreached, equivalence } => {
+            let aside = format!("; {} of the states only served to test redundancy", grouped(unreached));
+            format!(
+                "{own} modulo {equivalence} bisimilarity, from {}{}",
+                size(states, transitions),
+                if unreached > 0 { &aside } else { "" }
+            )
         }
     });
     let (Some(states), Some(transitions)) = (&graph.states, &graph.transitions) else { return };

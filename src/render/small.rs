@@ -53,6 +53,9 @@ pub fn write_walk(page: &mut Page, walk: &Walk) {
         }
     }
     page.cut(moves.len(), walk.move_count, "moves");
+    if walk.path.as_ref().is_some_and(|path| path.total == 0) {
+        page.line(&page.style.faint("`go N` takes a move, `add c` adds to the store, and `go back` undoes."));
+    }
     page.gap();
 }
 

@@ -92,6 +92,12 @@ impl Environment {
         new
     }
 
+    /// The names that `before` has from one script and this environment from another.
+    pub fn replaced_since<'a>(&self, before: &'a Environment) -> Vec<&'a str> {
+        let script = |environment: &Environment, name| environment.get(name).map(|entry| entry.source.name.clone());
+        before.names().filter(|name| script(self, name) != script(before, name)).collect()
+    }
+
     /// What `query` depends on that has changed since `revision`, in words.
     pub fn change_since(&self, query: &Query, revision: u64) -> Option<String> {
         if revision == self.revision {

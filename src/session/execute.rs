@@ -13,13 +13,17 @@ use super::walk::Action;
 use super::{Session, Workspace, help, lint};
 use crate::semantics::Slot;
 use crate::support::text::{closest, listed};
-use crate::syntax::ast::{Command, Process, Rule, Word};
+use crate::syntax::ast::{Command, Rule, Word};
 use crate::syntax::error::did_you_mean;
 
 impl Session {
     pub(super) fn execute(&mut self, command: Command, context: &mut Context) -> Outcome<Option<Body>> {
         for process in command.processes() {
-            self.lint(process, context);
+            for (message, span) in
+                lint::warnings(process, &self.workspace.environment, matches!(command, Command::Def(_)))
+            {
+                context.warn(message, span.unwrap_or(context.span));
+            }
         }
         let body = match command {
             Command::Show(name) => self.show(name)?,
@@ -79,19 +83,6 @@ impl Session {
             _ => {}
         }
         Ok(())
-    }
-
-    fn lint(&self, process: &Process, context: &mut Context) {
-        for name in lint::narrow_scopes(process, &self.workspace.environment) {
-            let advice = format!("to hide it in both, write `exists {}. (A || B)`", name.text);
-            context.warn(
-                format!(
-                    "`exists` takes only the next operand, so the `{}` after `||` is another one; {advice}",
-                    name.text
-                ),
-                name.span,
-            );
-        }
     }
 
     pub(super) fn define(&mut self, name: &Word, meaning: Meaning, context: &Context) {

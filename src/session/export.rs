@@ -40,6 +40,10 @@ impl Session {
         );
         let shown = self.workspace.last_shown.clone().ok_or(none)?;
         self.protect_imports(&target)?;
+        if format == Some(Format::Tex) && target.is_file() && picture::is_manuscript(&files::read_script(&target)?) {
+            let why = "is a LaTeX document that `export` did not write".to_owned();
+            return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.into());
+        }
         let content = self.content(&shown, format).map_err(Failure::at_command)?;
         self.budget.sound()?;
         let (states, transitions) = match &content {

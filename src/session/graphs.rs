@@ -94,7 +94,12 @@ impl Session {
     pub(super) fn minimize(&mut self, query: Query) -> Outcome<Body> {
         let (system, quotient) = self.quotient(&query)?;
         let (states, transitions) = (system.lts().node_count(), system.lts().edge_count());
-        let kind = GraphKind::Quotient { states, transitions, equivalence: system.equivalence() };
+        let kind = GraphKind::Quotient {
+            states,
+            transitions,
+            unreached: quotient.unreached(system.lts(), system.roots()),
+            equivalence: system.equivalence(),
+        };
         self.show_graph(View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
     }
 

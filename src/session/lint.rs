@@ -1,4 +1,4 @@
-//! Finds `exists x. A || B` where `B` mentions `x` too, which is legal and usually a slip.
+//! What is legal and usually a slip.
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
@@ -7,12 +7,44 @@ use super::environment::Environment;
 use crate::semantics::Definitions;
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape, Word};
+use crate::syntax::parser::habit;
+use crate::syntax::source::Span;
 
 /// How many parts of called definitions are looked at. A warning must not cost as much as the command.
 const PATIENCE: usize = 500;
 const MOST_WARNINGS: usize = 5;
 
-pub fn narrow_scopes<'a>(process: &'a Process, environment: &Environment) -> Vec<&'a Word> {
+/// Each warning, with its place if it has a nearer one than the command.
+pub fn warnings(process: &Process, environment: &Environment, defining: bool) -> Vec<(String, Option<Span>)> {
+    let narrow = |Word { text, span }: &Word| {
+        let advice = format!("to hide it in both, write `exists {text}. (A || B)`");
+        (
+            format!("`exists` takes only the next operand, so the `{text}` after `||` is another one; {advice}"),
+            Some(*span),
+        )
+    };
+    let mut warnings: Vec<_> = narrow_scopes(process, environment).into_iter().map(narrow).collect();
+    process.walk(&mut |shape| {
+        for name in shape.mentions().filter(|name| ["true", "false"].iter().any(|word| name.eq_ignore_ascii_case(word)))
+        {
+            warnings
+                .push((format!("`{name}` is a name like any other; the constant is `{}`", name.to_lowercase()), None));
+        }
+        // Any other command is about to fail on it.
+        if let Shape::Call(call) = shape
+            && let Some(advice) = defining.then(|| habit(&call.name.text)).flatten()
+            && environment.get(&call.name.text).is_none()
+        {
+            warnings.push((format!("`{}` is not defined so far; {advice}", call.name.text), Some(call.name.span)));
+        }
+    });
+    warnings.dedup();
+    warnings.truncate(MOST_WARNINGS);
+    warnings
+}
+
+/// The `x` of each `exists x. A || B` where `B` mentions `x` too.
+fn narrow_scopes<'a>(process: &'a Process, environment: &Environment) -> Vec<&'a Word> {
     let mut slips = Vec::new();
     process.walk(&mut |shape| {
         let Shape::Parallel(operands) = shape else { return };
@@ -27,7 +59,6 @@ pub fn narrow_scopes<'a>(process: &'a Process, environment: &Environment) -> Vec
         }
     });
     slips.sort_by_key(|word| word.span.start);
-    slips.truncate(MOST_WARNINGS);
     slips
 }
 

@@ -101,7 +101,7 @@ pub struct Transition {
 pub enum GraphKind {
     Reachable,
     Closure { derived: usize },
-    Quotient { states: usize, transitions: usize, equivalence: &'static str },
+    Quotient { states: usize, transitions: usize, unreached: usize, equivalence: &'static str },
 }
 
 #[derive(Debug, Serialize)]

@@ -27,15 +27,17 @@ pub fn newer_format(text: &str) -> Option<u32> {
     format_of(text).filter(|&version| version > FORMAT)
 }
 
-/// Why a file holds something that `save` did not write, if it does.
-fn objection(text: &str) -> Option<&'static str> {
+/// Why replacing a file would lose something, if it would.
+fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
     let text = unify_line_ends(text);
     let body = text.split_once('\n').map_or("", |(_, body)| body);
     match format_of(&text) {
         None if text.is_empty() => None,
         None => Some("was not written by `save`"),
         Some(version) if version > FORMAT => Some("was saved by a newer ccpsh"),
-        Some(version) => (!text.starts_with(&header(version, body))).then_some("has been edited since it was saved"),
+        Some(version) if !text.starts_with(&header(version, body)) => Some("has been edited since it was saved"),
+        // That is most likely `save` typed for `load`.
+        Some(_) => (saving_nothing && !body.is_empty()).then_some("holds definitions, and there are none to save"),
     }
 }
 
@@ -56,16 +58,17 @@ impl Session {
     pub(super) fn save(&self, path: &Word, force: bool, context: &mut Context) -> Outcome<()> {
         let target = files::locate(&path.text, &context.source.folder);
         self.protect_imports(&target)?;
+        let environment = &self.workspace.environment;
+        let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
         if !force
             && target.is_file()
-            && let Some(why) = objection(&files::read_script(&target)?)
+            && let Some(why) = objection(&files::read_script(&target)?, is_empty)
         {
             let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
             return Err(
                 Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice)
             );
         }
-        let environment = &self.workspace.environment;
         let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
         let folder = files::folder_of(&files::identity(&target));
         let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));

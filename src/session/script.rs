@@ -8,7 +8,9 @@ use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
 use super::report::{Body, Report, Stop, Verdict};
 use super::{Session, examples, files, save};
 use crate::support::budget::{Budget, Halt};
+use crate::support::text::{cut, listed};
 use crate::syntax::ast::{Command, Statement, Word};
+use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
 use crate::syntax::source::{Place, Source, Span};
 
@@ -28,6 +30,8 @@ pub enum Event {
 pub enum Flow {
     Continue,
     Quit,
+    /// Nobody reads the output any more.
+    Closed,
 }
 
 /// Takes each event as it happens, and can end the script.
@@ -59,7 +63,7 @@ impl Session {
             };
             match outcome {
                 Ok(Flow::Continue) => {}
-                Ok(Flow::Quit) => return Ok(Flow::Quit),
+                Ok(flow) => return Ok(flow),
                 Err(failure) => {
                     let mut diagnostic = self.diagnostic(failure.or_at(span));
                     if let Location::Span(span) = diagnostic.location {
@@ -113,8 +117,13 @@ impl Session {
         };
         let notation = self.workspace.settings.notation;
         let report = body.map(|body| Event::Report(Report { command: verb.word(), body, notation }));
-        let quits = context.events.into_iter().chain(report).any(|event| sink(event) == Flow::Quit);
-        Ok(if quits { Flow::Quit } else { Flow::Continue })
+        Ok(context
+            .events
+            .into_iter()
+            .chain(report)
+            .map(sink)
+            .find(|&flow| flow != Flow::Continue)
+            .unwrap_or(Flow::Continue))
     }
 
     fn start_clock(&mut self) {
@@ -132,16 +141,29 @@ impl Session {
         }
     }
 
-    fn load(&mut self, path: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
-        let before = self.workspace.clone();
-        let mut outcome = self.enter(&files::locate(&path.text, &source.folder), &path.text, sink);
+    fn load(&mut self, typed: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
+        let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
+        let mut outcome = self.enter(&path, &typed.text, sink);
         if outcome.is_ok() && self.is_interrupted() {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
-        if outcome.is_err() {
-            (self.workspace, self.memory) = (before, None);
+        match outcome {
+            Err(failure) => {
+                (self.workspace, self.memory) = (before, None);
+                Err(failure.or_at(typed.span))
+            }
+            Ok(Flow::Closed) => Ok(Flow::Closed),
+            // `quit` ends only the loaded script: whoever loads it may have unsaved work.
+            Ok(_) if path.is_file() => Ok(Flow::Continue),
+            // Nobody can know beforehand which names a built-in example uses.
+            Ok(_) => match &self.workspace.environment.replaced_since(&before.environment)[..] {
+                [] => Ok(Flow::Continue),
+                names => {
+                    let message = format!("the example has redefined {}", cut(listed(names, "and"), 200));
+                    Ok(sink(Event::Warning { message, place: source.place(typed.span) }))
+                }
+            },
         }
-        outcome.map_err(|failure| failure.or_at(path.span))
     }
 
     /// `typed` may also be the name of a built-in example.
@@ -149,7 +171,10 @@ impl Session {
         let name = path.display().to_string();
         let text = match examples::find(typed) {
             Some(example) if !path.is_file() => example.script.to_owned(),
-            _ => files::read_script(path).map_err(|cause| cause.noting(examples::suggest(typed)))?,
+            _ => files::read_script(path).map_err(|cause| {
+                let with_ending = path.with_extension("ccp").is_file().then(|| did_you_mean(&format!("{typed}.ccp")));
+                cause.noting(with_ending.filter(|_| path.extension().is_none()).or_else(|| examples::suggest(typed)))
+            })?,
         };
         if let Some(version) = save::newer_format(&text) {
             return Err(Cause::NewerFormat { path: name, version }.into());

@@ -20,7 +20,9 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("\\leq", "≤"),
     ("\\models", "⊨"),
     ("\\par", "∥"),
+    ("\\parallel", "∥"),
     ("\\rangle", "⟩"),
+    ("\\rightarrow", "→"),
     ("\\sim", "∼"),
     ("\\sqcup", "⊔"),
     ("\\to", "→"),
@@ -54,7 +56,9 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     let word = &typed[start..];
     if typed[..start].ends_with('\\') {
         let matching = SYMBOLS.iter().filter(|(name, _)| name.starts_with(&typed[start - 1..]));
-        return (start - 1, matching.map(|(name, symbol)| pair(&format!("{name} {symbol}"), symbol)).collect());
+        let mut symbols: Vec<Pair> = matching.map(|(name, symbol)| pair(&format!("{name} {symbol}"), symbol)).collect();
+        symbols.dedup_by(|a, b| a.replacement == b.replacement);
+        return (start - 1, symbols);
     }
     let before = last_command(&typed[..start]).0;
     let words: Vec<&str> = match &before[..] {

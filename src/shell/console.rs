@@ -129,7 +129,7 @@ impl Console {
             self.raise(Status::Error);
             complain(&format!("error: cannot write the output: {}\n", io_reason(&error)));
         }
-        Flow::Quit
+        Flow::Closed
     }
 }
 

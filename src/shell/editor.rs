@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
-use rustyline::hint::{Hinter, HistoryHinter};
+use rustyline::hint::{Hint, Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 use smol_str::SmolStr;
@@ -55,11 +55,34 @@ impl Completer for Assistant {
     }
 }
 
-impl Hinter for Assistant {
-    type Hint = String;
+/// Grey text after the cursor.
+pub enum Suggestion {
+    FromHistory(String),
+    /// It stands in for a second prompt, which the editor does not have.
+    Unfinished,
+}
 
-    fn hint(&self, line: &str, position: usize, context: &Context<'_>) -> Option<String> {
-        HistoryHinter::new().hint(line, position, context).filter(|hint| !hint.contains('\n'))
+impl Hint for Suggestion {
+    fn display(&self) -> &str {
+        self.completion().unwrap_or("  ... (go on, or Ctrl-C)")
+    }
+
+    fn completion(&self) -> Option<&str> {
+        if let Suggestion::FromHistory(rest) = self { Some(rest) } else { None }
+    }
+}
+
+impl Hinter for Assistant {
+    type Hint = Suggestion;
+
+    fn hint(&self, line: &str, position: usize, context: &Context<'_>) -> Option<Suggestion> {
+        if line.ends_with('\n') && position == line.len() && is_unfinished(line) {
+            return Some(Suggestion::Unfinished);
+        }
+        HistoryHinter::new()
+            .hint(line, position, context)
+            .filter(|hint| !hint.contains('\n'))
+            .map(Suggestion::FromHistory)
     }
 }
 

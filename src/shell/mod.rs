@@ -93,12 +93,12 @@ fn run_scripts(
     }
     let sink = &mut |event| console.event(event);
     for path in &arguments.files {
-        if session.run_file(path, sink)? == Flow::Quit {
+        if session.run_file(path, sink)? != Flow::Continue {
             return Ok(Flow::Quit);
         }
     }
     for commands in &arguments.commands {
-        if session.run(Source::new("<-e>", PathBuf::new(), commands), sink)? == Flow::Quit {
+        if session.run(Source::new("<-e>", PathBuf::new(), commands), sink)? != Flow::Continue {
             return Ok(Flow::Quit);
         }
     }

@@ -69,7 +69,7 @@ fn converse(session: &mut Session, console: &mut Console, interrupt: &AtomicBool
         interrupt.store(false, Ordering::Relaxed);
         match session.run(Source::new("<prompt>", PathBuf::new(), &entry), &mut |event| console.event(event)) {
             Ok(Flow::Continue) => {}
-            Ok(Flow::Quit) => return Ok(()),
+            Ok(Flow::Quit | Flow::Closed) => return Ok(()),
             Err(diagnostic) => console.error(&diagnostic),
         }
     }

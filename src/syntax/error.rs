@@ -17,7 +17,7 @@ pub enum Fault {
     UnknownEquivalence(SmolStr),
     #[error("constraints are conjunctions, so `{0}` cannot stand in one")]
     NotAConjunction(String),
-    #[error("the character `{}` (U+{:04X}) has no meaning here", .0.escape_debug(), *.0 as u32)]
+    #[error("the character `{}` (U+{:04X}) has no meaning here", .0.to_string().replace(char::is_control, "\u{fffd}"), *.0 as u32)]
     StrayCharacter(char),
     #[error("the closing quote is missing")]
     OpenQuote,
@@ -50,7 +50,8 @@ pub struct SyntaxError {
 
 impl SyntaxError {
     pub fn new(fault: Fault, span: Span) -> Self {
-        Self { fault, span, hint: None, unfinished: false }
+        let hint = if let Fault::StrayCharacter(stray) = fault { super::habits::for_character(stray) } else { None };
+        Self { fault, span, hint, unfinished: false }
     }
 
     pub fn suggesting(self, guess: Option<&str>) -> Self {

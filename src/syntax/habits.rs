@@ -1,12 +1,14 @@
 //! A helpful word for what people type from other calculi and languages.
 
+use smol_str::StrExt;
+
 use super::error::did_you_mean;
 use super::token::{Bracket, Lexeme, Token, Verb};
 use crate::support::text::closest;
 
 /// Advice for a name that is not defined, but is a keyword elsewhere.
 pub fn for_name(name: &str) -> Option<String> {
-    let lower = name.to_lowercase();
+    let lower = name.to_ascii_lowercase_smolstr();
     Some(match lower.as_str() {
         "stop" | "skip" | "nil" => "the process that does nothing is written `0`".to_owned(),
         "tell" | "ask" | "exists" => format!("keywords are in lower case: write `{lower}`"),
@@ -14,6 +16,28 @@ pub fn for_name(name: &str) -> Option<String> {
         "local" | "new" | "hide" | "exist" => "hiding is written `exists x. P`".to_owned(),
         _ => return None,
     })
+}
+
+fn for_first_word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "let" | "proc" | "agent" | "define" => "a process is defined with `def Name = P`",
+        "des" => "this looks like an Aldebaran file; read it with `import Name = \"file.aut\"`",
+        "ccp" => "`ccp>` is the prompt; leave it out",
+        _ => return None,
+    })
+}
+
+/// Advice for a character that the language does not have.
+pub fn for_character(character: char) -> Option<String> {
+    let advice = match character {
+        '≈' => "weak bisimilarity is written `C ~ D by weak`",
+        '?' => "`help` lists the commands",
+        '\\' => "at the prompt, Tab turns `\\to`, `\\par` and the like into their symbols; or write `->` and `||`",
+        '%' => "comments start with `#`",
+        '\x1b' => "this text has a terminal's colour codes in it",
+        _ => return None,
+    };
+    Some(advice.to_owned())
 }
 
 /// Advice for a command that does not start with a command word.
@@ -24,7 +48,11 @@ pub fn for_command(lexemes: &[Lexeme], first: &str, whole: &str) -> String {
             || matches!(second.token, Token::Tell | Token::Ask | Token::Exists)
     });
     let guess = closest(first, Verb::ALL.iter().map(|verb| verb.word())).filter(|_| operand_follows);
-    if let Some(guess) = guess {
+    if let Some(advice) = for_first_word(&first.to_lowercase()) {
+        advice.to_owned()
+    } else if lexemes.len() == 1 && (first == "back" || first.parse::<u32>().is_ok_and(|number| number > 0)) {
+        format!("in a walk write `go {first}`, and in a refinement `step {first}`")
+    } else if let Some(guess) = guess {
         did_you_mean(guess)
     } else if matches!(lexemes[0].token, Token::Plus | Token::Parallel) {
         format!("to go on with a command at the prompt, end its first line with `{first}`")
@@ -56,6 +84,17 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
         (_, Token::Tell, _) => "the constraint goes in brackets: `tell(c)`",
         (Verb::Load | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
             "put a path that has spaces in quotes"
+        }
+        (Verb::Import, _, _) if before.len() < 3 => "an import needs a name: `import Name = \"file.aut\"`",
+        (Verb::Sat, _, Some(Token::Name(_))) if before.iter().any(|lexeme| lexeme.token == Token::Models) => {
+            "a constraint stands in a formula as `entails(c)`; see `help formulas`"
+        }
+        (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) => {
+            "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
+        }
+        (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) => "constraints are joined with `&`",
+        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_))) if habit.is_none() => {
+            "arguments are names; to pass a number, tell it of a variable"
         }
         (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
         (_, Token::Compare(_) | Token::Equals, Some(Token::Minus)) => "variables range over the natural numbers",

@@ -162,7 +162,7 @@ impl<'a> Lexer<'a> {
         matches!(self.open.last(), Some((Bracket::Angle, _))) && (next.is_empty() || next.eq_ignore_ascii_case("by"))
     }
 
-    /// A path, a setting or a topic without quotes.
+    /// A path, a setting or a topic without quotes, or in single ones.
     fn bare_text(&mut self) -> Option<Token> {
         let verb = self.verb()?;
         let due = match verb {
@@ -175,9 +175,14 @@ impl<'a> Lexer<'a> {
             return None;
         }
         let ends = |c: char| is_blank(c) || matches!(c, '\n' | ';' | '#') || (verb == Verb::Set && c == '=');
+        let inside = self.rest().strip_prefix('\'').map(|rest| prefix(rest, |c| c != '\'' && c != '\n'));
+        if let Some(text) = inside.filter(|text| self.rest()[1 + text.len()..].starts_with('\'')) {
+            self.position += text.len() + 2;
+            return Some(Token::Text(text.into()));
+        }
         let text = prefix(self.rest(), |c| !ends(c));
         self.position += text.len();
-        let forces = verb == Verb::Save && self.lexemes.len() == 2 && text.eq_ignore_ascii_case("force");
+        let forces = verb == Verb::Save && text.eq_ignore_ascii_case("force");
         Some(if forces { Token::Force } else { Token::Text(text.into()) })
     }
 

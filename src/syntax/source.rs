@@ -49,19 +49,27 @@ impl Source {
 impl Place {
     /// `marked` counts bytes from the start of `text`, which is line number `line`.
     pub fn new(file: &str, line: usize, text: &str, marked: Span) -> Self {
-        const CONTEXT: usize = 70;
         let (before, rest) = text.split_at(marked.start.min(text.len()));
-        let from = before.char_indices().rev().nth(CONTEXT).map_or(0, |(index, _)| index);
-        let to = rest.char_indices().nth(CONTEXT).map_or(rest.len(), |(index, _)| index);
-        let (inside, after) = rest[..to].split_at((marked.end - marked.start).min(to));
-        let shown = |part: &str| part.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}");
-        let mut excerpt = format!("{}{}", if from > 0 { "..." } else { "" }, shown(&before[from..]));
-        let start = excerpt.len();
-        excerpt += &shown(inside);
-        let marked = Span { start, end: excerpt.len() };
-        excerpt += &shown(after);
-        excerpt += if to < rest.len() { "..." } else { "" };
-        Self { file: file.to_owned(), line, column: before.chars().count() + 1, excerpt, marked }
+        let (inside, after) = rest.split_at((marked.end - marked.start).min(rest.len()));
+        let [before, inside, after] =
+            [before, inside, after].map(|part| part.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}"));
+        let marked = Span { start: before.len(), end: before.len() + inside.len() };
+        let column = before.chars().count() + 1;
+        Self { file: file.to_owned(), line, column, excerpt: before + &inside + &after, marked }.fitted(150)
+    }
+
+    /// With an excerpt of at most `width` characters, around the start of the mark.
+    pub fn fitted(&self, width: usize) -> Self {
+        if self.excerpt.chars().nth(width).is_none() {
+            return self.clone();
+        }
+        let room = width.saturating_sub("......".len()).max(2);
+        let from = self.excerpt[..self.marked.start].char_indices().rev().nth(room / 2).map_or(0, |(index, _)| index);
+        let to = self.excerpt[from..].char_indices().nth(room).map_or(self.excerpt.len(), |(index, _)| from + index);
+        let [opening, ending] = [from > 0, to < self.excerpt.len()].map(|cut| if cut { "..." } else { "" });
+        let [start, end] = [self.marked.start, self.marked.end].map(|at| at.min(to) - from + opening.len());
+        let excerpt = format!("{opening}{}{ending}", &self.excerpt[from..to]);
+        Self { file: self.file.clone(), excerpt, marked: Span { start, end }, ..*self }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Bad input gets its own message, at its place, and changes nothing.
 
-use crate::common::{Shell, piped};
+use crate::common::{Shell, command, finish, piped, root};
 
 #[test]
 fn a_syntax_error_shows_its_line_and_spot() {
@@ -40,6 +40,16 @@ fn each_fault_has_its_message_and_column() {
         ("lts Tell(x<3)", 11, "write `tell`"),
         ("lts ask c -> 0", 9, "`ask(c) -> P`"),
         ("lts when c do 0", 10, "`ask(c) -> P`"),
+        ("let P = 0", 1, "`def Name = P`"),
+        ("des (0, 0, 1)", 1, "read it with `import"),
+        ("back", 1, "`go back`"),
+        ("import a.aut", 9, "needs a name"),
+        ("save force", 6, "expected a path"),
+        ("run tell(a, b)", 11, "joined with `&`"),
+        ("run tell(a).0", 12, "`tell(c) || P`"),
+        ("run F(3)", 7, "arguments are names"),
+        ("check 0 ≈ 0", 9, "by weak"),
+        ("sat 0 |= done", 10, "`entails(c)`"),
         ("P ~ Q", 1, "write `check P ~ Q`"),
         ("P = tell(a)", 1, "write `def P = tell(a)`"),
         ("chek P ~ Q", 1, "did you mean `check`?"),
@@ -78,6 +88,32 @@ fn a_failed_command_changes_nothing() {
         assert_eq!(shell.all("show; set; step 0; why"), before, "{command}");
     }
     assert_eq!(shell.json("go 1")["store"], "a");
+}
+
+#[test]
+fn likely_slips_earn_warnings() {
+    for (script, warning) in [
+        ("def P = ask(a) -> stop", "is written `0`"),
+        ("run ask(True) -> 0", "the constant is `true`"),
+        ("def P = 0; def Mine = 0; load paper", "has redefined P\n"),
+    ] {
+        let output = piped(&[], script);
+        assert!(
+            output.status == 0 && output.err.starts_with("warning") && output.err.contains(warning),
+            "{}",
+            output.err
+        );
+    }
+    assert_eq!(piped(&[], "def stop = 0; def Q = stop; reset; load paper; load paper").err, "");
+}
+
+#[test]
+fn a_long_line_is_shown_around_its_fault() {
+    let script = format!("def P = {}tell(t != 3){}", "ask(é) -> ".repeat(20), " || 0".repeat(40));
+    let error = finish(command(&root()).env("COLUMNS", "60").args(["-e", &script])).err;
+    let column = |mark: &str| error.lines().skip(1).find_map(|line| Some(line[..line.find(mark)?].chars().count()));
+    assert!(error.lines().all(|line| line.chars().count() <= 60) && error.contains(":1:216"), "{error}");
+    assert_eq!(column("!= 3").unwrap(), column("^^").unwrap());
 }
 
 #[test]

@@ -76,6 +76,22 @@ fn save_replaces_only_its_own_unedited_work() {
 }
 
 #[test]
+fn a_slip_of_the_hand_loses_nothing() {
+    let manuscript = "\\documentclass{article}";
+    let folder = folder(&[("paper.tex", manuscript), ("ends.ccp", "def A = 0; quit; def B = 0")]);
+    let run = |script: &str| ccpsh(folder.path(), &["-e", script]);
+    assert_eq!(run("def P = 0; save 'my work.ccp'").status, 0);
+    assert!(
+        run("save \"my work.ccp\"").err.contains("none to save")
+            && read(folder.path().join("my work.ccp")).contains("def P")
+    );
+    assert!(run("lts 0; export paper.tex").status == 2 && read(folder.path().join("paper.tex")) == manuscript);
+    assert_eq!(run("lts 0; export figure.tex; export figure.tex").status, 0);
+    assert_eq!(run("load ends.ccp; show").out, "def A = 0\n");
+    assert!(run("load ends").err.contains("did you mean `ends.ccp`?"));
+}
+
+#[test]
 fn a_failed_load_leaves_all_as_it_was() {
     let folder = folder(&[
         ("bad.ccp", "reset; rule a |- b; def P = 0; set rows 3; step P\nlts Nobody"),

@@ -101,7 +101,7 @@ fn the_banners_advice_works_in_60_columns() {
 fn an_entry_goes_on_only_while_it_can_still_be_right() {
     let home = folder(&[]);
     let mut terminal = Terminal::open(home.path(), 80);
-    terminal.press("def P = (tell(a) +\r").until("+");
+    terminal.press("def P = (tell(a) +\r").until("(go on, or Ctrl-C)");
     assert!(!terminal.enter("tell(b))\r").contains("error"));
     assert!(terminal.enter("def P = (tell(a) tell(b)\r").contains("error: expected"));
     assert!(terminal.enter("check P\r").contains("found the end of the command"));
