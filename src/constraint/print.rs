@@ -53,7 +53,7 @@ impl Stores {
         let mut order = zone::variables(self.zone(store));
         order.sort_unstable_by(|&a, &b| natural_order(spell(a), spell(b)));
         self.budget.charge(self.zone(store).len());
-        zone::reduced(self.zone(store), &order)
+        zone::reduced(self.zone(store), &order, &self.budget)
     }
 }
 

@@ -4,6 +4,7 @@
 //! that the intervals do not imply. Every variable is at least 0 without saying so. This form is canonical.
 
 use super::name::Name;
+use crate::support::budget::Budget;
 
 /// `plus - minus <= max`, where either name may be [`Name::ZERO`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,7 +68,7 @@ pub fn tighten(bounds: &mut Vec<Bound>) {
 
 /// The fewest bounds that say what `zone` says. Of variables at a fixed distance, one stands for all: the lowest, and
 /// among equals the first in `order`, which must list the zone's variables.
-pub fn reduced(zone: &[Bound], order: &[Name]) -> Vec<Bound> {
+pub fn reduced(zone: &[Bound], order: &[Name], budget: &Budget) -> Vec<Bound> {
     let mut related: Vec<Name> = zone.iter().filter(|bound| bound.is_relation()).flat_map(|b| b.variables()).collect();
     related.sort_unstable();
     related.dedup();
@@ -90,15 +91,23 @@ pub fn reduced(zone: &[Bound], order: &[Name]) -> Vec<Bound> {
     }
     leaders.sort_unstable();
     let leads = |name: Name| leaders.binary_search(&name).is_ok();
+    let mut last_detour = None;
     for &bound in zone.iter().filter(|bound| leads(bound.plus) && leads(bound.minus)) {
         let through = |via: Name| Some(distance(zone, bound.plus, via)? + distance(zone, via, bound.minus)?);
         // A shortest path through another leader can start with a stated bound, unless it starts at 0.
         let first = zone.partition_point(|other| other.plus < bound.plus);
         let stated = zone[first..].iter().take_while(|other| other.plus == bound.plus).map(|other| other.minus);
         let unstated = if bound.plus == Name::ZERO { &leaders[..] } else { &[] };
-        let mut detours = stated.chain(unstated.iter().copied()).filter(|&via| via != bound.plus && via != bound.minus);
-        if !detours.any(|via| leads(via) && through(via) == Some(bound.max)) {
-            kept.push(bound);
+        // In a long chain, what served the last bound mostly serves this one.
+        let detours = last_detour.into_iter().chain(stated).chain(unstated.iter().copied());
+        let mut detours =
+            detours.filter(|&via| via != bound.plus && via != bound.minus).take_while(|_| budget.allows(1));
+        match detours.find(|&via| leads(via) && through(via) == Some(bound.max)) {
+            None => kept.push(bound),
+            found => last_detour = found,
+        }
+        if budget.sound().is_err() {
+            return Vec::new();
         }
     }
     kept

@@ -7,7 +7,7 @@ use crate::session::report::{Comparison, Verdict};
 use crate::support::text::{count, grouped};
 
 pub fn write(page: &mut Page, comparison: &Comparison) {
-    let Comparison { equivalence, verdict, sides: [left, right], assertion, stop, evidence } = comparison;
+    let Comparison { equivalence, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
     let (style, signs) = (page.style, page.notation.signs());
     let claim = |equivalent| {
         format!("{left}{}{right} ({equivalence})", if equivalent { signs.similar } else { signs.not_similar })
@@ -29,6 +29,9 @@ pub fn write(page: &mut Page, comparison: &Comparison) {
         (None, Verdict::Equivalent) => format!("{}: {}", style.good("equivalent"), claim(true)),
         (None, Verdict::Different) => format!("{}: {}", style.bad("different"), claim(false)),
     });
+    if let Some(assumption) = assumes {
+        page.line(&format!("  provided that {assumption}, since a local store is not published yet"));
+    }
     if let Some(stop) = stop {
         page.line(&format!(
             "  {}{}",

@@ -73,11 +73,10 @@ impl Engine {
                 self.hide(self.terms.hints(term).to_vec(), StoreId::TRUE, core, StoreId::FALSE)
             }
             Term::Compound(Operator::Parallel, operands) => {
-                let core = operands
-                    .terms()
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .find(|&operand| self.fate(operand) == Fate::Perpetual);
+                let mut cores: Vec<TermId> = operands.terms().collect();
+                cores.retain(|&operand| self.fate(operand) == Fate::Perpetual);
+                cores.sort_by_cached_key(|&core| self.sort_key(core));
+                let core = cores.first().copied();
                 core.map_or(term, |core| self.perpetual_core(core))
             }
             _ => term,
@@ -107,12 +106,15 @@ impl Engine {
     fn settle_fates(&mut self) {
         let first = self.absorption.procedures.len();
         self.absorption.procedures.resize(self.program.procedures.len(), Fate::Perpetual);
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (place, procedure) in self.program.procedures.iter().enumerate().skip(first) {
-                let mut callees = procedure.callees.iter().map(|callee| self.absorption.procedures[callee.index()]);
-                let fate = fate_as_written(&procedure.definition.body, &mut callees);
-                changed |= std::mem::replace(&mut self.absorption.procedures[place], fate) != fate;
+        let mut pending: Vec<usize> = (first..self.program.procedures.len()).rev().collect();
+        let callers = self.program.callers_from(first);
+        while let Some(place) = pending.pop().filter(|_| self.budget().allows(1)) {
+            let procedure = &self.program.procedures[place];
+            self.budget().charge(procedure.callees.len());
+            let mut callees = procedure.callees.iter().map(|callee| self.absorption.procedures[callee.index()]);
+            let fate = fate_as_written(&procedure.definition.body, &mut callees);
+            if std::mem::replace(&mut self.absorption.procedures[place], fate) != fate {
+                pending.extend(&callers[place - first]);
             }
         }
     }

@@ -57,8 +57,8 @@ impl Engine {
             let outer = self.stores.under(local, binders);
             (local, body) = (self.stores.join(outer, inner), inner_body);
         }
-        if body == TermId::NIL {
-            return body;
+        if body == TermId::NIL || !self.budget().allows(1) {
+            return TermId::NIL;
         }
         let mut used = vec![false; hints.len()];
         self.visit_hidden(body, 0, &mut |index| used.get_mut(index as usize).into_iter().for_each(|used| *used = true));

@@ -16,12 +16,7 @@ impl Engine {
     /// The least solution for the last group of procedures, which starts at `first`.
     pub(super) fn find_implicit_parameters(&mut self, first: usize) -> Result<(), Halt> {
         let members = first..self.program.procedures.len();
-        let mut callers = vec![Vec::new(); members.len()];
-        for member in members.clone() {
-            for callee in self.program.procedures[member].callees.iter().filter(|callee| callee.index() >= first) {
-                callers[callee.index() - first].push(member);
-            }
-        }
+        let callers = self.program.callers_from(first);
         let mut pending: indexmap::IndexSet<usize, FxBuildHasher> = members.collect();
         while let Some(member) = pending.pop() {
             let procedure = &self.program.procedures[member];

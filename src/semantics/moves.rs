@@ -46,9 +46,15 @@ impl Engine {
     /// Says whether the configurations at hand use relations, and so whether their environment does.
     pub fn assume_relations(&mut self, relations: bool) {
         self.moves.relations = relations;
-        if relations && std::mem::take(&mut self.moves.assumes_no_relations) {
+        // Such moves are not kept, so that each command knows whether it has met one.
+        if std::mem::take(&mut self.moves.assumes_no_relations) {
             (self.moves.places, self.moves.all) = Default::default();
         }
+    }
+
+    /// Whether this command has met labels that are complete only if the environment adds no relations.
+    pub fn has_assumed_no_relations(&self) -> bool {
+        self.moves.assumes_no_relations
     }
 
     /// Replaces `out` by the state's moves, in order and without repeats. They are worked out once.

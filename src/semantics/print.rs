@@ -14,10 +14,13 @@ use crate::syntax::notation::Notation;
 impl Engine {
     /// The process, cut after `room` bytes.
     pub fn print_process(&self, term: TermId, notation: Notation, room: usize) -> String {
-        let mut text = String::new();
-        Printer { engine: self, notation, room, binders: Vec::new() }.write(term, &mut text);
-        self.budget().charge(text.len() / 8);
-        cut(text, room)
+        Printer { engine: self, notation, room, nameless: false, binders: Vec::new() }.print(term)
+    }
+
+    /// Text to sort terms by. It owes nothing to ids, nor to what hidden names were first called.
+    pub(super) fn sort_key(&self, term: TermId) -> String {
+        Printer { engine: self, notation: Notation::Ascii, room: 1 << 16, nameless: true, binders: Vec::new() }
+            .print(term)
     }
 
     pub fn print_state(&self, state: StateId, notation: Notation, room: usize) -> String {
@@ -30,11 +33,20 @@ struct Printer<'a> {
     engine: &'a Engine,
     notation: Notation,
     room: usize,
+    /// Whether hidden names are numbered instead of spelt.
+    nameless: bool,
     /// The spellings of the hidden names in scope, innermost last.
     binders: Vec<SmolStr>,
 }
 
 impl Printer<'_> {
+    fn print(mut self, term: TermId) -> String {
+        let mut text = String::new();
+        self.write(term, &mut text);
+        self.engine.budget().charge(text.len() / 8);
+        cut(text, self.room)
+    }
+
     fn spell(&self, name: Name) -> &str {
         match name.hidden_index() {
             Some(index) => self.binders.iter().rev().nth(index as usize).map_or("?", |spelling| spelling),
@@ -47,7 +59,7 @@ impl Printer<'_> {
     }
 
     fn write(&mut self, term: TermId, out: &mut String) {
-        if out.len() > self.room {
+        if out.len() > self.room || !self.engine.budget().allows(1) {
             return;
         }
         deep(|| match self.engine.terms.get(term) {
@@ -101,7 +113,23 @@ impl Printer<'_> {
 
     fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) {
         let outer = self.binders.len();
-        // A binder keeps the user's name unless that would capture something.
+        if self.nameless {
+            self.binders
+                .extend((outer..outer + self.engine.terms.hints(term).len()).map(|level| format!("#{level}").into()));
+        } else {
+            self.name_binders(term);
+        }
+        *out += &format!("{}{}", self.notation.signs().exists, self.binders[outer..].join(", "));
+        if local != StoreId::TRUE {
+            *out += &format!(" [{}]", self.constraint(local));
+        }
+        *out += ". ";
+        self.write_operand(body, matches!(self.engine.terms.get(body), Term::Compound(..)), out);
+        self.binders.truncate(outer);
+    }
+
+    /// A binder keeps the user's name unless that would capture something.
+    fn name_binders(&mut self, term: TermId) {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
         self.engine.visit_names(term, 0, &|_, _| true, &mut |name, depth| match name.hidden_index() {
             Some(index) if index < depth => {}
@@ -115,13 +143,6 @@ impl Printer<'_> {
             taken.extend(spelling.clone());
             self.binders.extend(spelling);
         }
-        *out += &format!("{}{}", self.notation.signs().exists, self.binders[outer..].join(", "));
-        if local != StoreId::TRUE {
-            *out += &format!(" [{}]", self.constraint(local));
-        }
-        *out += ". ";
-        self.write_operand(body, matches!(self.engine.terms.get(body), Term::Compound(..)), out);
-        self.binders.truncate(outer);
     }
 
     /// An implicit argument shows only where it is not the name that the definition has.

@@ -82,6 +82,17 @@ impl Program {
         *self.current.get(slot.index())?
     }
 
+    /// For each procedure from `first` on, the places of those from there on that call it.
+    pub fn callers_from(&self, first: usize) -> Vec<Vec<usize>> {
+        let mut callers = vec![Vec::new(); self.procedures.len() - first];
+        for (caller, procedure) in self.procedures.iter().enumerate().skip(first) {
+            for callee in procedure.callees.iter().filter_map(|callee| callee.index().checked_sub(first)) {
+                callers[callee].push(caller);
+            }
+        }
+        callers
+    }
+
     pub fn install(&mut self, slot: Slot, id: ProcedureId) {
         *cell(&mut self.current, slot.index()) = Some(id);
     }

@@ -48,6 +48,8 @@ impl Session {
             if matches!(subject, Subject::Imported(_)) { PLAIN_EQUIVALENCE } else { query.equivalence.word() };
         let mut verdict = Verdict::Unknown;
         let found = self.judge(subject, query.equivalence, explain, &mut verdict);
+        let assumed = self.engine().has_assumed_no_relations() && verdict == Verdict::Equivalent;
+        let assumes = assumed.then_some("the environment adds no relations between variables");
         let (evidence, stop) = match self.budget.sound().and(found) {
             Ok(evidence) => (evidence, None),
             Err(halt) => {
@@ -57,7 +59,7 @@ impl Session {
         };
         let sides = [0, 1].map(|side| self.as_written(&query.configurations[side]));
         self.workspace.last_compared = Some(query);
-        Ok(Comparison { equivalence, verdict, sides, assertion: None, stop, evidence })
+        Ok(Comparison { equivalence, verdict, sides, assumes, assertion: None, stop, evidence })
     }
 
     /// Sets `verdict` before it looks for evidence, so that a halt on the way there leaves the verdict standing.

@@ -11,6 +11,7 @@ use super::report::{Body, Run};
 use super::{Session, save};
 use crate::constraint::Stores;
 use crate::equivalence::endings;
+use crate::support::budget::Budget;
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::{Configuration, Constraint, Word};
 use crate::syntax::print::{Printer, as_typed};
@@ -18,11 +19,13 @@ use crate::syntax::print::{Printer, as_typed};
 impl Session {
     pub(super) fn show(&self, name: Option<Word>) -> Outcome<Body> {
         // Rules are left out, since a name here may be a parameter and stand for another.
-        let stores = RefCell::new(Stores::new([], Rc::default()));
+        let stores =
+            RefCell::new(Stores::new([], Rc::new(Budget::new(self.workspace.settings.limits, self.observer.clone()))));
         let canonical = |constraint: &Constraint, notation| {
             let mut stores = stores.borrow_mut();
             let store = stores.read(constraint, |name| name);
-            if stores.budget.sound().is_ok() { stores.print(store, notation) } else { as_typed(constraint, notation) }
+            let printed = stores.print(store, notation);
+            if stores.budget.sound().is_ok() { printed } else { as_typed(constraint, notation) }
         };
         let printer = Printer { notation: self.workspace.settings.notation, constraint: &canonical };
         let (environment, wording) = (&self.workspace.environment, self.wording());

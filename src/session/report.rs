@@ -217,6 +217,9 @@ pub struct Comparison {
     pub verdict: Verdict,
     #[serde(skip)]
     pub sides: [String; 2],
+    /// What an `equivalent` takes for granted beyond the usual.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<&'static str>,
     #[serde(flatten)]
     pub assertion: Option<Assertion>,
     /// What kept the verdict, or else the evidence, from being found.

@@ -50,7 +50,9 @@ impl Constraint {
     }
 
     pub fn has_relations(&self) -> bool {
-        self.0.iter().any(|atom| matches!(atom, Atom::Difference(d) if d.plus.is_some() && d.minus.is_some()))
+        self.0.iter().any(
+            |atom| matches!(atom, Atom::Difference(d) if d.plus.is_some() && d.minus.is_some() && d.plus != d.minus),
+        )
     }
 }
 

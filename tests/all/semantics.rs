@@ -120,6 +120,40 @@ fn what_assumed_no_relations_is_not_reused_with_them() {
 }
 
 #[test]
+fn an_equivalence_says_when_it_assumes_no_relations() {
+    let mut shell = Shell::with(
+        "def A = exists u [x=0 & y>0]. ask(false) -> 0
+         def B = (exists u [x=0]. ask(false) -> 0) + (exists u [y>0]. ask(false) -> 0)",
+    );
+    assert!(shell.holds("sat A |= some(y<=x) true") && !shell.holds("sat B |= some(y<=x) true"));
+    for (pair, assumes) in
+        [("A ~ B", true), ("A ~ B", true), ("<A, x=0 & y>0> ~ <B, x=0 & y>0>", false), ("A ~ 0", false)]
+    {
+        assert_eq!(shell.json(&format!("check {pair}"))["assumes"].is_string(), assumes, "{pair}");
+    }
+    assert!(!shell.equivalent("exists u [x<3 & x<x+1]. ask(u) -> 0 ~ 0"));
+}
+
+#[test]
+fn a_walk_stays_on_its_branch_when_the_memory_is_dropped() {
+    let mut shell = Shell::with(
+        "lts exists z. ask(z) -> tell(p)
+         explore ask(true) -> (exists a. ask(a) -> tell(p)) + ask(true) -> (exists b. ask(b) -> tell(q))",
+    );
+    let before = shell.json("go 1")["moves"].clone();
+    assert_eq!(shell.json("def G = ask(true) -> (G || G); set max-states 10; lts G; add true")["moves"], before);
+}
+
+#[test]
+fn what_absorbs_does_not_depend_on_earlier_commands() {
+    let graph = |earlier: &str| {
+        let mut shell = Shell::with("def A = ask(true) -> A; def B = ask(true) -> ask(true) -> B");
+        shell.json(&format!("run {earlier}; lts ask(false) -> exists h. (tell(h) || A || B)"))
+    };
+    assert_eq!(graph("A"), graph("B"));
+}
+
+#[test]
 fn check_needs_no_closure_and_no_interleaving() {
     // Far too few states for either.
     let mut shell = Shell::with(&format!("set max-states 20000\n{}", tower(100)));
