@@ -49,7 +49,7 @@ SCRIPTS = [
     ("relays 50", "check S ~ T", SAME, None, None),
     ("relays 50", "check S ~ U", DIFFERENT, None, None),
     ("relays 4", "lts S", {"command": "lts"}, None, None),
-    ("maze 30000", "refine S, T", {"state_count": 90001}, None, None),
+    ("maze 30000", "refine S, T", {"block_count": 30001}, None, None),
     ("maze 30000", "check S ~ T", SAME, None, None),
     ("menu 20000", "refine S, T, U", {"command": "refine"}, None, None),
     ("menu 20000", "check S ~ T", SAME, None, None),

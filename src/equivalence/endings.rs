@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::chaining::Chain;
 use crate::constraint::StoreId;
-use crate::semantics::{Engine, Features, StateId, Term, TermId};
+use crate::semantics::{Engine, Features, Reach, StateId, Term, TermId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
 
@@ -78,7 +78,7 @@ impl Search<'_> {
         loop {
             self.seen += 1;
             self.engine.budget().hold(self.seen)?;
-            let Some(next) = self.engine.first_reduction(state, |offer| !offer.position.in_choice)? else {
+            let Some(next) = self.engine.first_reduction(state, Reach::Sure)? else {
                 return Ok(Some(state));
             };
             // Stores only grow, so a process that has come back, perhaps beside others, can do the same again.

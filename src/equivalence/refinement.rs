@@ -33,7 +33,7 @@ pub fn irredundant(
 fn signature(lts: &Lts, node: Node, blocks: &[BlockId], out: &mut Vec<u64>) {
     out.clear();
     let pairs = irredundant(lts, node, |node| blocks[node.index()]);
-    out.extend(pairs.map(|(_, (label, block))| u64::from(label.0) << 32 | u64::from(block.0)));
+    pairs.for_each(|(_, (label, block))| out.push(u64::from(label.0) << 32 | u64::from(block.0)));
     out.sort_unstable();
     out.dedup();
 }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::constraint::{Hull, StoreId};
-use crate::semantics::{Engine, Offer, StateId, TermId};
+use crate::semantics::{Engine, Reach, StateId, TermId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
 use crate::support::{cell, id};
@@ -78,7 +78,6 @@ impl Silent {
 
     /// Takes the steps that are in no choice. Those that unfold a recursion are left, since they may never end.
     fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Result<StateId, Halt> {
-        let is_sure = |offer: &Offer| !offer.position.in_choice && !offer.position.in_recursion;
         let mut path: smallvec::SmallVec<[StateId; 8]> = smallvec::SmallVec::new();
         let settled = loop {
             if let Some(settled) = *cell(&mut self.settled, state.index()) {
@@ -89,7 +88,7 @@ impl Silent {
             // Every process is weakly bisimilar to `0` in the store `false`.
             let next = match engine.store(state) {
                 StoreId::FALSE => Some(engine.state(TermId::NIL, StoreId::FALSE)).filter(|&next| next != state),
-                _ => engine.first_reduction(state, is_sure)?,
+                _ => engine.first_reduction(state, Reach::SureAndFinite)?,
             };
             let Some(next) = next else { break state };
             state = next;

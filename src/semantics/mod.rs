@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 pub use link::{Definitions, LinkError, Site};
 pub use moves::{Move, MoveSet};
-pub use offers::Offer;
+pub use offers::Reach;
 pub use program::{Features, Slot};
 pub use term::{Operator, Term, TermId};
 

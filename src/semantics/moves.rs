@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::offers::Offer;
+use super::offers::{Offer, Reach};
 use super::{Engine, StateId};
 use crate::constraint::StoreId;
 use crate::support::budget::{Halt, Overflow};
@@ -65,7 +65,7 @@ impl Engine {
             out.extend_from_slice(&self.moves.all[places.start as usize..places.end as usize]);
             return self.budget().spend(1 + out.len() / 4);
         }
-        self.list_offers(self.process(state))?;
+        self.list_offers(self.process(state), Reach::All)?;
         for place in 0..self.offers.list.len() {
             self.budget().spend(1)?;
             self.add_moves(self.offers.list[place], self.store(state), set, out)?;
@@ -94,17 +94,13 @@ impl Engine {
         Ok(())
     }
 
-    /// The target of the first reduction whose offer is `wanted`, without working out the others.
-    pub fn first_reduction(
-        &mut self,
-        state: StateId,
-        wanted: impl Fn(&Offer) -> bool,
-    ) -> Result<Option<StateId>, Halt> {
-        self.list_offers(self.process(state))?;
+    /// The target of the first reduction within `reach`, without working out the others.
+    pub fn first_reduction(&mut self, state: StateId, reach: Reach) -> Result<Option<StateId>, Halt> {
+        self.list_offers(self.process(state), reach)?;
         let store = self.store(state);
         for place in 0..self.offers.list.len() {
             let offer = self.offers.list[place];
-            if wanted(&offer) && self.is_enabled(offer, store) {
+            if self.is_enabled(offer, store) {
                 let (told, next) = self.fire(offer);
                 let store = self.stores.join(store, told);
                 return Ok(Some(self.target(next, store)));

@@ -15,6 +15,16 @@ id! {
     FrameId
 }
 
+/// Which offers to list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    All,
+    /// Those in no choice. Such a step commutes with every other, and none can disable it.
+    Sure,
+    /// Of those, the ones that unfold no recursion, so that taking them comes to an end.
+    SureAndFinite,
+}
+
 /// An operator that stays when a part of it takes a step.
 #[derive(Clone, Copy)]
 struct Frame {
@@ -33,9 +43,7 @@ pub struct Position {
     /// The join of the local stores around it.
     pub context: StoreId,
     /// Whether another step can discard it.
-    pub in_choice: bool,
-    /// Whether it comes from unfolding a recursive procedure.
-    pub in_recursion: bool,
+    in_choice: bool,
 }
 
 /// One `tell` or `ask` that could take the next step. It is valid until offers are listed again.
@@ -63,14 +71,13 @@ impl Offers {
 
 impl Engine {
     /// Fills `self.offers.list`.
-    pub(super) fn list_offers(&mut self, process: TermId) -> Result<(), Halt> {
+    pub(super) fn list_offers(&mut self, process: TermId, reach: Reach) -> Result<(), Halt> {
         self.offers.list.clear();
         self.offers.frames.clear();
         self.offers.pending.clear();
         // Sums of calls can reach one branch by exponentially many ways.
         let mut seen = FxHashSet::default();
-        let top =
-            Position { frame: None, hidden: false, context: StoreId::TRUE, in_choice: false, in_recursion: false };
+        let top = Position { frame: None, hidden: false, context: StoreId::TRUE, in_choice: false };
         self.offers.pending.push((process, top));
         while let Some((term, position)) = self.offers.pending.pop() {
             self.budget().spend(1)?;
@@ -89,6 +96,7 @@ impl Engine {
                     }
                 }
                 // R4, LR4
+                Term::Compound(Operator::Choice, _) if reach != Reach::All => {}
                 Term::Compound(Operator::Choice, branches) => {
                     offers.pending.extend(
                         branches.terms().rev().map(|branch| (branch, Position { in_choice: true, ..position })),
@@ -101,11 +109,12 @@ impl Engine {
                     self.offers.pending.push((body, Position { hidden: true, context, ..inside }));
                 }
                 // R6, LR6
-                Term::Call(procedure, _) => {
+                Term::Call(procedure, _)
+                    if reach == Reach::SureAndFinite && self.program.procedure(procedure).recursive => {}
+                Term::Call(..) => {
                     if !position.in_choice || seen.insert((term, position.frame)) {
-                        let in_recursion = position.in_recursion || self.program.procedure(procedure).recursive;
                         let body = self.unfold(term);
-                        self.offers.pending.push((body, Position { in_recursion, ..position }));
+                        self.offers.pending.push((body, position));
                     }
                 }
             }

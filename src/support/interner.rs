@@ -8,6 +8,8 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::FxBuildHasher;
 
 const FIRST_SLOTS: usize = 16;
+/// Few enough to stay in the processor's cache.
+const RECENT_SLOTS: usize = 1 << 14;
 
 /// A slice's hash, so that probing and growing need not read the slices, and its number plus one. Zero is vacant.
 #[derive(Clone, Copy, Default)]
@@ -21,11 +23,13 @@ pub struct Interner<T> {
     starts: Vec<usize>,
     /// A power of two of them, never more than two thirds taken.
     slots: Vec<Slot>,
+    /// Copies of the slots last used, once there are many. Neighbouring states ask for much the same.
+    recent: Vec<Slot>,
 }
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), starts: vec![0], slots: vec![Slot::default(); FIRST_SLOTS] }
+        Self { items: Vec::new(), starts: vec![0], slots: vec![Slot::default(); FIRST_SLOTS], recent: Vec::new() }
     }
 }
 
@@ -39,18 +43,26 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn intern(&mut self, slice: &[T]) -> usize {
         // One more multiplication spreads the hashes of similar slices, which linear probing needs.
         let hash = (FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        let place = self.probe(hash, |slot| slot.hash == hash && self.get(slot.entry as usize - 1).iter().eq(slice));
-        if self.slots[place].entry != 0 {
-            return self.slots[place].entry as usize - 1;
+        let holds_it =
+            |slot: Slot| slot.hash == hash && slot.entry != 0 && self.get(slot.entry as usize - 1).iter().eq(slice);
+        if let Some(&slot) = self.recent.get(hash as usize % RECENT_SLOTS).filter(|&&slot| holds_it(slot)) {
+            return slot.entry as usize - 1;
         }
-        let entry = self.starts.len();
-        self.items.extend_from_slice(slice);
-        self.starts.push(self.items.len());
-        self.slots[place] = Slot { hash, entry: entry as u32 };
-        if 3 * entry > 2 * self.slots.len() {
-            self.grow();
+        let place = self.probe(hash, holds_it);
+        let mut slot = self.slots[place];
+        if slot.entry == 0 {
+            slot = Slot { hash, entry: self.starts.len() as u32 };
+            self.items.extend_from_slice(slice);
+            self.starts.push(self.items.len());
+            self.slots[place] = slot;
+            if 3 * self.starts.len() > 2 * self.slots.len() {
+                self.grow();
+            }
         }
-        entry - 1
+        if let Some(recent) = self.recent.get_mut(hash as usize % RECENT_SLOTS) {
+            *recent = slot;
+        }
+        slot.entry as usize - 1
     }
 
     /// The first slot from the hash's own that is vacant or `wanted`.
@@ -66,6 +78,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[cold]
     fn grow(&mut self) {
+        if self.slots.len() > 2 * RECENT_SLOTS {
+            self.recent.resize(RECENT_SLOTS, Slot::default());
+        }
         let larger = vec![Slot::default(); 2 * self.slots.len()];
         for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.entry != 0) {
             let place = self.probe(slot.hash, |_| false);
@@ -76,6 +91,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);
+        self.recent.clear();
         self.slots.truncate(FIRST_SLOTS);
         self.slots.fill(Slot::default());
     }
@@ -86,18 +102,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn numbers_agree_with_a_list() {
+    fn numbers_agree_with_a_map() {
         let (mut random, mut interner) = (fastrand::Rng::with_seed(1), Interner::default());
-        for _ in 0..3 {
-            let mut list: Vec<Vec<u8>> = Vec::new();
+        for draws in [300_000, 50, 3000] {
+            let mut numbers = std::collections::BTreeMap::new();
             interner.clear();
-            for _ in 0..3000 {
-                let slice: Vec<u8> = (0..random.usize(0..5)).map(|_| random.u8(0..6)).collect();
-                if !list.contains(&slice) {
-                    list.push(slice.clone());
-                }
-                let number = interner.intern(&slice);
-                assert_eq!((&list[number], interner.get(number)), (&slice, &slice[..]));
+            for _ in 0..draws {
+                let slice: Vec<u8> = (0..random.usize(0..7)).map(|_| random.u8(0..9)).collect();
+                let (number, next) = (interner.intern(&slice), numbers.len());
+                assert_eq!(interner.get(number), slice);
+                assert_eq!(number, *numbers.entry(slice).or_insert(next));
             }
         }
     }
