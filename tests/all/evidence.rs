@@ -20,6 +20,7 @@ fn small_differences_have_small_formulas() {
     let mut shell = Shell::default();
     for (left, right, formula) in [
         ("tell(a)", "tell(b)", "some(true) entails(a)"),
+        ("tell(a) + tell(b)", "tell(a) + tell(b) + tell(z)", "all(true) not entails(z)"),
         ("0", "tell(true)", "all(true) false"),
         ("ask(false) -> 0", "0", "some(false) true"),
         ("<0, a>", "<0, b>", "entails(a)"),

@@ -182,11 +182,12 @@ impl Refutation for LeastDepth {
         if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong }
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: Pair) -> Result<Reason<StateId>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Result<Reason<StateId>, Halt> {
         let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
         let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
             let stores = pair.map(|state| engine.store(state));
-            let side = if engine.stores.entails(stores[1], stores[0]) { Side::Right } else { Side::Left };
+            let [moved, answered] = mover.first(stores);
+            let side = if engine.stores.entails(answered, moved) { mover.other() } else { mover };
             let [own, other] = side.first(stores);
             return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)));
         };

@@ -24,7 +24,9 @@ pub enum Reason<State> {
 
 pub trait Refutation: Model {
     fn manner(&self) -> Manner;
-    fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2]) -> Result<Reason<Self::State>, Halt>;
+    /// A barb of `mover`, the side that moved last, is preferred: it tends to rule out many answers at once.
+    fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side)
+    -> Result<Reason<Self::State>, Halt>;
     fn describe(&self, engine: &Engine, state: Self::State, wording: Wording) -> String;
 }
 
@@ -46,7 +48,7 @@ impl<R: Refutation> Builder<R> {
     }
 
     pub fn build(&mut self, engine: &mut Engine, pair: [R::State; 2]) -> Result<FormulaId, Halt> {
-        let mut id = self.distinguish(engine, pair)?;
+        let mut id = self.distinguish(engine, pair, Side::Left)?;
         // An operand may be there for an answer that another part of the formula rules out as well.
         'shrink: while self.formulas.size(id) <= PRUNED_SIZE {
             for smaller in self.without_one_operand(id) {
@@ -64,19 +66,19 @@ impl<R: Refutation> Builder<R> {
         self.evaluator.holds(engine, &self.formulas, id, state)
     }
 
-    fn distinguish(&mut self, engine: &mut Engine, pair: [R::State; 2]) -> Result<FormulaId, Halt> {
+    fn distinguish(&mut self, engine: &mut Engine, pair: [R::State; 2], mover: Side) -> Result<FormulaId, Halt> {
         if let Some(&id) = self.built.get(&pair) {
             return Ok(id);
         }
         engine.budget().spend(1)?;
-        let id = match self.evaluator.model.reason(engine, pair)? {
+        let id = match self.evaluator.model.reason(engine, pair, mover)? {
             Reason::Barb(side, barb) if self.weak => weak_barb(&mut self.formulas, side, StoreId::TRUE, barb),
             Reason::Barb(side, barb) => strong_barb(&mut self.formulas, side, barb),
             Reason::Step { side, stimulus, target, answers } => {
                 let mut operands = Vec::new();
                 for &answer in &answers {
                     if !self.rules_out(engine, side, &operands, answer)? {
-                        operands.push(deep(|| self.distinguish(engine, side.first([target, answer])))?);
+                        operands.push(deep(|| self.distinguish(engine, side.first([target, answer]), side))?);
                     }
                 }
                 let body = self.formulas.add(Formula::Junction(quantifier(side.other()), operands));

@@ -47,10 +47,10 @@ impl Refutation for Weak {
         Manner::Weak
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: [ClassId; 2]) -> Result<Reason<ClassId>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: [ClassId; 2], mover: Side) -> Result<Reason<ClassId>, Halt> {
         let attack = self.0.loss(Position::Pair(pair)).and_then(|(attack, _)| attack);
         let silent = &mut self.0.game.silent;
-        for side in Side::BOTH {
+        for side in [mover, mover.other()] {
             let [own, other] = side.first(pair).map(|class| silent.class(class).hull);
             if let Some(barb) = own.atom_beyond(other, &mut engine.stores) {
                 return Ok(Reason::Barb(side, barb));
@@ -101,7 +101,7 @@ impl Refutation for Rounds<'_> {
         Manner::Labelled
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: [Node; 2]) -> Result<Reason<Node>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: [Node; 2], _: Side) -> Result<Reason<Node>, Halt> {
         let before = self.history.parting_round(pair).map_or(0, |round| round.saturating_sub(1));
         let key = |edge: Edge| (edge.label, self.history.block(edge.target, before));
         for side in Side::BOTH {

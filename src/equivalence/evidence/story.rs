@@ -57,9 +57,10 @@ pub fn tell<R: Refutation>(
         turn_count: 0,
         ending: None,
     };
+    let mut mover = Side::Left;
     loop {
         engine.budget().spend(1)?;
-        match refutation.reason(engine, pair)? {
+        match refutation.reason(engine, pair, mover)? {
             Reason::Barb(side, barb) => {
                 let barb = engine.stores.print(barb, wording.notation);
                 told.ending = Some(Ending { side, barb, added: None });
@@ -79,7 +80,7 @@ pub fn tell<R: Refutation>(
                     });
                 }
                 let Some(answer) = best else { return Ok(told) };
-                pair = side.first([target, answer]);
+                (pair, mover) = (side.first([target, answer]), side);
             }
         }
     }
