@@ -28,7 +28,7 @@ impl Session {
         let mut reports = Vec::new();
         let mut collect = |event| {
             if let Event::Report(report) = event {
-                reports.push(Report(report));
+                reports.push(Report(*report));
             }
             Flow::Continue
         };

@@ -17,7 +17,7 @@ use crate::syntax::source::{Place, Source, Span};
 const MAX_LOAD_DEPTH: usize = 64;
 
 pub enum Event {
-    Report(Report),
+    Report(Box<Report>),
     /// A file has been read or written.
     Notice(String),
     Warning {
@@ -116,7 +116,7 @@ impl Session {
             Err(error) => return Err(error),
         };
         let notation = self.workspace.settings.notation;
-        let report = body.map(|body| Event::Report(Report { command: verb.word(), body, notation }));
+        let report = body.map(|body| Event::Report(Box::new(Report { command: verb.word(), body, notation })));
         Ok(context
             .events
             .into_iter()
