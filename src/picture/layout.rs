@@ -9,8 +9,8 @@ use super::Picture;
 use crate::support::budget::{Budget, Halt};
 
 pub const BOX_HEIGHT: f64 = 26.0;
-pub const LINE_HEIGHT: f64 = 15.0;
-pub const LOOP_HEIGHT: f64 = 20.0;
+const LINE_HEIGHT: f64 = 15.0;
+const LOOP_HEIGHT: f64 = 20.0;
 const MARGIN: f64 = 34.0;
 const SWEEPS: usize = 12;
 
@@ -22,12 +22,11 @@ pub struct Point {
 
 /// Transitions with the same ends and style, drawn as one line with several labels.
 pub struct Line<'a> {
-    pub labels: Vec<&'a str>,
+    /// Each with the middle of its baseline.
+    pub labels: Vec<(&'a str, Point)>,
     pub redundant: bool,
     /// The start, then three points for each cubic curve.
     pub path: Vec<Point>,
-    /// The middle of the foot of the labels.
-    pub foot: Point,
 }
 
 pub struct Layout<'a> {
@@ -82,7 +81,9 @@ pub fn arrange<'a>(picture: &'a Picture, measure: &dyn Fn(&str) -> f64, budget: 
     let boxes = slots[..picture.vertices.len()].iter().map(|slot| (centre(slot, &spans), slot.width)).collect();
     let lines = bundles.into_iter().zip(routes).map(|(((_, _, redundant), labels), route)| {
         let (path, foot) = trace(&route, &slots, &spans);
-        Line { labels, redundant, path, foot }
+        let baselines =
+            (0..labels.len()).rev().map(|below| Point { y: foot.y - 5.0 - below as f64 * LINE_HEIGHT, ..foot });
+        Line { labels: labels.into_iter().zip(baselines).collect(), redundant, path }
     });
     let bottom = slots.iter().map(|slot| slot.y + slot.below).fold(0.0, f64::max);
     Ok(Layout {
@@ -236,6 +237,7 @@ fn centre(slot: &Slot, spans: &[(f64, f64)]) -> Point {
     Point { x: f64::midpoint(spans[slot.column].0, spans[slot.column].1), y: slot.y }
 }
 
+/// A line's path, and the point that its labels stand on.
 fn trace(route: &Route, slots: &[Slot], spans: &[(f64, f64)]) -> (Vec<Point>, Point) {
     let (chain, label, backwards) = match *route {
         Route::Across { slots: ref chain, label, backwards } => (chain, label, backwards),

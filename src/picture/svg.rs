@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{BOX_HEIGHT, LINE_HEIGHT, Point, arrange};
+use super::layout::{BOX_HEIGHT, Point, arrange};
 use super::{Picture, printable};
 use crate::support::budget::{Budget, Halt};
 
@@ -43,10 +43,7 @@ pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
         let points: Vec<String> = line.path.iter().map(|point| format!("{:.1} {:.1}", point.x, point.y)).collect();
         svg += &format!("<path d=\"M{}C{}\" {}/>\n", points[0], points[1..].join(" "), stroke(line.redundant));
         let colour = format!(" fill=\"{}\"", if line.redundant { GREY } else { INK });
-        for (label, lines_below) in line.labels.iter().zip((0..line.labels.len()).rev()) {
-            svg +=
-                &text(Point { y: line.foot.y - 5.0 - lines_below as f64 * LINE_HEIGHT, ..line.foot }, &colour, label);
-        }
+        svg.extend(line.labels.iter().map(|&(label, baseline)| text(baseline, &colour, label)));
     }
     for (vertex, &(centre, width)) in picture.vertices.iter().zip(&layout.boxes) {
         let (left, top, fill) = (centre.x - width / 2.0, centre.y - BOX_HEIGHT / 2.0, vertex.fill());

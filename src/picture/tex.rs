@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{BOX_HEIGHT, LINE_HEIGHT, Point, arrange};
+use super::layout::{BOX_HEIGHT, Point, arrange};
 use super::{Picture, printable};
 use crate::support::budget::{Budget, Halt};
 
@@ -103,8 +103,7 @@ pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
             .chunks(3)
             .map(|c| format!("\n    .. controls {} and {} .. {}", at(c[0]), at(c[1]), at(c[2])));
         tex += &format!("  \\draw[->{style}] {}{};\n", at(line.path[0]), curves.collect::<String>());
-        for (label, lines_below) in line.labels.iter().zip((0..line.labels.len()).rev()) {
-            let foot = Point { y: line.foot.y - 5.0 - lines_below as f64 * LINE_HEIGHT, ..line.foot };
+        for &(label, foot) in &line.labels {
             tex += &format!(
                 "  \\node[anchor=base, font=\\footnotesize{colour}] at {} {{{}}};\n",
                 at(foot),

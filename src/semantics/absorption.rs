@@ -76,8 +76,7 @@ impl Engine {
                 let mut cores: Vec<TermId> = operands.terms().collect();
                 cores.retain(|&operand| self.fate(operand) == Fate::Perpetual);
                 cores.sort_by_cached_key(|&core| self.sort_key(core));
-                let core = cores.first().copied();
-                core.map_or(term, |core| self.perpetual_core(core))
+                cores.first().map_or(term, |&core| self.perpetual_core(core))
             }
             _ => term,
         })

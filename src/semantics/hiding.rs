@@ -61,7 +61,7 @@ impl Engine {
             return TermId::NIL;
         }
         let mut used = vec![false; hints.len()];
-        self.visit_hidden(body, 0, &mut |index| used.get_mut(index as usize).into_iter().for_each(|used| *used = true));
+        self.visit_hidden(body, &mut |index| used.get_mut(index as usize).into_iter().for_each(|used| *used = true));
         let mut kept = Vec::new();
         let mut places = Vec::new();
         for (&hint, &used) in hints.iter().zip(&used) {
@@ -90,10 +90,10 @@ impl Engine {
         self.terms.exists(&kept, local, body, &self.stores)
     }
 
-    /// Visits the index of each hidden name that is free in `term`, which stands under `depth` binders of its own.
-    fn visit_hidden(&self, term: TermId, depth: u32, visit: &mut dyn FnMut(u32)) {
+    /// Visits the index of each hidden name that is free in `term`.
+    fn visit_hidden(&self, term: TermId, visit: &mut dyn FnMut(u32)) {
         let wanted = |term: TermId, depth: u32| self.terms.reach(term) > depth;
-        self.visit_names(term, depth, &wanted, &mut |name, depth| {
+        self.visit_names(term, &wanted, &mut |name, depth| {
             name.hidden_index().and_then(|index| index.checked_sub(depth)).into_iter().for_each(&mut *visit);
         });
     }
@@ -102,11 +102,10 @@ impl Engine {
     pub(super) fn visit_names(
         &self,
         term: TermId,
-        depth: u32,
         wanted: &dyn Fn(TermId, u32) -> bool,
         visit: &mut dyn FnMut(Name, u32),
     ) {
-        let mut pending = vec![(term, depth)];
+        let mut pending = vec![(term, 0)];
         while let Some((term, mut depth)) = pending.pop() {
             self.budget().charge(1);
             if !wanted(term, depth) {
@@ -182,7 +181,7 @@ impl Engine {
         }
         let mut taken: FxHashSet<Name> = self.stores.names_in(store).collect();
         for term in terms {
-            self.visit_names(term, 0, &|_, _| true, &mut |name, _| taken.extend([name]));
+            self.visit_names(term, &|_, _| true, &mut |name, _| taken.extend([name]));
         }
         let mut fresh = Vec::new();
         for &hint in self.terms.hints(terms[0]) {

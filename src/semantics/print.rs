@@ -131,7 +131,7 @@ impl Printer<'_> {
     /// A binder keeps the user's name unless that would capture something.
     fn name_binders(&mut self, term: TermId) {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
-        self.engine.visit_names(term, 0, &|_, _| true, &mut |name, depth| match name.hidden_index() {
+        self.engine.visit_names(term, &|_, _| true, &mut |name, depth| match name.hidden_index() {
             Some(index) if index < depth => {}
             index => taken.extend([self.spell(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
         });

@@ -44,11 +44,11 @@ impl Session {
 
     fn compare(&mut self, query: Rc<Query>, explain: bool) -> Outcome<Comparison> {
         let subject = self.subject(&query.configurations, query.equivalence)?;
-        let equivalence =
-            if matches!(subject, Subject::Imported(_)) { PLAIN_EQUIVALENCE } else { query.equivalence.word() };
+        let has_stores = matches!(subject, Subject::Configurations(..));
+        let equivalence = if has_stores { query.equivalence.word() } else { PLAIN_EQUIVALENCE };
         let mut verdict = Verdict::Unknown;
         let found = self.judge(subject, query.equivalence, explain, &mut verdict);
-        let assumed = self.engine().has_assumed_no_relations() && verdict == Verdict::Equivalent;
+        let assumed = has_stores && self.engine().has_assumed_no_relations() && verdict == Verdict::Equivalent;
         let assumes = assumed.then_some("the environment adds no relations between variables");
         let (evidence, stop) = match self.budget.sound().and(found) {
             Ok(evidence) => (evidence, None),

@@ -76,9 +76,10 @@ impl Session {
         Ok(Flow::Continue)
     }
 
-    /// Runs a file that the command line names.
+    /// Runs a file that the command line names. Only a bare name can be an example: a missing `rules.ccp` is an error.
     pub fn run_file(&mut self, path: &Path, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
-        self.enter(path, &path.display().to_string(), sink).map_err(|failure| self.diagnostic(failure))
+        let example = path.to_str().and_then(examples::find).filter(|_| path.extension().is_none());
+        self.enter(path, &path.display().to_string(), example, sink).map_err(|failure| self.diagnostic(failure))
     }
 
     fn diagnostic(&self, failure: Failure) -> Box<Diagnostic> {
@@ -143,7 +144,7 @@ impl Session {
 
     fn load(&mut self, typed: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
         let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
-        let mut outcome = self.enter(&path, &typed.text, sink);
+        let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), sink);
         if outcome.is_ok() && self.is_interrupted() {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
@@ -155,6 +156,10 @@ impl Session {
             Ok(Flow::Closed) => Ok(Flow::Closed),
             // `quit` ends only the loaded script: whoever loads it may have unsaved work.
             Ok(_) if path.is_file() => Ok(Flow::Continue),
+            Ok(_) if path.extension().is_some() => {
+                let message = "there is no such file, so the built-in example of that name was loaded".to_owned();
+                Ok(sink(Event::Warning { message, place: source.place(typed.span) }))
+            }
             // Nobody can know beforehand which names a built-in example uses.
             Ok(_) => match &self.workspace.environment.replaced_since(&before.environment)[..] {
                 [] => Ok(Flow::Continue),
@@ -166,10 +171,10 @@ impl Session {
         }
     }
 
-    /// `typed` may also be the name of a built-in example.
-    fn enter(&mut self, path: &Path, typed: &str, sink: Sink) -> Outcome<Flow> {
+    /// Runs the file, or `example` if there is no such file.
+    fn enter(&mut self, path: &Path, typed: &str, example: Option<&examples::Example>, sink: Sink) -> Outcome<Flow> {
         let name = path.display().to_string();
-        let text = match examples::find(typed) {
+        let text = match example {
             Some(example) if !path.is_file() => example.script.to_owned(),
             _ => files::read_script(path).map_err(|cause| {
                 let with_ending = path.with_extension("ccp").is_file().then(|| did_you_mean(&format!("{typed}.ccp")));

@@ -79,6 +79,8 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
         Token::Name(name) if !["stop", "skip", "nil"].contains(&name.as_str()) => for_name(name),
         _ => None,
     });
+    let count = |token: Token| before.iter().filter(|lexeme| lexeme.token == token).count();
+    let in_brackets = count(Token::Open(Bracket::Round)) > count(Token::Close(Bracket::Round));
     let advice = match (verb, &before.last()?.token, found) {
         (_, Token::Ask, _) => "the guard goes in brackets: `ask(c) -> P`",
         (_, Token::Tell, _) => "the constraint goes in brackets: `tell(c)`",
@@ -92,8 +94,8 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
         (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) => {
             "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
         }
-        (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) => "constraints are joined with `&`",
-        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_))) if habit.is_none() => {
+        (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) if in_brackets => "constraints are joined with `&`",
+        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_))) if in_brackets && habit.is_none() => {
             "arguments are names; to pass a number, tell it of a variable"
         }
         (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",

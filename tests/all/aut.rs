@@ -79,6 +79,7 @@ fn systems_and_configurations_do_not_mix() {
     ] {
         assert!(shell.error(command).contains(cause), "{command}");
     }
+    assert_eq!(shell.json("lts exists u [x<3]. ask(a) -> 0; check A ~ A").get("assumes"), None);
     assert!(!shell.holds("sat A |= some(\"never mentioned\") true"));
 }
 

@@ -16,8 +16,7 @@ fn the_status_is_the_first_that_applies() {
         assert_eq!((output.status, output.out.ends_with("yes: a entails a\n")), (status, status != 2), "{commands:?}");
     }
     assert_eq!(piped(&[], "assert 0 !~ 0; quit; lts Nobody").status, 1);
-    for arguments in [["--max-states", "0"], ["--max-seconds", "soon"], ["--color", "red"], ["missing.ccp", "--quiet"]]
-    {
+    for arguments in [["--max-states", "0"], ["--max-seconds", "soon"], ["--color", "red"], ["paper.ccp", "--quiet"]] {
         assert_eq!(piped(&arguments, "").status, 2, "{arguments:?}");
     }
     assert_eq!(piped(&["--version"], "").out, concat!("ccpsh ", env!("CARGO_PKG_VERSION"), "\n"));

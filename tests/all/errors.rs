@@ -78,6 +78,13 @@ fn each_fault_has_its_message_and_column() {
 }
 
 #[test]
+fn advice_about_brackets_is_given_only_inside_them() {
+    for script in ["check A, B", "lts A, 3"] {
+        assert!(!Shell::default().error(script).contains(';'), "{script}");
+    }
+}
+
+#[test]
 fn a_failed_command_changes_nothing() {
     let mut shell = Shell::with("def P = tell(a); def Bad = Bad + P; step P; explore P; check P ~ 0");
     let before = shell.all("show; set; step 0; why");
@@ -94,6 +101,7 @@ fn a_failed_command_changes_nothing() {
 fn likely_slips_earn_warnings() {
     for (script, warning) in [
         ("def P = ask(a) -> stop", "is written `0`"),
+        ("load rules.ccp", "no such file, so the built-in example"),
         ("run ask(True) -> 0", "the constant is `true`"),
         ("def P = 0; def Mine = 0; load paper", "has redefined P\n"),
     ] {

@@ -34,7 +34,7 @@ pub struct Turn {
     pub answer: Option<String>,
 }
 
-/// One side has a barb that the other lacks: or can come to have it, once `added` is added.
+/// One side has a barb that the other lacks, or in the weak game can come to have it once `added` is added.
 #[derive(Debug)]
 pub struct Ending {
     pub side: Side,
