@@ -29,9 +29,7 @@ pub fn write(page: &mut Page, comparison: &Comparison) {
         (None, Verdict::Equivalent) => format!("{}: {}", style.good("equivalent"), claim(true)),
         (None, Verdict::Different) => format!("{}: {}", style.bad("different"), claim(false)),
     });
-    if let Some(assumption) = assumes {
-        page.line(&format!("  provided that {assumption}, since a local store is not published yet"));
-    }
+    page.proviso("  provided that", *assumes);
     if let Some(stop) = stop {
         page.line(&format!(
             "  {}{}",

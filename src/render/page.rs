@@ -78,6 +78,12 @@ impl Page {
         self.verbatim(&self.style.wrap(line, line.len() - line.trim_start().len() + 2));
     }
 
+    pub fn proviso(&mut self, lead: &str, assumes: Option<&str>) {
+        if let Some(assumption) = assumes {
+            self.line(&format!("{lead} {assumption}, since a local store is not published yet"));
+        }
+    }
+
     pub fn heading(&mut self, heading: &str) {
         self.line(&self.style.strong(heading));
     }

@@ -24,7 +24,7 @@ pub fn write_refine(page: &mut Page, refine: &Refine) {
     if let Some(partition) = &refine.partition {
         write_blocks(page, partition, refine.state_count);
     }
-    write_classes(page, &refine.classes);
+    write_classes(page, &refine.classes, refine.assumes);
     if refine.partition.is_some() {
         page.gap();
     }
@@ -39,7 +39,7 @@ pub fn write_step(page: &mut Page, step: &Step) {
         write_blocks(page, partition, step.state_count);
         Narrator { page, partition, round: step.round }.write(changes);
     }
-    write_classes(page, &step.classes);
+    write_classes(page, &step.classes, step.assumes);
     if step.partition.is_some() {
         page.gap();
     }
@@ -66,7 +66,7 @@ fn write_blocks(page: &mut Page, partition: &Partition, state_count: usize) {
     page.cut(partition.blocks.iter().map(|block| block.members.len()).sum(), state_count, "states");
 }
 
-fn write_classes(page: &mut Page, classes: &[Vec<String>]) {
+fn write_classes(page: &mut Page, classes: &[Vec<String>], assumes: Option<&str>) {
     let signs = page.notation.signs();
     for class in classes.iter().filter(|class| class.len() > 1) {
         page.line(&format!("{}: {}", page.style.good("equivalent"), class.join(signs.similar)));
@@ -80,6 +80,7 @@ fn write_classes(page: &mut Page, classes: &[Vec<String>]) {
         };
         page.line(&format!("{}: {apart}", page.style.bad("different")));
     }
+    page.proviso("States in one block are equivalent provided that", assumes);
 }
 
 struct Narrator<'a> {

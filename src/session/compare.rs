@@ -48,8 +48,7 @@ impl Session {
         let equivalence = if has_stores { query.equivalence.word() } else { PLAIN_EQUIVALENCE };
         let mut verdict = Verdict::Unknown;
         let found = self.judge(subject, query.equivalence, explain, &mut verdict);
-        let assumed = has_stores && self.engine().has_assumed_no_relations() && verdict == Verdict::Equivalent;
-        let assumes = assumed.then_some("the environment adds no relations between variables");
+        let assumes = if has_stores && verdict == Verdict::Equivalent { self.assumption() } else { None };
         let (evidence, stop) = match self.budget.sound().and(found) {
             Ok(evidence) => (evidence, None),
             Err(halt) => {

@@ -152,6 +152,9 @@ pub struct Refine {
     /// The given configurations, by block.
     #[serde(skip)]
     pub classes: Vec<Vec<String>>,
+    /// What the final blocks take for granted beyond the usual.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<&'static str>,
 }
 
 #[derive(Debug, Serialize)]
@@ -168,6 +171,9 @@ pub struct Step {
     /// Empty until the partition is stable.
     #[serde(skip)]
     pub classes: Vec<Vec<String>>,
+    /// What the final blocks take for granted beyond the usual.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<&'static str>,
 }
 
 /// A list, or its start.

@@ -20,6 +20,7 @@ pub struct Round<'a> {
     pub system: &'a System,
     pub history: &'a History,
     pub number: usize,
+    pub assumes: Option<&'static str>,
 }
 
 impl Round<'_> {

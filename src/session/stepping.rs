@@ -28,6 +28,8 @@ pub struct Refined {
     query: Rc<Query>,
     system: System,
     refinement: Refinement,
+    /// Kept, since only the command that builds the system meets its labels.
+    assumes: Option<&'static str>,
 }
 
 pub enum Advance {
@@ -73,6 +75,7 @@ impl Session {
                 partition: listed.then(|| round.partition(engine, None, wording)).transpose()?,
                 initial: listed.then(|| round.system.roots().iter().map(|root| root.index()).collect()),
                 classes: round.classes(given),
+                assumes: round.assumes,
             })
         })?;
         self.arrive(Stepping { request, round: body.rounds, replay });
@@ -102,6 +105,7 @@ impl Session {
                     .transpose()?,
                 changes,
                 classes: if round.is_stable() { round.classes(given) } else { Vec::new() },
+                assumes: round.assumes.filter(|_| round.is_stable()),
             })
         })?;
         self.arrive(Stepping { request, round: body.round, replay: false });
@@ -126,13 +130,19 @@ impl Session {
             Some(refined) => refined,
             None => {
                 let system = self.system(&request.query, true)?;
-                Refined { query: request.query.clone(), refinement: system.first_partition(self.engine()), system }
+                let assumes = if matches!(system, System::Configurations(..)) { self.assumption() } else { None };
+                Refined {
+                    query: request.query.clone(),
+                    refinement: system.first_partition(self.engine()),
+                    system,
+                    assumes,
+                }
             }
         };
         refined.refinement.run(refined.system.lts(), &self.budget, |history| history.last_round() >= number)?;
         let history = &refined.refinement.history;
-        let seen =
-            look(Round { system: &refined.system, history, number: number.min(history.last_round()) }, self.engine())?;
+        let number = number.min(history.last_round());
+        let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, self.engine())?;
         self.memory().0.refined = Some(refined);
         Ok(seen)
     }

@@ -24,6 +24,11 @@ pub enum System {
 }
 
 impl Session {
+    /// What the labels that this command has met take for granted.
+    pub(super) fn assumption(&mut self) -> Option<&'static str> {
+        self.engine().has_assumed_no_relations().then_some("the environment adds no relations between variables")
+    }
+
     /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
     pub(super) fn system(&mut self, query: &Query, closed: bool) -> Outcome<System> {
         let (set, deriving) = match query.equivalence {

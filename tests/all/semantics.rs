@@ -131,6 +131,15 @@ fn an_equivalence_says_when_it_assumes_no_relations() {
     {
         assert_eq!(shell.json(&format!("check {pair}"))["assumes"].is_string(), assumes, "{pair}");
     }
+    for (commands, assumes) in [
+        ("refine A, B", true),
+        ("refine A, B by barbed", false),
+        ("step A, B", false),
+        ("check 0 ~ 0; step 99", true),
+        ("refine tell(a)", false),
+    ] {
+        assert_eq!(shell.json(commands)["assumes"].is_string(), assumes, "{commands}");
+    }
     assert!(!shell.equivalent("exists u [x<3 & x<x+1]. ask(u) -> 0 ~ 0"));
 }
 
