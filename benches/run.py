@@ -15,7 +15,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 INPUTS = ROOT / "target" / "bench-inputs"
 CCPSH = ROOT / "target" / "release" / "ccpsh"
-MERC = HERE / "merc" / "target" / "release" / "merc-peer"
+MERC = HERE / "merc" / "target" / "release" / "examples" / "merc-peer"
 RUNS = 5
 
 SAME, DIFFERENT, UNKNOWN = ({"verdict": verdict} for verdict in ("equivalent", "different", "unknown"))
@@ -119,7 +119,7 @@ def scaling(times):
 
 
 def beside_merc(names):
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE / "merc", check=True)
+    subprocess.run(["cargo", "build", "--release", "--quiet", "--examples"], cwd=HERE / "merc", check=True)
     print("\n| input | blocks | ccpsh s | merc s | ratio | ccpsh MB | merc MB |\n|---|---|---|---|---|---|---|")
     for name in names:
         path = file_for(name)
