@@ -1,6 +1,7 @@
 //! Reads Aldebaran files: a header `des (initial, transitions, states)`, then one `(source, label, target)` a line.
 
 use std::io::{self, Read};
+use std::mem::discriminant;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,8 +11,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::imported::{Imported, Transitions};
 use super::lts::Label;
 use crate::support::budget::{Budget, Halt};
-use crate::support::text::{count, grouped};
-use crate::syntax::source::{decode, decode_narrow, utf16};
+use crate::support::encoding::{self, BYTE_ORDER_MARK, Decoded};
+use crate::support::text::{count, grouped, shown};
 
 const CHUNK: usize = 1 << 18;
 
@@ -23,29 +24,44 @@ pub enum AutFault {
     Transition,
     #[error("the quotes around this label do not match")]
     Quote,
-    #[error("state {state} is out of range: the header declares {}, numbered from 0", count(*.states as usize, "state"))]
-    OutOfRange { state: u64, states: u64 },
+    #[error("this is a probability distribution over states, and probabilistic systems are not read")]
+    Probabilistic,
     #[error("this number is too large: states and transitions go up to {}", grouped(u32::MAX as usize))]
     TooLarge,
-    #[error("the header declares {}, but the file has {}", count(*.declared as usize, "transition"), grouped(*.found as usize))]
+    #[error("the header declares {}, but the file has {}; it may be cut off", count(*.declared as usize, "transition"), grouped(*.found as usize))]
     TooFew { declared: u64, found: u64 },
-    #[error("the header declares {}, and this is one more", count(*.0 as usize, "transition"))]
-    TooMany(u64),
+}
+
+/// What is odd about a file that can be read all the same.
+#[derive(Debug, Error)]
+pub enum Oddity {
+    #[error("the header declares {}, but the file has {}; all are read", count(*.declared as usize, .noun), grouped(*.found as usize))]
+    Miscounted { noun: &'static str, declared: u64, found: u64 },
+    #[error("{}", encoding::guessed(.0))]
+    Guessed(String),
+    #[error("the labels `{0}` and `{1}` are different here, though mCRL2 takes them for one multi-action")]
+    Reordered(String, String),
+}
+
+/// A line of the file, counted from 1.
+#[derive(Clone, Debug, Default)]
+pub struct Line {
+    pub number: usize,
+    pub text: String,
 }
 
 #[derive(Debug)]
 pub enum AutError {
     Io(io::Error),
     Halt(Halt),
-    Malformed { fault: AutFault, line: usize, text: String },
+    Malformed(AutFault, Line),
 }
 
 struct Header {
     initial: u32,
     transitions: u64,
     states: u64,
-    line: usize,
-    text: String,
+    line: Line,
 }
 
 #[derive(Default)]
@@ -56,18 +72,24 @@ struct Reader {
     labels: IndexSet<String, FxBuildHasher>,
     /// Labels as they are written between their commas, which spares most lines all trimming and decoding.
     spellings: FxHashMap<Box<[u8]>, Label>,
+    /// Each multi-action with its parts in order, and the first label that spells it.
+    multi_actions: FxHashMap<Vec<String>, String>,
+    last_state: u32,
+    /// The first of each kind.
+    oddities: Vec<(Oddity, Line)>,
 }
 
 /// Reads in chunks, so that a file never has to fit in memory beside its graph.
-pub fn read(mut input: impl Read, budget: &Budget) -> Result<Imported, AutError> {
+pub fn read(mut input: impl Read, budget: &Budget) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
     let mut buffer = Vec::new();
     let mut more = fill(&mut input, &mut buffer)?;
-    if utf16(&buffer).is_some() {
+    encoding::check_text(&buffer).map_err(|cause| AutError::Io(io::Error::other(cause)))?;
+    if encoding::utf16(&buffer).is_some() {
         input.read_to_end(&mut buffer).map_err(AutError::Io)?;
-        (buffer, more) = (decode(&buffer).into_owned().into_bytes(), false);
+        (buffer, more) = (encoding::decode(buffer).text.into_bytes(), false);
     }
-    if buffer.starts_with(b"\xef\xbb\xbf") {
-        buffer.drain(..3);
+    if buffer.starts_with(BYTE_ORDER_MARK) {
+        buffer.drain(..BYTE_ORDER_MARK.len());
     }
     let mut reader = Reader::default();
     while more {
@@ -103,30 +125,42 @@ impl Reader {
     #[inline]
     fn read_line(&mut self, text: &[u8]) -> Result<(), AutError> {
         self.line += 1;
-        let mut read = self.read_entry(text);
-        if read.is_err() {
+        self.read_entry(text, text).or_else(|fault| {
             // Only now is it worth looking for non-breaking spaces and the end mark of DOS.
-            let plain = decode_narrow(text).replace(|c: char| c.is_whitespace() || c == '\u{1a}', " ");
-            read = read.or_else(|fault| self.read_entry(plain.as_bytes()).map_err(|_| fault));
-        }
-        read.map_err(|fault| AutError::Malformed { fault, line: self.line, text: decode_narrow(text).into_owned() })
+            let plain = decode(text).text.replace(|c: char| c.is_whitespace() || c == '\u{1a}', " ");
+            self.read_entry(plain.as_bytes(), text).map_err(|_| {
+                AutError::Malformed(
+                    if has_distribution(&plain) { AutFault::Probabilistic } else { fault },
+                    self.line(text),
+                )
+            })
+        })
     }
 
+    fn line(&self, text: &[u8]) -> Line {
+        Line { number: self.line, text: decode(text).text }
+    }
+
+    /// `text` is the line `written`, perhaps with plainer spaces.
     #[inline]
-    fn read_entry(&mut self, text: &[u8]) -> Result<(), AutFault> {
+    fn read_entry(&mut self, text: &[u8], written: &[u8]) -> Result<(), AutFault> {
         let text = text.trim_ascii();
-        let Some(&Header { transitions, states, .. }) = self.header.as_ref().filter(|_| !text.is_empty()) else {
-            return if text.is_empty() { Ok(()) } else { self.read_header(text) };
-        };
+        if text.is_empty() {
+            return Ok(());
+        }
+        if self.header.is_none() {
+            return self.read_header(text);
+        }
         let (source, label, target) = triple(text).ok_or(AutFault::Transition)?;
-        let (source, target) = (state(source, states)?, state(target, states)?);
+        let (source, target) = (state(source)?, state(target)?);
         let label = match self.spellings.get(label) {
             Some(&label) => label,
-            None => self.new_spelling(label)?,
+            None => self.new_spelling(label, written)?,
         };
-        if self.transitions.len() as u64 == transitions {
-            return Err(AutFault::TooMany(transitions));
+        if self.transitions.len() == u32::MAX as usize {
+            return Err(AutFault::TooLarge);
         }
+        self.last_state = self.last_state.max(source).max(target);
         self.transitions.push(source, label, target);
         Ok(())
     }
@@ -139,13 +173,12 @@ impl Reader {
         if transitions > u64::from(u32::MAX) || states == u64::MAX {
             return Err(AutFault::TooLarge);
         }
-        let text = decode_narrow(text).into_owned();
-        self.header = Some(Header { initial: state(initial, states)?, transitions, states, line: self.line, text });
+        self.header = Some(Header { initial: state(initial)?, transitions, states, line: self.line(text) });
         Ok(())
     }
 
-    fn new_spelling(&mut self, spelling: &[u8]) -> Result<Label, AutFault> {
-        let text = decode_narrow(spelling);
+    fn new_spelling(&mut self, spelling: &[u8], line: &[u8]) -> Result<Label, AutFault> {
+        let text = decode(spelling).text;
         let text = text.trim();
         let quoted = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
         let label = match [('"', '"'), ('“', '”')].into_iter().find_map(quoted) {
@@ -154,28 +187,72 @@ impl Reader {
             None if text.starts_with('"') || text.ends_with('"') => return Err(AutFault::Quote),
             None => text,
         };
-        let label = Label::new(self.labels.insert_full(label.nfc().collect()).0);
+        let label: String = label.nfc().collect();
+        if !label.is_ascii() && std::str::from_utf8(line).is_err() {
+            self.notice(Oddity::Guessed(shown(&label, 60)), line);
+        }
+        if label.contains('|') {
+            let first = self.multi_actions.entry(actions(&label)).or_insert_with(|| label.clone());
+            if *first != label {
+                let oddity = Oddity::Reordered(shown(first, 60), shown(&label, 60));
+                self.notice(oddity, line);
+            }
+        }
+        let label = Label::new(self.labels.insert_full(label).0);
         self.spellings.insert(spelling.into(), label);
         Ok(label)
     }
 
-    fn finish(self) -> Result<Imported, AutError> {
-        let malformed = |fault, line, text| Err(AutError::Malformed { fault, line, text });
-        let Some(header) = self.header else { return malformed(AutFault::Header, 1, String::new()) };
+    fn notice(&mut self, oddity: Oddity, line: &[u8]) {
+        if self.oddities.iter().all(|(known, _)| discriminant(known) != discriminant(&oddity)) {
+            self.oddities.push((oddity, self.line(line)));
+        }
+    }
+
+    fn finish(mut self) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
+        let header = self.header.ok_or_else(|| AutError::Io(io::Error::other("the file is empty")))?;
         let (declared, found) = (header.transitions, self.transitions.len() as u64);
         if found < declared {
-            return malformed(AutFault::TooFew { declared, found }, header.line, header.text);
+            return Err(AutError::Malformed(AutFault::TooFew { declared, found }, header.line));
         }
-        Ok(Imported::new(self.transitions, header.initial, header.states, self.labels.into_iter().collect()))
+        let states = header.states.max(u64::from(self.last_state.max(header.initial)) + 1);
+        for (noun, declared, found) in [("transition", declared, found), ("state", header.states, states)] {
+            if found > declared {
+                self.oddities.push((Oddity::Miscounted { noun, declared, found }, header.line.clone()));
+            }
+        }
+        Ok((Imported::new(self.transitions, header.initial, states, self.labels.into_iter().collect()), self.oddities))
     }
 }
 
+fn decode(bytes: &[u8]) -> Decoded {
+    encoding::decode_narrow(bytes.to_vec())
+}
+
+/// The parts of a multi-action such as `b(1|2)|a`, in order.
+fn actions(label: &str) -> Vec<String> {
+    let mut depth = 0;
+    let parts = label.split(|c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == '|' && depth == 0
+    });
+    let mut actions: Vec<String> = parts.map(|action| action.trim().to_owned()).collect();
+    actions.sort();
+    actions
+}
+
+/// Whether the initial state or the target has the form `1 1/2 2`.
+fn has_distribution(line: &str) -> bool {
+    let is_distribution = |field: &str| {
+        let field = field.rsplit('(').next().unwrap_or(field).trim_end_matches([')', ' ']);
+        field.contains('/') && field.chars().all(|c| c.is_ascii_digit() || " /".contains(c))
+    };
+    line.split(',').next().into_iter().chain(line.rsplit(',').next()).any(is_distribution)
+}
+
 #[inline]
-fn state(number: u64, states: u64) -> Result<u32, AutFault> {
-    match u32::try_from(number) {
-        _ if number >= states && number < u64::MAX => Err(AutFault::OutOfRange { state: number, states }),
-        fits => fits.map_err(|_| AutFault::TooLarge),
-    }
+fn state(number: u64) -> Result<u32, AutFault> {
+    u32::try_from(number).map_err(|_| AutFault::TooLarge)
 }
 
 /// `(number, anything, number)`. It is read from both ends, since a label may hold commas, brackets and quotes.

@@ -9,6 +9,11 @@ use smol_str::SmolStr;
 use super::lts::{Edge, Edges, Label, Lts, Node};
 use crate::support::budget::{Budget, Halt};
 
+/// Whether a label is the silent step, as mCRL2 or as CADP spells it.
+pub fn is_silent(label: &str) -> bool {
+    matches!(label, "tau" | "i")
+}
+
 /// Transitions in a file's order and with its numbers. Most files group them by source, so sources are kept as runs.
 #[derive(Default)]
 pub(super) struct Transitions {
@@ -71,14 +76,15 @@ impl Transitions {
 pub struct Imported {
     pub lts: Rc<Lts>,
     pub initial: Node,
-    pub declared_states: u64,
-    labels: Vec<String>,
+    /// As the header declares them, or more if the transitions have more.
+    pub state_count: u64,
+    pub labels: Vec<String>,
     /// The file's number for each node, where those are too sparse to be the nodes themselves.
     numbers: Option<Vec<u32>>,
 }
 
 impl Imported {
-    pub(super) fn new(mut transitions: Transitions, initial: u32, declared_states: u64, labels: Vec<String>) -> Self {
+    pub(super) fn new(mut transitions: Transitions, initial: u32, state_count: u64, labels: Vec<String>) -> Self {
         let mut nodes = transitions.states().fold(initial, |last, state| last.max(*state)) as usize + 1;
         let (mut initial, mut numbers) = (Node(initial), None);
         if nodes > 2 * transitions.len() + 1024 {
@@ -89,7 +95,7 @@ impl Imported {
             transitions.states().chain([&mut initial.0]).for_each(renumber);
             (nodes, numbers) = (mentioned.len(), Some(mentioned));
         }
-        Self { lts: Rc::new(transitions.into_lts(nodes)), initial, declared_states, labels, numbers }
+        Self { lts: Rc::new(transitions.into_lts(nodes)), initial, state_count, labels, numbers }
     }
 
     /// The node that the file calls `number`.

@@ -1,11 +1,13 @@
 //! Graphviz: its source, and its SVG for graphs that are too large for the built-in layout.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use super::{Picture, PictureError, printable};
 use crate::support::budget::Budget;
+use crate::support::text::cut;
 
 fn escape(text: &str) -> String {
     // Graphviz reads entities even in quoted strings.
@@ -35,13 +37,14 @@ pub fn source(picture: &Picture) -> String {
 pub fn render(picture: &Picture, budget: &Budget) -> Result<String, PictureError> {
     let failed = |error: io::Error| PictureError::Graphviz(error.to_string());
     // Files in place of pipes leave this thread free to watch the limits.
-    let (mut input, mut output) = (tempfile::tempfile().map_err(failed)?, tempfile::tempfile().map_err(failed)?);
+    let file = || tempfile::tempfile().map_err(failed);
+    let (mut input, output, errors) = (file()?, file()?, file()?);
     input.write_all(source(picture).as_bytes()).and_then(|()| input.rewind()).map_err(failed)?;
     let spawned = Command::new("dot")
         .arg("-Tsvg")
         .stdin(input)
         .stdout(output.try_clone().map_err(failed)?)
-        .stderr(Stdio::null())
+        .stderr(errors.try_clone().map_err(failed)?)
         .spawn();
     let mut child = spawned.map_err(|error| {
         if error.kind() == io::ErrorKind::NotFound { PictureError::NoGraphviz } else { failed(error) }
@@ -56,10 +59,14 @@ pub fn render(picture: &Picture, budget: &Budget) -> Result<String, PictureError
             break status;
         }
     };
-    if !status.success() {
-        return Err(PictureError::Graphviz(status.to_string()));
+    let text_of = |mut file: File| {
+        let mut bytes = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    if status.success() {
+        return text_of(output);
     }
-    let mut svg = String::new();
-    output.rewind().and_then(|()| output.read_to_string(&mut svg)).map_err(failed)?;
-    Ok(svg)
+    let said = cut(printable(text_of(errors)?.trim()).collect(), 500);
+    Err(PictureError::Graphviz(if said.is_empty() { status.to_string() } else { format!("{said} ({status})") }))
 }

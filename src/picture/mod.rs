@@ -7,7 +7,7 @@ mod tex;
 
 use thiserror::Error;
 
-pub use tex::is_manuscript;
+pub use tex::is_figure;
 
 use crate::support::budget::{Budget, Halt};
 

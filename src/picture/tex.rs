@@ -19,14 +19,29 @@ const OPENING: &str = r"% Compile this file by itself, or \input it in a documen
 \ccpshOpen
 ";
 
+const CLOSING: &str = "\\end{tikzpicture}%\n\\ccpshClose\n";
+const SEAL: &str = "% Drawn by ccpsh, checksum ";
+
 /// The small Greek letters in order, and the capitals that differ from Latin ones.
 const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \
     ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
 
-/// Whether a `.tex` file is somebody's document, and not a picture of ours.
-pub fn is_manuscript(text: &str) -> bool {
-    !text.contains("\\ccpshOpen")
-        && ["\\documentclass", "\\section", "\\chapter"].iter().any(|command| text.contains(command))
+/// The figure under a first line that shows edits.
+fn sealed(figure: &str) -> String {
+    format!("{SEAL}{:08x}\n{figure}", crc32fast::hash(figure.as_bytes()))
+}
+
+/// Whether a `.tex` file is one picture of ours and nothing else. One without a checksum is judged line by line.
+pub fn is_figure(text: &str) -> bool {
+    if let Some((_, figure)) = text.strip_prefix(SEAL).and_then(|rest| rest.split_once('\n')) {
+        return sealed(figure) == text;
+    }
+    let starts =
+        ["\\begin{tikzpicture}[>=stealth", "  \\draw[", "    .. controls ", "  \\node", "  \\definecolor{ccpshFill}"];
+    let is_drawn = |line: &str| starts.iter().any(|start| line.starts_with(start));
+    text.strip_prefix(OPENING)
+        .and_then(|rest| rest.strip_suffix(CLOSING))
+        .is_some_and(|body| body.lines().all(is_drawn))
 }
 
 /// A character as text, with only what every LaTeX has. One that it lacks shows as its code.
@@ -131,5 +146,5 @@ pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
             tex += &format!("  \\node[anchor=south west, font=\\scriptsize] at {from} {{$B_{{{block}}}$}};\n");
         }
     }
-    Ok(tex + "\\end{tikzpicture}%\n\\ccpshClose\n")
+    Ok(sealed(&(tex + CLOSING)))
 }

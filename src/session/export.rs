@@ -40,9 +40,12 @@ impl Session {
         );
         let shown = self.workspace.last_shown.clone().ok_or(none)?;
         self.protect_imports(&target)?;
-        if format == Some(Format::Tex) && target.is_file() && picture::is_manuscript(&files::read_script(&target)?) {
-            let why = "is a LaTeX document that `export` did not write".to_owned();
-            return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.into());
+        if format == Some(Format::Tex)
+            && files::replaced_text(&target)?.is_some_and(|old| !old.trim().is_empty() && !picture::is_figure(&old))
+        {
+            let why = "has text that `export` did not write".to_owned();
+            let advice = "choose another name, and `\\input` the figure where it belongs".to_owned();
+            return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.noting(advice));
         }
         let content = self.content(&shown, format).map_err(Failure::at_command)?;
         self.budget.sound()?;
@@ -57,6 +60,7 @@ impl Session {
             }
             Content::Aut(plain) => {
                 files::write(&target, |out| plain.write(out))?;
+                plain.doubts().into_iter().for_each(|doubt| context.warn(doubt.to_string(), path.span));
                 (plain.states, plain.transitions.len())
             }
         };
@@ -149,7 +153,8 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Result<aut_w
         transitions.extend(own.into_iter().map(|(label, to)| [from, label, to].map(|number| number as u32)));
     }
     let initial = view.id(view.system.roots()[0]);
-    Ok(aut_writer::Plain { initial, states: view.state_count(), labels: labels.into_iter().collect(), transitions })
+    let (labels, has_silent_steps) = (labels.into_iter().collect(), matches!(view.system, System::Imported(_)));
+    Ok(aut_writer::Plain { initial, states: view.state_count(), labels, transitions, has_silent_steps })
 }
 
 fn label_by_enabling_store(engine: &mut Engine, closure: &Closure, edge: EdgeId) -> Result<String, Halt> {

@@ -12,7 +12,7 @@ use crate::syntax::source::Span;
 
 /// How many parts of called definitions are looked at. A warning must not cost as much as the command.
 const PATIENCE: usize = 500;
-const MOST_WARNINGS: usize = 5;
+pub const MOST_WARNINGS: usize = 5;
 
 /// Each warning, with its place if it has a nearer one than the command.
 pub fn warnings(process: &Process, environment: &Environment, defining: bool) -> Vec<(String, Option<Span>)> {

@@ -25,7 +25,7 @@ mod walk;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-pub use script::{Event, Flow};
+pub use script::{Event, Flow, Sink};
 
 use self::environment::Environment;
 use self::settings::Settings;

@@ -10,7 +10,6 @@ use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::notation::{Notation, quoted};
 use crate::syntax::print::{Printer, as_typed};
-use crate::syntax::source::unify_line_ends;
 
 const FORMAT: u32 = 1;
 const OPENING: &str = "# Saved by ccpsh, format ";
@@ -29,9 +28,8 @@ pub fn newer_format(text: &str) -> Option<u32> {
 
 /// Why replacing a file would lose something, if it would.
 fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
-    let text = unify_line_ends(text);
     let body = text.split_once('\n').map_or("", |(_, body)| body);
-    match format_of(&text) {
+    match format_of(text) {
         None if text.is_empty() => None,
         None => Some("was not written by `save`"),
         Some(version) if version > FORMAT => Some("was saved by a newer ccpsh"),
@@ -49,7 +47,7 @@ pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Opti
         Meaning::System(_, path) => {
             let relative =
                 folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|path| !path.starts_with("~"));
-            format!("import {name} = {}", quoted(&relative.unwrap_or(path).to_string_lossy()))
+            format!("import {name} = {}", quoted(&files::portable(relative.unwrap_or(path), std::path::MAIN_SEPARATOR)))
         }
     }
 }
@@ -60,10 +58,7 @@ impl Session {
         self.protect_imports(&target)?;
         let environment = &self.workspace.environment;
         let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
-        if !force
-            && target.is_file()
-            && let Some(why) = objection(&files::read_script(&target)?, is_empty)
-        {
+        if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
             let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
             return Err(
                 Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice)

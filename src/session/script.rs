@@ -4,11 +4,14 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use rustc_hash::FxHashSet;
+
 use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
 use super::report::{Body, Report, Stop, Verdict};
-use super::{Session, examples, files, save};
+use super::{Session, examples, files, lint, save};
 use crate::support::budget::{Budget, Halt};
-use crate::support::text::{cut, listed};
+use crate::support::encoding;
+use crate::support::text::{cut, listed, shown};
 use crate::syntax::ast::{Command, Statement, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
@@ -55,8 +58,18 @@ impl Session {
     pub fn run(&mut self, source: Source, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
+        let mut guessed = FxHashSet::default();
         while !self.is_interrupted() {
-            let (span, outcome) = match parser.next_statement() {
+            let statement = parser.next_statement();
+            let fault = statement.as_ref().err().map(|error| error.span);
+            for span in parser.words().chain(fault).filter(|&span| source.is_guessed(span)) {
+                let spelling = &source.text[span.start..span.end];
+                if guessed.len() < lint::MOST_WARNINGS && guessed.insert(spelling) {
+                    let message = encoding::guessed(&shown(spelling, 60));
+                    sink(Event::Warning { message, place: source.place(span) });
+                }
+            }
+            let (span, outcome) = match statement {
                 Ok(None) => break,
                 Ok(Some(statement)) => (statement.span, self.run_statement(statement, &source, sink)),
                 Err(error) => (error.span, Err(error.into())),
@@ -175,13 +188,13 @@ impl Session {
     fn enter(&mut self, path: &Path, typed: &str, example: Option<&examples::Example>, sink: Sink) -> Outcome<Flow> {
         let name = path.display().to_string();
         let text = match example {
-            Some(example) if !path.is_file() => example.script.to_owned(),
+            Some(example) if !path.is_file() => example.script.into(),
             _ => files::read_script(path).map_err(|cause| {
                 let with_ending = path.with_extension("ccp").is_file().then(|| did_you_mean(&format!("{typed}.ccp")));
                 cause.noting(with_ending.filter(|_| path.extension().is_none()).or_else(|| examples::suggest(typed)))
             })?,
         };
-        if let Some(version) = save::newer_format(&text) {
+        if let Some(version) = save::newer_format(&text.text) {
             return Err(Cause::NewerFormat { path: name, version }.into());
         }
         let identity = files::identity(path);
@@ -192,7 +205,7 @@ impl Session {
             return Err(Cause::DeepLoad(MAX_LOAD_DEPTH).into());
         }
         self.loading.push(identity);
-        let flow = self.run(Source::new(name, files::folder_of(path), &text), sink);
+        let flow = self.run(Source::new(name, files::folder_of(path), text), sink);
         self.loading.pop();
         flow.map_err(Failure::Error)
     }

@@ -19,20 +19,23 @@ enum Status {
     AssertionFailed,
     CutOff,
     Error,
+    /// The rest of the script has not run, so no other status would be true.
+    ReaderGone,
 }
 
 pub struct Console {
     json: bool,
     /// For standard output and for standard error.
     colour: [bool; 2],
+    escapes: bool,
     status: Status,
     progress_line: Rc<ProgressLine>,
 }
 
 impl Console {
     pub fn new(json: bool, choice: ColorChoice) -> Self {
-        let unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let escapes = enable_escapes();
+        let unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) || !escapes;
         let colour = [io::stdout().is_terminal(), io::stderr().is_terminal()].map(|terminal| match choice {
             ColorChoice::Always => true,
             ColorChoice::Never => false,
@@ -40,13 +43,13 @@ impl Console {
         });
         // The crate's own test looks at standard output alone.
         colored::control::set_override(true);
-        Self { json, colour, status: Status::Success, progress_line: Rc::default() }
+        Self { json, colour, escapes, status: Status::Success, progress_line: Rc::default() }
     }
 
     pub fn observer(&self) -> Observer {
         let progress_line = self.progress_line.clone();
-        let show =
-            io::stderr().is_terminal().then(|| Rc::new(move |progress| progress_line.show(progress)) as Rc<dyn Fn(_)>);
+        let show = (self.escapes && io::stderr().is_terminal())
+            .then(|| Rc::new(move |progress| progress_line.show(progress)) as Rc<dyn Fn(_)>);
         Observer { progress: show, ..Observer::default() }
     }
 
@@ -56,6 +59,8 @@ impl Console {
             Status::AssertionFailed => 1,
             Status::Error => 2,
             Status::CutOff => 3,
+            // What a shell reports for a program that SIGPIPE has ended.
+            Status::ReaderGone => 141,
         }
     }
 
@@ -73,7 +78,7 @@ impl Console {
         Style { colour: self.colour[0], width: width(terminal_size_of(io::stdout())) }
     }
 
-    fn error_style(&self) -> Style {
+    pub fn error_style(&self) -> Style {
         Style { colour: self.colour[1], width: width(terminal_size_of(io::stderr())) }
     }
 
@@ -125,12 +130,28 @@ impl Console {
     fn write(&mut self, content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Flow {
         let mut out = BufWriter::new(io::stdout().lock());
         let Err(error) = content(&mut out).and_then(|()| out.flush()) else { return Flow::Continue };
-        if error.kind() != io::ErrorKind::BrokenPipe {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            self.raise(Status::ReaderGone);
+        } else {
             self.raise(Status::Error);
             complain(&format!("error: cannot write the output: {}\n", io_reason(&error)));
         }
         Flow::Closed
     }
+}
+
+/// Whether `TERM` names a terminal on which the line editor only reads lines.
+pub fn is_dumb_terminal() -> bool {
+    std::env::var("TERM").is_ok_and(|term| ["dumb", "cons25", "emacs"].contains(&term.to_lowercase().as_str()))
+}
+
+/// Returns whether a terminal would understand escape sequences. Windows has to be asked to.
+fn enable_escapes() -> bool {
+    #[cfg(windows)]
+    if colored::control::set_virtual_terminal(true).is_err() {
+        return false;
+    }
+    !is_dumb_terminal()
 }
 
 fn width<Height>(terminal: Option<(Width, Height)>) -> Option<u16> {

@@ -3,6 +3,7 @@
 mod completion;
 mod console;
 mod editor;
+mod history;
 mod progress;
 mod prompt;
 
@@ -15,7 +16,7 @@ use clap::{ColorChoice, Parser};
 use self::console::Console;
 use crate::session::error::{Cause, Diagnostic, Location};
 use crate::session::settings::Setting;
-use crate::session::{Detail, Flow, Session, files};
+use crate::session::{Detail, Flow, Session, Sink, files};
 use crate::syntax::source::Source;
 
 /// A shell for concurrent constraint programming.
@@ -24,7 +25,7 @@ use crate::syntax::source::Source;
 #[derive(Parser)]
 #[command(name = "ccpsh", version, after_help = STATUSES)]
 struct Arguments {
-    /// Scripts to run, in one environment
+    /// Scripts to run, in one environment; - is standard input
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Commands to run after the files
@@ -53,7 +54,8 @@ struct Arguments {
     max_memory: Option<String>,
 }
 
-const STATUSES: &str = "Exit status: 2 for an error, else 3 if a limit cut a command off, else 1 if an assert failed, else 0.\n\
+const STATUSES: &str = "Exit status: 2 for an error, else 3 if a limit cut a command off, else 1 if an assert failed, else 0;\n\
+    141 if the reader of the output went away.\n\
     To begin, try: ccpsh -i -e 'load paper'";
 
 pub fn main() -> ExitCode {
@@ -86,26 +88,31 @@ fn run_scripts(
     session: &mut Session,
     console: &mut Console,
 ) -> Result<Flow, Box<Diagnostic>> {
-    let unplaced = |cause| Box::new(Diagnostic { cause, location: Location::Nowhere, notes: Vec::new() });
     let limits = [&arguments.max_states, &arguments.max_seconds, &arguments.max_memory];
     for (setting, value) in [Setting::MaxStates, Setting::MaxSeconds, Setting::MaxMemory].into_iter().zip(limits) {
         value.as_ref().map_or(Ok(()), |value| session.settings().set(setting, value)).map_err(unplaced)?;
     }
     let sink = &mut |event| console.event(event);
     for path in &arguments.files {
-        if session.run_file(path, sink)? != Flow::Continue {
+        let flow = if path.as_os_str() == "-" { run_input(session, sink)? } else { session.run_file(path, sink)? };
+        if flow != Flow::Continue {
             return Ok(Flow::Quit);
         }
     }
     for commands in &arguments.commands {
-        if session.run(Source::new("<-e>", PathBuf::new(), commands), sink)? != Flow::Continue {
+        if session.run(Source::new("<-e>", PathBuf::new(), commands.as_str()), sink)? != Flow::Continue {
             return Ok(Flow::Quit);
         }
     }
-    if !piped {
-        return Ok(Flow::Continue);
-    }
+    if piped { run_input(session, sink) } else { Ok(Flow::Continue) }
+}
+
+fn unplaced(cause: Cause) -> Box<Diagnostic> {
+    Box::new(Diagnostic { cause, location: Location::Nowhere, notes: Vec::new() })
+}
+
+fn run_input(session: &mut Session, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
     let text = files::read_text(io::stdin())
         .map_err(|error| unplaced(Cause::Io { action: "read", path: "<stdin>".to_owned(), error }))?;
-    session.run(Source::new("<stdin>", PathBuf::new(), &text), sink)
+    session.run(Source::new("<stdin>", PathBuf::new(), text), sink)
 }

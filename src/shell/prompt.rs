@@ -1,18 +1,21 @@
 //! The interactive loop.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
-use rustyline::{ColorMode, CompletionType, Config, Editor};
+use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
-use super::console::{Console, complain};
+use super::console::{Console, complain, is_dumb_terminal};
 use super::editor::Assistant;
+use super::history::HistoryFile;
 use crate::session::{Flow, Session};
 use crate::syntax::source::Source;
 
+const PROMPT: &str = "ccp> ";
 const HISTORY_LENGTH: usize = 5000;
 
 /// Ctrl-C during a command raises the flag. At the prompt it is a key like any other.
@@ -22,12 +25,6 @@ pub fn catch_interrupts(flag: Arc<AtomicBool>) {
     }
 }
 
-fn history_file() -> Option<PathBuf> {
-    let folders = directories::ProjectDirs::from("", "", "ccpsh")?;
-    let folder = folders.state_dir().unwrap_or(folders.data_local_dir());
-    std::fs::create_dir_all(folder).ok().map(|()| folder.join("history"))
-}
-
 pub fn run(session: &mut Session, console: &mut Console, interrupt: &AtomicBool) {
     if let Err(error) = converse(session, console, interrupt) {
         complain(&format!("error: cannot read from the terminal: {error}\n"));
@@ -35,25 +32,35 @@ pub fn run(session: &mut Session, console: &mut Console, interrupt: &AtomicBool)
 }
 
 fn converse(session: &mut Session, console: &mut Console, interrupt: &AtomicBool) -> rustyline::Result<()> {
-    let style = console.style();
+    // Where the results go to a file, the conversation stays on the terminal.
+    let redirected = !std::io::stdout().is_terminal();
+    let style = if redirected { console.error_style() } else { console.style() };
     let config = Config::builder()
+        .behavior(if redirected { Behavior::PreferTerm } else { Behavior::Stdio })
         .completion_type(CompletionType::List)
         .color_mode(if style.colour { ColorMode::Forced } else { ColorMode::Disabled })
         .max_history_size(HISTORY_LENGTH)?;
     let mut editor: Editor<Assistant, DefaultHistory> = Editor::with_config(config.build())?;
-    // The history is a convenience: a home that cannot be written to must not get in the way.
-    let history = history_file();
-    let _ = history.as_ref().map(|file| editor.load_history(file));
-    if !console.is_json() {
+    let mut history = HistoryFile::open(editor.history_mut());
+    if redirected || !console.is_json() {
         let title = style.strong(concat!("ccpsh ", env!("CARGO_PKG_VERSION")));
         let advice = format!("Try `{}`, or `{}`. Ctrl-D leaves.", style.accent("load paper"), style.accent("help"));
-        console
-            .print(&format!("{}\n", style.wrap(&format!("{title}: concurrent constraint programming\n{advice}"), 0)));
+        let banner = style.wrap(&format!("{title}: concurrent constraint programming\n{advice}"), 0) + "\n";
+        if redirected {
+            complain(&banner);
+        } else {
+            console.print(&banner);
+        }
     }
     loop {
         console.tidy();
         editor.set_helper(Some(Assistant::new(style, session.names().map(Into::into).collect())));
-        let entry = match editor.readline("ccp> ") {
+        // On a dumb terminal the editor would write the prompt to standard output, whatever it is told.
+        let by_hand = redirected && is_dumb_terminal();
+        if by_hand {
+            complain(PROMPT);
+        }
+        let entry = match editor.readline(if by_hand { "" } else { PROMPT }) {
             Ok(entry) => entry,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
@@ -64,10 +71,10 @@ fn converse(session: &mut Session, console: &mut Console, interrupt: &AtomicBool
             Err(error) => return Err(error),
         };
         if editor.add_history_entry(entry.trim())? {
-            let _ = history.as_ref().map(|file| editor.append_history(file));
+            history.append(editor.history_mut());
         }
         interrupt.store(false, Ordering::Relaxed);
-        match session.run(Source::new("<prompt>", PathBuf::new(), &entry), &mut |event| console.event(event)) {
+        match session.run(Source::new("<prompt>", PathBuf::new(), entry.as_str()), &mut |event| console.event(event)) {
             Ok(Flow::Continue) => {}
             Ok(Flow::Quit | Flow::Closed) => return Ok(()),
             Err(diagnostic) => console.error(&diagnostic),

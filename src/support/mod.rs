@@ -1,6 +1,7 @@
 //! Tools that know nothing of ccp.
 
 pub mod budget;
+pub mod encoding;
 pub mod interner;
 pub mod scc;
 pub mod text;

@@ -45,6 +45,11 @@ pub fn cut(mut text: String, room: usize) -> String {
     text
 }
 
+/// A user's text for a message: at most `room` bytes, and nothing that a terminal would obey.
+pub fn shown(text: &str, room: usize) -> String {
+    cut(text.chars().take(room + 1).map(|c| if c.is_control() { ' ' } else { c }).collect(), room)
+}
+
 /// The candidate that `word` is most likely a slip for.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();

@@ -9,7 +9,7 @@ use super::habits;
 use super::lexer::Lexer;
 use super::source::Span;
 use super::token::{Lexeme, Token, Verb};
-use crate::support::text::cut;
+use crate::support::text::shown;
 
 pub use super::habits::for_name as habit;
 
@@ -45,6 +45,12 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Where the names, paths and labels of the last command stand.
+    pub fn words(&self) -> impl Iterator<Item = Span> {
+        let words = self.lexer.lexemes.iter().filter(|lexeme| matches!(lexeme.token, Token::Name(_) | Token::Text(_)));
+        words.map(|lexeme| lexeme.span)
+    }
+
     fn parse(&self, lexemes: &[Lexeme]) -> Result<Command, Refusal> {
         // `step 0` is a count, although `0` is also a process.
         if let [Lexeme { token: Token::Verb(Verb::Step), .. }, Lexeme { token: Token::Number(0), .. }] = lexemes {
@@ -55,7 +61,7 @@ impl<'a> Parser<'a> {
     }
 
     fn quote(&self, span: Span) -> String {
-        cut(self.text[span.start..span.end].replace(char::is_control, " "), 60)
+        shown(&self.text[span.start..span.end], 60)
     }
 
     fn explain(&self, verb: Verb, refusal: Refusal) -> SyntaxError {

@@ -1,9 +1,9 @@
-//! A script's text, however it was saved, and places in it.
+//! A script's text, and places in it.
 
-use std::borrow::Cow;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use crate::support::encoding::Decoded;
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,6 +20,7 @@ pub struct Source {
     pub folder: PathBuf,
     /// Its lines end in `\n`.
     pub text: String,
+    guesses: Vec<Range<usize>>,
 }
 
 /// A spot in a file, with enough of its line to show it.
@@ -33,8 +34,15 @@ pub struct Place {
 }
 
 impl Source {
-    pub fn new(name: impl Into<String>, folder: PathBuf, text: &str) -> Self {
-        Self { name: name.into(), folder, text: unify_line_ends(text.trim_start_matches('\u{feff}')).into_owned() }
+    pub fn new(name: impl Into<String>, folder: PathBuf, text: impl Into<Decoded>) -> Self {
+        let Decoded { text, guesses } = text.into();
+        Self { name: name.into(), folder, text, guesses }
+    }
+
+    /// Whether the encoding of some of the span is a guess.
+    pub fn is_guessed(&self, span: Span) -> bool {
+        let next = self.guesses.partition_point(|guess| guess.end <= span.start);
+        self.guesses.get(next).is_some_and(|guess| guess.start < span.end)
     }
 
     pub fn place(&self, span: Span) -> Place {
@@ -71,30 +79,4 @@ impl Place {
         let excerpt = format!("{opening}{}{ending}", &self.excerpt[from..to]);
         Self { file: self.file.clone(), excerpt, marked: Span { start, end }, ..*self }
     }
-}
-
-pub fn unify_line_ends(text: &str) -> Cow<'_, str> {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
-}
-
-/// The UTF-16 encoding that a file's first bytes show: by a byte-order mark, or by the zero half of an ASCII letter.
-pub fn utf16(start: &[u8]) -> Option<&'static Encoding> {
-    match start {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// Reads a whole file as UTF-16 or UTF-8, and as Windows-1252 if it is neither.
-pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match utf16(bytes) {
-        Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
-        None => decode_narrow(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)),
-    }
-}
-
-/// Reads bytes as UTF-8, and as Windows-1252 if they are not.
-pub fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
 }

@@ -28,7 +28,7 @@ fn what_other_tools_write_is_read() {
 fn lines_are_counted_across_chunks() {
     for padding in 0..14 {
         let content =
-            format!("des (0, 50001, 2){}\r\n{}(0, a, 2)\r\n", " ".repeat(padding), "(0, \"a\", 1)\r\n".repeat(50_000));
+            format!("des (0, 50001, 2){}\r\n{}(0, a 2)\r\n", " ".repeat(padding), "(0, \"a\", 1)\r\n".repeat(50_000));
         let output = ccpsh(folder(&[("a.aut", &content)]).path(), &["-e", "import A = a.aut"]);
         assert!(output.err.contains("a.aut:50002:"), "{}", output.err);
     }
@@ -37,12 +37,11 @@ fn lines_are_counted_across_chunks() {
 #[test]
 fn a_fault_is_named_with_its_line() {
     for (content, line, cause) in [
-        ("", 1, "expected the header"),
         ("(0, a, 1)\n", 1, "expected the header"),
         ("\ndes (0, 2, 2)\n(0, a, 1)\n", 2, "declares 2 transitions, but the file has 1"),
-        ("des (0, 1, 2)\n(0, a, 1)\n(1, a, 0)\n", 3, "this is one more"),
-        ("des (2, 0, 2)\n", 1, "state 2 is out of range"),
-        ("des (0, 1, 2)\n\n(0, a, 2)\n", 3, "state 2 is out of range"),
+        ("des (0, 1, 3)\n(0,\"flip\",1 1/2 2)\n", 2, "probabilistic"),
+        ("des (0 1/3 1,0,2)\n", 1, "probabilistic"),
+        ("des (0, 1, 2)\n(0, \"1/2\" 1)\n", 2, "expected a transition"),
         ("des (0, 1, 2)\n(0, a, -1)\n", 2, "expected a transition"),
         ("des (0, 1, 2)\n(0, \"a, 1)\n", 2, "quotes"),
         ("des (0, 1, 2)\n(0, a, 18446744073709551617)\n", 2, "too large"),
@@ -51,6 +50,55 @@ fn a_fault_is_named_with_its_line() {
         let folder = folder(&[("a.aut", content)]);
         let error = ccpsh::Session::new().run(&format!("import A = {}", quoted(&folder, "a.aut"))).unwrap_err();
         assert!(error.to_string().contains(cause) && error.place().unwrap().1 == line, "{content:?}: {error}");
+    }
+}
+
+#[test]
+fn what_is_no_text_is_named_and_not_shown() {
+    let folder = folder(&[]);
+    let binary: Vec<u8> = (0..2000u32).map(|i| (i * i % 251) as u8).collect();
+    for (bytes, cause) in [
+        (&b"\x1f\x8b\x08\x00\x01\x02"[..], "compressed with gzip"),
+        (b"BZh91AY&SY\x01", "compressed with bzip2"),
+        (b"\xfd7zXZ\x00\x00", "compressed with xz"),
+        (b"PK\x03\x04\x14\x00", "compressed with zip"),
+        (b"\x28\xb5\x2f\xfd\x04", "compressed with zstd"),
+        (&binary, "a binary file"),
+        (b"\x01\x00\x00\x00\x02\x00\x00\x00\x00\x00", "a binary file"),
+    ] {
+        std::fs::write(folder.path().join("f"), bytes).unwrap();
+        for command in ["import A = f", "load f"] {
+            let error = ccpsh(folder.path(), &["-e", command]).err;
+            assert!(error.contains(cause) && error.is_ascii() && error.contains(command), "{error}");
+        }
+    }
+    for blank in ["", "\u{feff}\n \n"] {
+        std::fs::write(folder.path().join("f"), blank).unwrap();
+        assert!(ccpsh(folder.path(), &["-e", "import A = f"]).err.contains("the file is empty"));
+    }
+}
+
+#[test]
+fn an_odd_file_is_read_with_a_warning() {
+    let folder = folder(&[]);
+    for (bytes, warning, size) in [
+        (&b"des (0, 1, 2)\n(0, a, 1)\n(1, a, 0)\n"[..], "1 transition, but the file has 2", "2 states, 2 transitions"),
+        (b"des (0, 1, 2)\n(0, a, 2)\n", "2 states, but the file has 3", "3 states, 1 transition"),
+        (b"des (0, 0, 0)\n", "0 states, but the file has 1", "1 state, 0 transitions"),
+        (b"des (0, 1, 2)\n(0, \"\xef\xf3\xf1\xea\", 1)\n", "is a guess", "2 states, 1 transition"),
+        (b"des (0, 1, 2)\n(0,\xa0\"caf\xe9\",\xa01)\n", "`caf\u{e9}` is a guess", "2 states, 1 transition"),
+        (
+            b"des (0, 2, 2)\n(0, \"a|b(1|2)\", 1)\n(0, \"b(1|2) | a\", 1)\n",
+            "one multi-action",
+            "2 states, 2 transitions",
+        ),
+        (b"des (0, 2, 2)\n(0, \"b(1|2)\", 1)\n(0, \"b(2|1)\", 1)\n", "", "2 states, 2 transitions"),
+        (b"des (0, 2, 2)\n(0, \"\xc3\xa9|a\", 1)\n(1, \"\xc3\xa9|a\", 1)\n", "", "2 states, 2 transitions"),
+    ] {
+        std::fs::write(folder.path().join("a.aut"), bytes).unwrap();
+        let output = ccpsh(folder.path(), &["-e", "import A = a.aut"]);
+        assert_eq!((output.status, output.out), (0, format!("imported A: {size}\n")));
+        assert!(output.err.contains(warning) && output.err.is_empty() == warning.is_empty(), "{}", output.err);
     }
 }
 

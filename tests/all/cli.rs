@@ -57,6 +57,40 @@ fn one_script_gives_one_result_however_it_comes() {
 }
 
 #[test]
+fn a_guess_at_the_encoding_is_local_and_is_told_where_it_matters() {
+    for (bytes, out, warning) in [
+        (&b"# caf\xe9\ncheck ask(a) \xe2\x86\x92 0 ~ 0\n"[..], "different: ask(a) -> 0 !~ 0", ""),
+        (b"entails \xc3\xa9 \xe2\x8a\xa2 a # caf\xe9", "no: \u{e9} does not", ""),
+        (b"entails a \xe2\x8a\xa2 a # caf\xe9 d\xe9j\xe0\r\n", "yes", ""),
+        (b"\r\n\r\nentails \xef\xf3\xf1\xea |- a", "no", "<stdin>:3:9"),
+        // GBK, of which the name happens to be UTF-8.
+        (b"# \xd6\xd0 \xce\xc4\nentails \xd2\xbb |- a", "no", "is a guess"),
+        (b"entails \xb0\xa1 |- a", "", "is a guess"),
+    ] {
+        let output = piped(&[], bytes);
+        assert!(output.out.starts_with(out), "{}{}", output.out, output.err);
+        assert!(output.err.contains(warning) && output.err.is_empty() == warning.is_empty(), "{}", output.err);
+    }
+}
+
+#[test]
+fn a_dash_is_standard_input() {
+    assert_eq!(piped(&["-", "-e", "show P"], "def P = tell(a)").out, "def P = tell(a)\n");
+}
+
+#[test]
+fn no_other_package_of_the_repository_has_a_binary() {
+    // `cargo install --git` would ask which one is meant. A published crate has no other package.
+    for manifest in Some(root().join("benches/merc/Cargo.toml")).filter(|manifest| manifest.exists()).iter() {
+        let mut cargo = std::process::Command::new(env!("CARGO"));
+        cargo.args(["metadata", "--no-deps", "--offline", "--format-version", "1", "--manifest-path"]).arg(manifest);
+        let metadata: Value = serde_json::from_slice(&cargo.output().unwrap().stdout).unwrap();
+        let targets = metadata["packages"][0]["targets"].as_array().unwrap();
+        assert_eq!(targets.iter().map(|target| &target["kind"]).collect::<Vec<_>>(), [&json!(["example"])]);
+    }
+}
+
+#[test]
 fn pasted_forms_mean_the_same() {
     let mut shell = Shell::with("def P' = tell(a)");
     for (pasted, plain) in [
@@ -136,5 +170,5 @@ fn a_closed_pipe_ends_quietly() {
         .unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    assert_eq!((output.status.code(), output.stderr), (Some(141), Vec::new()));
 }

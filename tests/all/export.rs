@@ -39,6 +39,44 @@ fn a_users_text_stays_text() {
 }
 
 #[test]
+fn an_aut_file_starts_at_0_and_warns_of_what_other_tools_misread() {
+    let long = format!("des (0, 1, 2)\n(0, {}, 1)\n", "a".repeat(5001));
+    let folder = folder(&[
+        ("late.aut", "des (2, 3, 3)\n(0, tau, 1)\n(2, a, 0)\n(1, b, 2)\n"),
+        ("quote.aut", "des (0, 1, 2)\n(0, \"say \"a\"\", 1)\n"),
+        ("long.aut", &long),
+    ]);
+    for (script, warning) in [
+        ("lts ask(i) -> 0", "`i` for a silent step"),
+        ("lts ask(tau) -> 0", "`tau` for a silent step"),
+        ("lts tell(é)", "not ASCII"),
+        ("import A = quote.aut; lts A", "holds a quote"),
+        ("import A = long.aut; lts A", "5,000 characters"),
+        ("import A = late.aut; lts A", ""),
+    ] {
+        let output = ccpsh(folder.path(), &["-e", script, "-e", "export out.aut"]);
+        assert!(output.status == 0 && output.err.contains(warning) && output.err.is_empty() == warning.is_empty());
+    }
+    assert_eq!(read(folder.path().join("out.aut")), "des (0, 3, 3)\n(0, \"a\", 2)\n(2, \"tau\", 1)\n(1, \"b\", 0)\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failing_dot_is_quoted() {
+    let folder = folder(&[("draw", "#!/bin/sh\necho 'Error: trouble in init_rank' >&2\nexit 1\n")]);
+    // Another process makes the program, since a file that this one has had open for writing may be busy.
+    let mut install = std::process::Command::new("install");
+    assert!(install.current_dir(&folder).args(["draw", "dot"]).status().unwrap().success());
+    let script = format!("lts {}0; export a.svg", "ask(true) -> ".repeat(100));
+    let output = finish(command(folder.path()).env("PATH", folder.path()).args(["--quiet", "-e", &script]));
+    assert!(
+        output.status == 2 && output.err.contains("Error: trouble in init_rank (exit status: 1)"),
+        "{}",
+        output.err
+    );
+}
+
+#[test]
 fn only_a_large_svg_needs_graphviz() {
     let folder = folder(&[]);
     let export = |states: usize, name: &str| {

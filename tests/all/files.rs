@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::{Shell, ccpsh, command, files, finish, folder, quoted, read, root};
+use crate::common::{Shell, ccpsh, command, files, finish, folder, joined, quoted, read, root};
 
 const SYSTEM: &str = "des (0, 1, 2)\n(0, a, 1)\n";
 
@@ -89,6 +89,79 @@ fn a_slip_of_the_hand_loses_nothing() {
     assert_eq!(run("lts 0; export figure.tex; export figure.tex").status, 0);
     assert_eq!(run("load ends.ccp; show").out, "def A = 0\n");
     assert!(run("load ends").err.contains("did you mean `ends.ccp`?"));
+}
+
+#[test]
+fn export_replaces_only_a_tex_file_that_is_empty_or_wholly_its_own() {
+    let folder = folder(&[]);
+    let (path, export) = (folder.path().join("r.tex"), || ccpsh(folder.path(), &["-e", "lts 0; export r.tex"]));
+    assert_eq!(ccpsh(folder.path(), &["-e", "refine tell(a) || ask(a) -> 0; export r.tex"]).status, 0);
+    let figure = read(&path);
+    let unsealed = figure.split_once('\n').unwrap().1;
+    for (content, replaced) in [
+        ("\\subsection{Results}\n".to_owned(), false),
+        (format!("Our example:\n{figure}"), false),
+        (format!("{figure}As the figure shows.\n"), false),
+        (figure.replace("very thick", "thick"), false),
+        (unsealed.replace("\\end{tikzpicture}", "% mine\n\\end{tikzpicture}"), false),
+        (format!("{unsealed}{unsealed}"), false),
+        (figure.replace('\n', "\r\n"), true),
+        (unsealed.to_owned(), true),
+        ("\n".to_owned(), true),
+    ] {
+        fs::write(&path, &content).unwrap();
+        assert_eq!((export().status, read(&path) != content), (if replaced { 0 } else { 2 }, replaced), "{content}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn writing_goes_through_links_and_adds_to_open_output() {
+    use std::os::unix::fs::symlink;
+    let folder = folder(&[("deep/other", "")]);
+    let path = |name| folder.path().join(name);
+    symlink("deep/next.ccp", path("link.ccp")).unwrap();
+    symlink("real.ccp", path("deep/next.ccp")).unwrap();
+    symlink("loop.ccp", path("loop.ccp")).unwrap();
+    assert_eq!(ccpsh(folder.path(), &["-e", "def P = 0; save link.ccp"]).status, 0);
+    assert!(path("link.ccp").is_symlink() && read(path("deep/real.ccp")).ends_with("def P = 0\n"));
+    assert!(ccpsh(folder.path(), &["-e", "save loop.ccp"]).status == 2 && path("loop.ccp").is_symlink());
+
+    for (name, redirection) in [("/dev/stdout", ">out"), ("out", ">out"), ("/dev/fd/3", ">>out 3>>out")] {
+        let call = format!("\"$0\" -e 'entails a |- a; def P = 0; save {name}; entails b |- b' {redirection}");
+        fs::write(path("out"), "").unwrap();
+        let mut shell = std::process::Command::new("sh");
+        assert!(
+            shell.current_dir(&folder).args(["-c", &call, env!("CARGO_BIN_EXE_ccpsh")]).status().unwrap().success()
+        );
+        let out = read(path("out"));
+        assert!(
+            out.starts_with("yes: a entails a\n# Saved") && out.contains("def P = 0\nsaved") && out.ends_with("b\n")
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_during_an_export_leaves_no_temporary_file() {
+    use nix::sys::signal::{Signal, kill};
+    use std::os::unix::process::ExitStatusExt;
+    let script = format!("lts {}; {}", joined(12, " || ", |i| format!("tell(a{i})")), "export big.aut;".repeat(5000));
+    for signal in [Signal::SIGINT, Signal::SIGTERM] {
+        let folder = folder(&[]);
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_ccpsh"));
+        let mut child =
+            command.current_dir(&folder).args(["-e", &script]).stdout(std::process::Stdio::null()).spawn().unwrap();
+        let is_writing = || folder.path().read_dir().unwrap().any(|entry| entry.unwrap().file_name() != "big.aut");
+        while !is_writing() {
+            assert!(child.try_wait().unwrap().is_none());
+        }
+        // A job in the background ignores SIGINT.
+        for signal in [signal, Signal::SIGTERM] {
+            kill(nix::unistd::Pid::from_raw(child.id() as i32), signal).unwrap();
+        }
+        assert!(child.wait().unwrap().signal().is_some() && !is_writing());
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-use crate::common::folder;
+use crate::common::{folder, read};
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -18,15 +18,22 @@ struct Terminal {
     keyboard: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
     screen: vt100::Parser,
+    received: Vec<u8>,
     _master: Box<dyn MasterPty + Send>,
 }
 
 impl Terminal {
     fn open(home: &Path, columns: u16) -> Self {
+        Self::running(home, columns, "exec ccpsh")
+    }
+
+    fn running(home: &Path, columns: u16, call: &str) -> Self {
         let pty = native_pty_system().openpty(PtySize { rows: ROWS, cols: columns, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_ccpsh"));
+        let mut command = CommandBuilder::new("/bin/sh");
+        command.args(["-c", call]);
         command.cwd(home);
         command.env_clear();
+        command.env("PATH", Path::new(env!("CARGO_BIN_EXE_ccpsh")).parent().unwrap());
         command.env("HOME", home);
         command.env("TERM", "xterm");
         let child = pty.slave.spawn_command(command).unwrap();
@@ -41,7 +48,7 @@ impl Terminal {
             pty.master.take_writer().unwrap(),
             vt100::Parser::new(ROWS.try_into().unwrap(), columns.try_into().unwrap(), 0),
         );
-        let mut terminal = Self { child, keyboard, output, screen, _master: pty.master };
+        let mut terminal = Self { child, keyboard, output, screen, received: Vec::new(), _master: pty.master };
         terminal.until("ccp>");
         terminal
     }
@@ -55,6 +62,7 @@ impl Terminal {
             let bytes =
                 self.output.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("no {what:?} in\n{}", self.text()));
             self.screen.process(&bytes);
+            self.received.extend(bytes);
         }
     }
 
@@ -152,5 +160,54 @@ fn ctrl_c_stops_the_command_and_nothing_else() {
     assert!(!terminal.enter("half a comm\x03").contains("error"));
     assert!(terminal.enter("step\r").contains("P1: 2 blocks"));
     assert!(terminal.enter("show G\r").contains("def G ="));
+    terminal.leave("\x04");
+}
+
+const SLOW: &str = "def G = exists h. ask(true) -> (ask(h) -> 0 || G); set max-seconds 1.5; lts G\r";
+
+#[test]
+fn no_line_is_dropped() {
+    let home = folder(&[]);
+    let mut terminal = Terminal::open(home.path(), 80);
+    terminal.press("def A = 0\rdef B = A\rentails a |- a\r").wait("the third line", |text| text.contains("yes: a"));
+    terminal.press(SLOW).wait("the command to start", |text| text.contains("Ctrl-C stops") || text.contains("unknown"));
+    terminal.press("def C = B\rdef D = C\rsave kept.ccp\r").wait("the save", |text| text.contains("saved 5 names"));
+    terminal.until("ccp>");
+    terminal.leave("\x04");
+}
+
+#[test]
+fn a_bad_byte_does_not_end_the_history() {
+    let home = folder(&[]);
+    let mut first = Terminal::open(home.path(), 80);
+    first.enter("entails before |- a\r");
+    first.leave("\x04");
+    let places =
+        [".local/state", "Library/Application Support"].map(|place| home.path().join(place).join("ccpsh/history"));
+    let file = places.iter().find(|file| file.exists()).unwrap();
+    std::fs::write(file, [read(file).as_bytes(), b"lts caf\xe9\nentails after |- a\n"].concat()).unwrap();
+    let mut second = Terminal::open(home.path(), 80);
+    second.enter("show\r");
+    second.leave("\x04");
+    assert!(read(file).ends_with("entails before |- a\nlts café\nentails after |- a\nshow\n"), "{}", read(file));
+}
+
+#[test]
+fn redirected_output_gets_the_results_and_nothing_else() {
+    for term in ["xterm", "dumb"] {
+        let home = folder(&[]);
+        let mut terminal = Terminal::running(home.path(), 80, &format!("TERM={term} exec ccpsh --json > out"));
+        terminal.enter("entails a |- a\r");
+        terminal.leave("\x04");
+        assert_eq!(read(home.path().join("out")).lines().collect::<Vec<_>>().len(), 1);
+        assert!(read(home.path().join("out")).starts_with("{\"command\":\"entails\",\"holds\":true"));
+    }
+}
+
+#[test]
+fn a_dumb_terminal_gets_no_escapes() {
+    let home = folder(&[]);
+    let mut terminal = Terminal::running(home.path(), 80, "TERM=dumb exec ccpsh");
+    assert!(terminal.enter(SLOW).contains("unknown") && !terminal.received.contains(&0x1b));
     terminal.leave("\x04");
 }
