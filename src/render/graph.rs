@@ -8,17 +8,15 @@ pub fn write(page: &mut Page, graph: &Graph) {
     let size = |states, transitions| format!("{}, {}", count(states, "state"), count(transitions, "transition"));
     let own = page.style.strong(&size(graph.state_count, graph.transition_count));
     page.line(&match graph.kind {
-        GraphKind::Reachable => own,
+        GraphKind::Reachable {} => own,
         GraphKind::Closure { derived } => format!("IS* has {own}; rule (rd) added {}", grouped(derived)),
-        GraphKind::Quotient { states, transitions, unreached, equivalence } => {
-            let aside = format!("; {} of the states only served to test redundancy", grouped(unreached));
-            format!(
-                "{own} modulo {equivalence} bisimilarity, from {}{}",
-                size(states, transitions),
-                if unreached > 0 { &aside } else { "" }
-            )
+        GraphKind::Quotient { equivalence, from, .. } => {
+            format!("{own} modulo {equivalence} bisimilarity, from {}", size(from.state_count, from.transition_count))
         }
     });
+    if let GraphKind::Quotient { assumes, .. } = graph.kind {
+        page.proviso("  provided that", assumes);
+    }
     let (Some(states), Some(transitions)) = (&graph.states, &graph.transitions) else { return };
     let row = |state: &State| {
         let own = &transitions[transitions.partition_point(|step| step.from < state.id)..];
@@ -29,7 +27,7 @@ pub fn write(page: &mut Page, graph: &Graph) {
         vec![mark(graph.kind, state), state.text(page.notation), moves.collect::<Vec<_>>().join("\n")]
     };
     let first = match graph.kind {
-        GraphKind::Reachable => "  #",
+        GraphKind::Reachable {} => "  #",
         GraphKind::Closure { .. } => "rule #",
         GraphKind::Quotient { .. } => "  # (size)",
     };

@@ -3,6 +3,7 @@
 use colored::{ColoredString, Colorize};
 use comfy_table::{ColumnConstraint, ContentArrangement, LineStyle, Table, TableStyle};
 
+use crate::session::report::Proviso;
 use crate::support::text::grouped;
 use crate::syntax::notation::Notation;
 
@@ -78,9 +79,13 @@ impl Page {
         self.verbatim(&self.style.wrap(line, line.len() - line.trim_start().len() + 2));
     }
 
-    pub fn proviso(&mut self, lead: &str, assumes: Option<&str>) {
-        if let Some(assumption) = assumes {
-            self.line(&format!("{lead} {assumption}, since a local store is not published yet"));
+    pub fn proviso(&mut self, lead: &str, assumes: Option<Proviso>) {
+        if let Some(proviso) = assumes {
+            let reason = match proviso {
+                Proviso::UnpublishedStore => "a local store is not published yet",
+                Proviso::WeakLabels => "only tokens and bounds were tried",
+            };
+            self.line(&format!("{lead} {}, since {reason}", <&str>::from(proviso)));
         }
     }
 

@@ -1,7 +1,7 @@
 //! `refine` and `step`.
 
 use super::page::Page;
-use crate::session::report::{Block, Changes, Domination, Partition, Refine, Split, Step, Transition};
+use crate::session::report::{Block, Changes, Domination, Partition, Proviso, Refine, Split, Step, Transition};
 use crate::support::text::{count, grouped};
 
 /// How many block counts are shown at each end of a long run of rounds.
@@ -66,7 +66,7 @@ fn write_blocks(page: &mut Page, partition: &Partition, state_count: usize) {
     page.cut(partition.blocks.iter().map(|block| block.members.len()).sum(), state_count, "states");
 }
 
-fn write_classes(page: &mut Page, classes: &[Vec<String>], assumes: Option<&str>) {
+fn write_classes(page: &mut Page, classes: &[Vec<String>], assumes: Option<Proviso>) {
     let signs = page.notation.signs();
     for class in classes.iter().filter(|class| class.len() > 1) {
         page.line(&format!("{}: {}", page.style.good("equivalent"), class.join(signs.similar)));

@@ -159,7 +159,7 @@ impl Engine {
         }
         let callees = self.callees(&uses);
         callees.iter().for_each(|&callee| uses.features |= self.program.procedure(callee).features);
-        uses.features.relations |= roots.iter().any(|(_, store)| store.has_relations());
+        roots.iter().for_each(|(_, store)| uses.features |= Features::of_constraint(store));
         self.assume_relations(uses.features.relations);
         Ok((self.compile_roots(roots, &callees), uses.features))
     }

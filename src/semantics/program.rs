@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::constraint::Name;
 use crate::support::{cell, id};
-use crate::syntax::ast::{Definition, Shape};
+use crate::syntax::ast::{Constraint, Definition, Shape};
 
 id! {
     /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
@@ -25,6 +25,7 @@ id! {
 pub struct Features {
     pub choice: bool,
     pub hiding: bool,
+    pub variables: bool,
     pub relations: bool,
 }
 
@@ -34,8 +35,12 @@ impl Features {
         Self {
             choice: matches!(shape, Shape::Choice(_)),
             hiding: matches!(shape, Shape::Exists(_)),
-            relations: shape.constraint().is_some_and(|constraint| constraint.has_relations()),
+            ..shape.constraint().map_or(Self::default(), Self::of_constraint)
         }
+    }
+
+    pub(super) fn of_constraint(constraint: &Constraint) -> Self {
+        Self { variables: constraint.has_variables(), relations: constraint.has_relations(), ..Self::default() }
     }
 
     /// Whether the process amounts to a set of implications.
@@ -48,6 +53,7 @@ impl BitOrAssign for Features {
     fn bitor_assign(&mut self, other: Self) {
         self.choice |= other.choice;
         self.hiding |= other.hiding;
+        self.variables |= other.variables;
         self.relations |= other.relations;
     }
 }

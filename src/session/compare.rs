@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::Session;
 use super::error::{Cause, Failure, Outcome};
-use super::report::{Assertion, Body, Comparison, Verdict};
+use super::report::{Assertion, Body, Comparison, Proviso, Verdict};
 use super::resolve::Subject;
 use super::script::Context;
 use super::system::PLAIN_EQUIVALENCE;
-use crate::equivalence::check::decide;
+use super::{Session, lint};
+use crate::equivalence::check::{Decision, decide};
 use crate::equivalence::evidence::{self, Evidence};
 use crate::equivalence::formula::Formulas;
 use crate::equivalence::refinement::Refinement;
@@ -46,9 +46,8 @@ impl Session {
         let subject = self.subject(&query.configurations, query.equivalence)?;
         let has_stores = matches!(subject, Subject::Configurations(..));
         let equivalence = if has_stores { query.equivalence.word() } else { PLAIN_EQUIVALENCE };
-        let mut verdict = Verdict::Unknown;
-        let found = self.judge(subject, query.equivalence, explain, &mut verdict);
-        let assumes = if has_stores && verdict == Verdict::Equivalent { self.assumption() } else { None };
+        let (mut verdict, mut assumes) = (Verdict::Unknown, None);
+        let found = self.judge(subject, query.equivalence, explain, &mut verdict, &mut assumes);
         let (evidence, stop) = match self.budget.sound().and(found) {
             Ok(evidence) => (evidence, None),
             Err(halt) => {
@@ -68,6 +67,7 @@ impl Session {
         equivalence: Equivalence,
         explain: bool,
         verdict: &mut Verdict,
+        assumes: &mut Option<Proviso>,
     ) -> Result<Option<Evidence>, Halt> {
         let (wording, budget, engine) = (self.wording(), self.budget.clone(), self.engine());
         let mut conclude = |equivalent| {
@@ -78,6 +78,11 @@ impl Session {
                 let pair = [states[0], states[1]];
                 let decision = decide(engine, pair, equivalence, features)?;
                 conclude(decision.is_equivalent())?;
+                *assumes = match decision {
+                    _ if !decision.is_equivalent() => None,
+                    Decision::WeakGame { .. } if features.variables => Some(Proviso::WeakLabels),
+                    _ => engine.has_assumed_no_relations().then_some(Proviso::UnpublishedStore),
+                };
                 explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
             }
             Subject::Imported(starts) => {
@@ -91,7 +96,12 @@ impl Session {
         }
     }
 
-    pub(super) fn sat(&mut self, configuration: &Configuration, formula: &[Connective]) -> Outcome<Body> {
+    pub(super) fn sat(
+        &mut self,
+        configuration: &Configuration,
+        formula: &[Connective],
+        context: &mut Context,
+    ) -> Outcome<Body> {
         let subject = self.subject(std::slice::from_ref(configuration), Equivalence::Saturated)?;
         check_vocabulary(formula, matches!(subject, Subject::Imported(_)))?;
         let (name, budget, engine) = (self.as_written(configuration), self.budget.clone(), self.engine());
@@ -101,6 +111,9 @@ impl Session {
             Subject::Configurations(states, _) => Evaluator::new(Reductions).holds(engine, &formulas, id, states[0])?,
             Subject::Imported(starts) => {
                 let system = Reachable::new(&starts, &budget)?;
+                for (message, span) in lint::missing_labels(formula, &starts[0]) {
+                    context.warn(message, span);
+                }
                 Evaluator::new(&system).holds(engine, &formulas, id, system.roots[0])?
             }
         };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::graph::imported::Imported;
@@ -20,6 +20,19 @@ pub enum Meaning {
     System(Rc<Imported>, Rc<PathBuf>),
 }
 
+impl Meaning {
+    fn visit_binders(&self, visit: &mut impl FnMut(&SmolStr)) {
+        let process = match self {
+            Meaning::Procedure(definition) => Some(&definition.body),
+            Meaning::Configuration(configuration) => configuration.process(),
+            Meaning::System(..) => None,
+        };
+        if let Some(process) = process {
+            process.walk(&mut |shape| shape.binders().iter().for_each(|binder| visit(&binder.text)));
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Entry {
     pub meaning: Meaning,
@@ -33,9 +46,13 @@ pub struct Environment {
     /// A name that is removed keeps its slot.
     entries: IndexMap<SmolStr, Option<Entry>, FxBuildHasher>,
     rules: IndexSet<Rule, FxBuildHasher>,
+    /// How many rules mention each name.
+    ruled: FxHashMap<SmolStr, usize>,
+    /// For each name, the entries that have hidden it, now or before a redefinition.
+    hiders: FxHashMap<SmolStr, Vec<SmolStr>>,
     /// Counts changes, so that work in progress can tell whether one concerns it.
     revision: u64,
-    rules_revision: u64,
+    rules_change: (u64, &'static str),
 }
 
 impl Definitions for Environment {
@@ -66,12 +83,26 @@ impl Environment {
         self.rules.iter()
     }
 
+    pub fn is_in_a_rule(&self, name: &str) -> bool {
+        self.ruled.get(name).is_some_and(|&rules| rules > 0)
+    }
+
+    /// An entry in which an `exists` binds `name`.
+    pub fn hider_of(&self, name: &str) -> Option<&SmolStr> {
+        self.hiders.get(name)?.iter().rev().find(|hider| {
+            let mut hides = false;
+            self.get(hider).inspect(|entry| entry.meaning.visit_binders(&mut |binder| hides |= binder == name));
+            hides
+        })
+    }
+
     pub fn revision(&self) -> u64 {
         self.revision
     }
 
     pub fn define(&mut self, name: SmolStr, meaning: Meaning, source: Rc<Source>) -> Slot {
         self.revision += 1;
+        meaning.visit_binders(&mut |binder| self.hiders.entry(binder.clone()).or_default().push(name.clone()));
         Slot::new(self.entries.insert_full(name, Some(Entry { meaning, source, revision: self.revision })).0)
     }
 
@@ -84,12 +115,27 @@ impl Environment {
 
     /// Returns whether the rule is new.
     pub fn add_rule(&mut self, rule: Rule) -> bool {
-        let new = self.rules.insert(rule);
+        let (place, new) = self.rules.insert_full(rule);
         if new {
+            self.rules[place].names().for_each(|name| *self.ruled.entry(name.clone()).or_default() += 1);
             self.revision += 1;
-            self.rules_revision = self.revision;
+            self.rules_change = (self.revision, "a rule has been added");
         }
         new
+    }
+
+    /// Removes the rule, however its conjuncts are ordered. Returns whether it was there.
+    pub fn remove_rule(&mut self, rule: &Rule) -> bool {
+        let (gone, kept): (IndexSet<_, _>, _) = self.rules.drain(..).partition(|other| other.is_like(rule));
+        self.rules = kept;
+        for name in gone.iter().flat_map(Rule::names) {
+            self.ruled.entry(name.clone()).and_modify(|rules| *rules -= 1);
+        }
+        if !gone.is_empty() {
+            self.revision += 1;
+            self.rules_change = (self.revision, "a rule has been removed");
+        }
+        !gone.is_empty()
     }
 
     /// The names that `before` has from one script and this environment from another.
@@ -103,8 +149,8 @@ impl Environment {
         if revision == self.revision {
             return None;
         }
-        if self.rules_revision > revision {
-            return Some("a rule has been added".to_owned());
+        if self.rules_change.0 > revision {
+            return Some(self.rules_change.1.to_owned());
         }
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
         query.configurations.iter().for_each(|configuration| push_uses(configuration, &mut pending));

@@ -18,6 +18,8 @@ pub enum Cause {
     Syntax(Fault),
     #[error("`{0}` is not defined")]
     Undefined(SmolStr),
+    #[error("there is no such rule")]
+    NoSuchRule,
     #[error("`{name}` takes {}, but is given {given}", count(*.expected, "argument"))]
     Arity { name: SmolStr, expected: usize, given: usize },
     #[error("unguarded recursion: {0}, with no `ask` on the way")]

@@ -33,17 +33,17 @@ impl Session {
             Command::Refine(query) => self.refine(query)?,
             Command::StartStepping(query) => self.start_stepping(query)?,
             Command::Step(rounds) => self.step(Advance::By(rounds), context)?,
-            Command::StepBack => self.step(Advance::Back, context)?,
+            Command::StepBack(rounds) => self.step(Advance::Back(rounds), context)?,
             Command::Check(query) => self.check(query)?,
             Command::Assert { query, equivalent } => self.assert(query, equivalent, context)?,
             Command::Why(query) => self.why(query)?,
-            Command::Sat(configuration, formula) => self.sat(&configuration, &formula)?,
+            Command::Sat(configuration, formula) => self.sat(&configuration, &formula, context)?,
             Command::Entails(store, wanted) => self.entails(&store, &wanted),
             Command::Run(configuration) => self.endings(&configuration)?,
             Command::Explore(configuration) => self.explore(configuration)?,
-            Command::Go(number) => self.walk_on(Some(Action::Go(number)), context)?,
-            Command::Add(constraint) => self.walk_on(Some(Action::Add(constraint)), context)?,
-            Command::GoBack => self.walk_on(None, context)?,
+            Command::Go(number) => self.walk_on(0, Some(Action::Go(number)), context)?,
+            Command::Add(constraint) => self.walk_on(0, Some(Action::Add(constraint)), context)?,
+            Command::GoBack(steps) => self.walk_on(steps, None, context)?,
             Command::Set(None) => self.list_settings(&Setting::ALL),
             Command::Set(Some((name, None))) => self.list_settings(&[setting(&name)?]),
             Command::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
@@ -61,7 +61,18 @@ impl Session {
             Command::Conf(name, configuration) => {
                 self.define(&name, Meaning::Configuration(Rc::new(configuration)), context)
             }
-            Command::Rule(rule) => self.add_rule(rule),
+            Command::Rule(rule) => {
+                if let Some(message) = lint::hidden_from(&rule, &self.workspace.environment) {
+                    context.warn(message, context.span);
+                }
+                self.add_rule(rule)
+            }
+            Command::UndefRule(rule) => {
+                if !self.workspace.environment.remove_rule(&rule) {
+                    return Err(Cause::NoSuchRule.noting("`show` lists the rules".to_owned()));
+                }
+                self.memory = None;
+            }
             Command::Undef(name) => {
                 let slot = self.workspace.environment.remove(&name.text).ok_or_else(|| self.undefined(&name))?;
                 self.forget(slot);

@@ -1,7 +1,7 @@
 //! `lts`, `closure` and `minimize`.
 
 use super::error::Outcome;
-use super::report::{Body, Graph, GraphKind, Origin, State, Transition};
+use super::report::{Body, Graph, GraphKind, Origin, Size, State, Transition};
 use super::system::System;
 use super::{Request, Session};
 use crate::equivalence::evidence::Wording;
@@ -42,7 +42,7 @@ impl View<'_> {
     }
 
     pub fn id(&self, node: Node) -> usize {
-        self.quotient.map_or(node.index(), |quotient| quotient.states[node.index()].index())
+        self.quotient.map_or(node.index(), |quotient| quotient.state(node).index())
     }
 
     pub fn edges(&self, id: usize) -> Vec<EdgeId> {
@@ -77,7 +77,7 @@ impl View<'_> {
 impl Session {
     pub(super) fn lts(&mut self, query: Query) -> Outcome<Body> {
         let system = self.system(&query, false)?;
-        self.show_graph(View { system: &system, quotient: None }, GraphKind::Reachable, query, Figure::Lts)
+        self.show_graph(View { system: &system, quotient: None }, GraphKind::Reachable {}, query, Figure::Lts)
     }
 
     pub(super) fn closure(&mut self, query: Query) -> Outcome<Body> {
@@ -93,12 +93,11 @@ impl Session {
 
     pub(super) fn minimize(&mut self, query: Query) -> Outcome<Body> {
         let (system, quotient) = self.quotient(&query)?;
-        let (states, transitions) = (system.lts().node_count(), system.lts().edge_count());
+        let (state_count, transition_count) = system.reachable_size();
         let kind = GraphKind::Quotient {
-            states,
-            transitions,
-            unreached: quotient.unreached(system.lts(), system.roots()),
             equivalence: system.equivalence(),
+            from: Size { state_count, transition_count },
+            assumes: self.assumption(&system),
         };
         self.show_graph(View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
     }
@@ -107,7 +106,7 @@ impl Session {
         let system = self.system(query, true)?;
         let mut refinement = system.first_partition(self.engine());
         refinement.run(system.lts(), &self.budget, |_| false)?;
-        let quotient = Quotient::new(system.lts(), &refinement.history, system.roots());
+        let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
         Ok((system, quotient))
     }
 

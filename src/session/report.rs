@@ -97,16 +97,46 @@ pub struct Transition {
     pub to: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Size {
+    pub state_count: usize,
+    pub transition_count: usize,
+}
+
+/// What an `equivalent` takes for granted beyond the usual.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(into = "&str")]
+pub enum Proviso {
+    UnpublishedStore,
+    WeakLabels,
+}
+
+impl From<Proviso> for &str {
+    fn from(_: Proviso) -> Self {
+        "the environment adds no relations between variables"
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(untagged)]
 pub enum GraphKind {
-    Reachable,
-    Closure { derived: usize },
-    Quotient { states: usize, transitions: usize, unreached: usize, equivalence: &'static str },
+    Reachable {},
+    Closure {
+        #[serde(skip)]
+        derived: usize,
+    },
+    Quotient {
+        equivalence: &'static str,
+        /// What `lts` lists.
+        from: Size,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        assumes: Option<Proviso>,
+    },
 }
 
 #[derive(Debug, Serialize)]
 pub struct Graph {
-    #[serde(skip)]
+    #[serde(flatten)]
     pub kind: GraphKind,
     pub state_count: usize,
     pub transition_count: usize,
@@ -152,9 +182,8 @@ pub struct Refine {
     /// The given configurations, by block.
     #[serde(skip)]
     pub classes: Vec<Vec<String>>,
-    /// What the final blocks take for granted beyond the usual.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<&'static str>,
+    pub assumes: Option<Proviso>,
 }
 
 #[derive(Debug, Serialize)]
@@ -171,9 +200,8 @@ pub struct Step {
     /// Empty until the partition is stable.
     #[serde(skip)]
     pub classes: Vec<Vec<String>>,
-    /// What the final blocks take for granted beyond the usual.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<&'static str>,
+    pub assumes: Option<Proviso>,
 }
 
 /// A list, or its start.
@@ -223,9 +251,8 @@ pub struct Comparison {
     pub verdict: Verdict,
     #[serde(skip)]
     pub sides: [String; 2],
-    /// What an `equivalent` takes for granted beyond the usual.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<&'static str>,
+    pub assumes: Option<Proviso>,
     #[serde(flatten)]
     pub assertion: Option<Assertion>,
     /// What kept the verdict, or else the evidence, from being found.

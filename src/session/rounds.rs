@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::report::{Block, Changes, Domination, Excerpt, Partition, Split};
+use super::report::{Block, Changes, Domination, Excerpt, Partition, Proviso, Split};
 use super::system::System;
 use crate::equivalence::evidence::Wording;
 use crate::equivalence::partition::{BlockId, History};
@@ -20,7 +20,7 @@ pub struct Round<'a> {
     pub system: &'a System,
     pub history: &'a History,
     pub number: usize,
-    pub assumes: Option<&'static str>,
+    pub assumes: Option<Proviso>,
 }
 
 impl Round<'_> {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::error::{Cause, Failure, Outcome};
 use super::graphs::{Figure, Shown};
-use super::report::{Body, Refine, Step};
+use super::report::{Body, Proviso, Refine, Step};
 use super::rounds::Round;
 use super::script::Context;
 use super::system::System;
@@ -29,12 +29,12 @@ pub struct Refined {
     system: System,
     refinement: Refinement,
     /// Kept, since only the command that builds the system meets its labels.
-    assumes: Option<&'static str>,
+    assumes: Option<Proviso>,
 }
 
 pub enum Advance {
     By(usize),
-    Back,
+    Back(usize),
 }
 
 impl Session {
@@ -47,11 +47,12 @@ impl Session {
         let round = match advance {
             Advance::By(rounds) if replay => rounds,
             Advance::By(rounds) => round + rounds,
-            Advance::Back if round == 0 => {
-                context.warn("P0 is the first partition".to_owned(), context.span);
-                0
+            Advance::Back(rounds) => {
+                if rounds > round {
+                    context.warn("P0 is the first partition".to_owned(), context.span);
+                }
+                round.saturating_sub(rounds)
             }
-            Advance::Back => round - 1,
         };
         self.show_round(request, round).map_err(Failure::at_command)
     }
@@ -130,7 +131,7 @@ impl Session {
             Some(refined) => refined,
             None => {
                 let system = self.system(&request.query, true)?;
-                let assumes = if matches!(system, System::Configurations(..)) { self.assumption() } else { None };
+                let assumes = self.assumption(&system);
                 Refined {
                     query: request.query.clone(),
                     refinement: system.first_partition(self.engine()),

@@ -2,7 +2,7 @@
 
 use super::Session;
 use super::error::{Cause, Outcome};
-use super::report::{Origin, State, Transition};
+use super::report::{Origin, Proviso, State, Transition};
 use super::resolve::Subject;
 use crate::equivalence::evidence::Wording;
 use crate::equivalence::refinement::Refinement;
@@ -24,9 +24,10 @@ pub enum System {
 }
 
 impl Session {
-    /// What the labels that this command has met take for granted.
-    pub(super) fn assumption(&mut self) -> Option<&'static str> {
-        self.engine().has_assumed_no_relations().then_some("the environment adds no relations between variables")
+    /// What the labels that this command has met in building `system` take for granted.
+    pub(super) fn assumption(&mut self, system: &System) -> Option<Proviso> {
+        let assumed = matches!(system, System::Configurations(..)) && self.engine().has_assumed_no_relations();
+        assumed.then_some(Proviso::UnpublishedStore)
     }
 
     /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
@@ -54,6 +55,13 @@ impl System {
             System::Configurations(closure, _) => &closure.lts,
             System::Imported(system) => &system.lts,
         }
+    }
+
+    /// How many states and transitions the roots reach. Rule (rs) comes before (rd), so those are the first ones.
+    pub fn reachable_size(&self) -> (usize, usize) {
+        let is_derived = |node: &Node| self.origin(*node) == Origin::Derived;
+        let reached = self.lts().nodes().take_while(|node| !is_derived(node));
+        reached.fold((0, 0), |(states, transitions), node| (states + 1, transitions + self.lts().edges(node).len()))
     }
 
     pub fn roots(&self) -> &[Node] {

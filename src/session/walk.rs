@@ -28,14 +28,15 @@ impl Session {
         self.show_walk(Walk { request: self.request(query), actions: Vec::new() })
     }
 
-    /// Takes an action, or with `None` undoes one.
-    pub(super) fn walk_on(&mut self, action: Option<Action>, context: &mut Context) -> Outcome<Body> {
+    /// Undoes the last `undone` actions, and takes `action`.
+    pub(super) fn walk_on(&mut self, undone: usize, action: Option<Action>, context: &mut Context) -> Outcome<Body> {
         let none = Cause::NothingInProgress("nothing is being explored; start with `explore C`");
         let mut walk = self.workspace.walk.clone().ok_or(none)?;
         self.check_fresh(&walk.request, "the walk began", "explore")?;
-        if action.is_none() && walk.actions.pop().is_none() {
+        if undone > walk.actions.len() {
             context.warn("this is where the walk began".to_owned(), context.span);
         }
+        walk.actions.truncate(walk.actions.len().saturating_sub(undone));
         walk.actions.extend(action);
         self.show_walk(walk).map_err(Failure::at_command)
     }

@@ -72,7 +72,7 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
         }
         [Token::Verb(Verb::Set | Verb::Help), ..] => Vec::new(),
         [Token::Verb(Verb::Go)] => vec!["back"],
-        [.., Token::By] => Equivalence::ALL.map(Equivalence::word).to_vec(),
+        [.., Token::By] => Equivalence::WORDS.map(|(word, _)| word).to_vec(),
         [Token::Verb(Verb::Show | Verb::Undef | Verb::Def | Verb::Conf)] => names.iter().map(SmolStr::as_str).collect(),
         _ if before.contains(&Token::Models) => vec!["some", "all", "entails", "not", "and", "or", "true", "false"],
         [.., Token::Name(_) | Token::Close(_) | Token::Number(_)] => vec!["by"],

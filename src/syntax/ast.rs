@@ -49,6 +49,10 @@ impl Constraint {
         names.flatten()
     }
 
+    pub fn has_variables(&self) -> bool {
+        self.0.iter().any(|atom| matches!(atom, Atom::Difference(d) if d.plus != d.minus))
+    }
+
     pub fn has_relations(&self) -> bool {
         self.0.iter().any(
             |atom| matches!(atom, Atom::Difference(d) if d.plus.is_some() && d.minus.is_some() && d.plus != d.minus),
@@ -103,6 +107,10 @@ impl Shape {
             Shape::Exists(hiding) => std::slice::from_ref(&hiding.body),
             Shape::Parallel(operands) | Shape::Choice(operands) => operands,
         }
+    }
+
+    pub fn binders(&self) -> &[Word] {
+        if let Shape::Exists(hiding) = self { &hiding.names } else { &[] }
     }
 
     /// The names that this operator itself uses, without those that it binds.
@@ -182,6 +190,22 @@ pub struct Rule {
     pub conclusions: Option<Vec<SmolStr>>,
 }
 
+impl Rule {
+    pub fn names(&self) -> impl Iterator<Item = &SmolStr> {
+        self.premises.iter().chain(self.conclusions.iter().flatten())
+    }
+
+    /// Whether the two differ at most in the order of their conjuncts.
+    pub fn is_like(&self, other: &Rule) -> bool {
+        let same = |a: &[SmolStr], b: &[SmolStr]| a.iter().all(|x| b.contains(x)) && b.iter().all(|x| a.contains(x));
+        same(&self.premises, &other.premises)
+            && match (&self.conclusions, &other.conclusions) {
+                (Some(own), Some(others)) => same(own, others),
+                (own, others) => own == others,
+            }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Equivalence {
     #[default]
@@ -192,15 +216,17 @@ pub enum Equivalence {
 }
 
 impl Equivalence {
-    pub const ALL: [Equivalence; 4] = [Self::Saturated, Self::Syntactic, Self::Barbed, Self::Weak];
+    /// What may follow `by`.
+    pub const WORDS: [(&str, Equivalence); 5] = [
+        ("saturated", Self::Saturated),
+        ("strong", Self::Saturated),
+        ("syntactic", Self::Syntactic),
+        ("barbed", Self::Barbed),
+        ("weak", Self::Weak),
+    ];
 
     pub fn word(self) -> &'static str {
-        match self {
-            Self::Saturated => "saturated",
-            Self::Syntactic => "syntactic",
-            Self::Barbed => "barbed",
-            Self::Weak => "weak",
-        }
+        Self::WORDS.iter().find(|&&(_, equivalence)| equivalence == self).map_or("", |&(word, _)| word)
     }
 }
 
@@ -246,13 +272,14 @@ pub enum Command {
     Rule(Rule),
     Show(Option<Word>),
     Undef(Word),
+    UndefRule(Rule),
     Reset,
     Lts(Query),
     Closure(Query),
     Refine(Option<Query>),
     StartStepping(Query),
     Step(usize),
-    StepBack,
+    StepBack(usize),
     Check(Query),
     Assert { query: Query, equivalent: bool },
     Why(Option<Query>),
@@ -261,7 +288,7 @@ pub enum Command {
     Run(Configuration),
     Explore(Configuration),
     Go(usize),
-    GoBack,
+    GoBack(usize),
     Add(Constraint),
     Entails(Constraint, Constraint),
     Import(Word, Word),

@@ -54,9 +54,9 @@ pub fn query(configurations: Vec<Configuration>, equivalence: Option<Equivalence
 }
 
 pub fn equivalence(word: Word) -> Built<Equivalence> {
-    let found = Equivalence::ALL.into_iter().find(|equivalence| equivalence.word().eq_ignore_ascii_case(&word.text));
-    found.ok_or_else(|| {
-        let guess = closest(&word.text, Equivalence::ALL.map(Equivalence::word));
+    let found = Equivalence::WORDS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(&word.text));
+    found.map(|(_, equivalence)| equivalence).ok_or_else(|| {
+        let guess = closest(&word.text, Equivalence::WORDS.map(|(known, _)| known));
         SyntaxError::new(Fault::UnknownEquivalence(word.text), word.span).suggesting(guess).into()
     })
 }
@@ -127,4 +127,10 @@ pub fn part(formula: &mut Vec<Connective>, connective: Connective) -> Part {
 
 pub fn junction(formula: &mut Vec<Connective>, operands: Vec<Part>, connective: fn(Vec<Part>) -> Connective) -> Part {
     if let [only] = operands[..] { only } else { part(formula, connective(operands)) }
+}
+
+/// `F => G` is `not F or G`.
+pub fn implication(formula: &mut Vec<Connective>, premise: Part, conclusion: Part) -> Part {
+    let denial = part(formula, Connective::Not(premise));
+    part(formula, Connective::Or(vec![denial, conclusion]))
 }

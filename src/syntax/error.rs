@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 use thiserror::Error;
 
-use super::ast::{MAX_DEPTH, MAX_NUMBER, MAX_SUM};
+use super::ast::{Equivalence, MAX_DEPTH, MAX_NUMBER, MAX_SUM};
 use super::source::Span;
 use crate::support::text::{grouped, listed};
 
@@ -13,7 +13,7 @@ pub enum Fault {
     Unexpected { expected: String, found: String },
     #[error("`{0}` is not a command")]
     UnknownCommand(String),
-    #[error("`{0}` is not an equivalence; there are saturated, syntactic, barbed and weak")]
+    #[error("`{0}` is not an equivalence; there are {all}", all = listed(&Equivalence::WORDS.map(|(word, _)| word), "and"))]
     UnknownEquivalence(SmolStr),
     #[error("constraints are conjunctions, so `{0}` cannot stand in one")]
     NotAConjunction(String),

@@ -81,6 +81,7 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
     });
     let count = |token: Token| before.iter().filter(|lexeme| lexeme.token == token).count();
     let in_brackets = count(Token::Open(Bracket::Round)) > count(Token::Close(Bracket::Round));
+    let in_process = count(Token::Models) == 0 && !matches!(verb, Verb::Rule | Verb::Entails | Verb::Add);
     let advice = match (verb, &before.last()?.token, found) {
         (_, Token::Ask, _) => "the guard goes in brackets: `ask(c) -> P`",
         (_, Token::Tell, _) => "the constraint goes in brackets: `tell(c)`",
@@ -91,11 +92,16 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
         (Verb::Sat, _, Some(Token::Name(_))) if before.iter().any(|lexeme| lexeme.token == Token::Models) => {
             "a constraint stands in a formula as `entails(c)`; see `help formulas`"
         }
-        (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) => {
+        (Verb::Sat, _, Some(Token::Arrow)) if count(Token::Models) > 0 => "in a formula, implication is written `=>`",
+        (Verb::Sat, _, Some(Token::Parallel)) if count(Token::Models) > 0 => "in a formula, write `or`",
+        (Verb::Rule | Verb::Entails, _, Some(Token::Arrow)) => "entailment is written `|-`",
+        (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) if in_process => {
             "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
         }
         (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) if in_brackets => "constraints are joined with `&`",
-        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_))) if in_brackets && habit.is_none() => {
+        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_)))
+            if in_process && in_brackets && habit.is_none() =>
+        {
             "arguments are names; to pass a number, tell it of a variable"
         }
         (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
@@ -105,7 +111,7 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
         | (Verb::Def | Verb::Conf, Token::Verb(_), Some(Token::Tell | Token::Ask | Token::Exists)) => {
             "tell, ask, exists, true, false, by, and, or and not are reserved words"
         }
-        _ => return habit,
+        _ => return habit.filter(|_| in_process),
     };
     Some(advice.to_owned())
 }

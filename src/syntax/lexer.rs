@@ -101,12 +101,45 @@ impl<'a> Lexer<'a> {
                 }
                 Some(_) => {
                     let start = self.position;
-                    let token = self.token();
-                    let span = Span { start, end: self.position };
-                    self.push(token.map_err(|fault| SyntaxError::new(fault, span))?, span);
+                    self.read_token()?;
+                    if self.text[start..].starts_with("∃_") {
+                        self.subscript()?;
+                    }
                 }
             }
         }
+    }
+
+    fn read_token(&mut self) -> Result<(), SyntaxError> {
+        let start = self.position;
+        let token = self.token();
+        let span = Span { start, end: self.position };
+        self.push(token.map_err(|fault| SyntaxError::new(fault, span))?, span);
+        Ok(())
+    }
+
+    /// Reads `_x` or `_{x, y}` after `∃` as `x.` or `x, y.`, unless what follows shows that `_x` is the name.
+    fn subscript(&mut self) -> Result<(), SyntaxError> {
+        let (name, braced) = (word(self.rest()), self.rest().starts_with("_{"));
+        let goes_on = self.rest()[name.len()..].trim_start().starts_with(['.', ',', '[', '#']);
+        if !braced && (goes_on || name == "_") {
+            return Ok(());
+        }
+        self.position += 1 + usize::from(braced);
+        self.skip(false);
+        while !self.rest().is_empty() && !self.rest().starts_with(['}', '\n', ';']) {
+            self.read_token()?;
+            self.skip(false);
+            if !braced {
+                break;
+            }
+        }
+        let start = self.position;
+        self.position += usize::from(braced && self.rest().starts_with('}'));
+        if !self.rest().trim_start_matches(is_blank).starts_with(['.', '[']) {
+            self.push(Token::Dot, Span { start, end: self.position });
+        }
+        Ok(())
     }
 
     fn push(&mut self, token: Token, span: Span) {
@@ -238,8 +271,12 @@ impl<'a> Lexer<'a> {
             };
         }
         match previous.token {
-            Token::Verb(Verb::Step | Verb::Go) if word.eq_ignore_ascii_case("back") => {
-                matches!(next(), None | Some('\n' | ';' | '#')).then_some(Token::Back)
+            Token::Verb(Verb::Go) if word.eq_ignore_ascii_case("back") => Some(Token::Back),
+            Token::Verb(Verb::Step) if word.eq_ignore_ascii_case("back") => {
+                matches!(next(), None | Some('\n' | ';' | '#' | '0'..='9')).then_some(Token::Back)
+            }
+            Token::Verb(Verb::Undef) if word.eq_ignore_ascii_case("rule") => {
+                next().is_some_and(|next| is_name_part(next) || "(¬∃".contains(next)).then_some(Token::Verb(Verb::Rule))
             }
             // No name can follow these, so `BY` is the command's own word.
             Token::Name(_) | Token::Number(_) | Token::Close(_) if word.eq_ignore_ascii_case("by") => Some(Token::By),

@@ -74,6 +74,7 @@ pub enum Token {
     At,
     Parallel,
     Arrow,
+    Implies,
     Turnstile,
     Models,
     Similar,
@@ -117,6 +118,7 @@ impl Token {
     pub fn sign(text: &str) -> Option<(Token, usize)> {
         let pair = match text.as_bytes() {
             [b'-', b'>', ..] => Some(Token::Arrow),
+            [b'=', b'>', ..] => Some(Token::Implies),
             [b'|', b'|', ..] => Some(Token::Parallel),
             [b'|', b'-', ..] => Some(Token::Turnstile),
             [b'|', b'=', ..] => Some(Token::Models),
@@ -157,6 +159,7 @@ impl Token {
             '→' | '⟶' => Token::Arrow,
             '&' | '⊔' | '∧' => Token::And,
             '∨' => Token::Or,
+            '⇒' | '⟹' => Token::Implies,
             '!' if characters.next() == Some('∼') => return Some((Token::NotSimilar, "!∼".len())),
             '¬' | '!' => Token::Not,
             '∃' => Token::Exists,
@@ -185,6 +188,7 @@ impl Token {
                 | Minus
                 | Parallel
                 | Arrow
+                | Implies
                 | Turnstile
                 | Models
                 | Similar

@@ -110,7 +110,7 @@ fn huge_state_numbers_take_no_room() {
         list(&report["states"]).iter().map(|state| text(&state["process"])).collect::<Vec<_>>(),
         ["A@7", "A@3999999999"]
     );
-    assert!(!shell.equivalent("A ~ A@5"));
+    assert!(!shell.equivalent("A ~ A@5") && shell.equivalent("A ~ A by strong"));
     assert!(shell.error("lts A@6").contains("no transition of `A` mentions a state 6"));
 }
 

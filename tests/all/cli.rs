@@ -100,6 +100,9 @@ fn pasted_forms_mean_the_same() {
             "<(exists x. tell(x<y & a & b & c)) || P' || P', true>",
         ),
         ("\u{3008}ask(a) ⟶ 0, x>5\u{3009}", "<ask(a) -> 0, x>5>"),
+        ("∃_x tell(x<y) ∥ ∃_{u, v}(tell(u<v & v<z))", "(exists x. tell(x<y)) || exists u, v. tell(u<v & v<z)"),
+        ("∃_{x}. ∃_y ask(x<y) → P'", "exists x, y. ask(x<y) -> P'"),
+        ("∃_x. tell(_x<y)", "exists u. tell(u<y)"),
         ("<0, y>x>", "<0, x<y>"),
         ("<0,alarm>", "<0, alarm & true>"),
         ("<0, 1<x<=5>", "<0, x>=2 & 6>x>"),
@@ -108,6 +111,7 @@ fn pasted_forms_mean_the_same() {
         assert_eq!(shell.json(&format!("WHY {pasted} ∼ {plain} BY Barbed"))["proof"], "identity", "{pasted}");
     }
     assert!(shell.holds("Entails x<3 ⊢ x<5"));
+    assert_eq!(shell.json("check 0 ~ 0 by strong")["equivalence"], "saturated");
     assert!(shell.holds("def back = 0; def force = back; def some = force; assert some ~ back"));
 }
 

@@ -36,7 +36,8 @@ fn transcripts_are_real() {
         let (typed, shown): (Vec<&str>, Vec<&str>) =
             prompts.iter().flat_map(|block| without_gaps(block)).partition(|line| line.starts_with("ccp> "));
         let output = ccpsh(folder.path(), &["-e", &typed.join("\n").replace("ccp> ", "")]);
-        assert_eq!((without_gaps(&output.out), output.err.as_str()), (shown, ""));
+        without_gaps(&output.out).iter().zip(&shown).for_each(|(line, wanted)| assert_eq!(line, wanted));
+        assert_eq!((without_gaps(&output.out).len(), output.err.as_str()), (shown.len(), ""));
         for (call, shown) in calls.iter().map(|block| block.split_once('\n').unwrap()) {
             let parts = call["$ ccpsh ".len()..].split('\'').enumerate();
             let arguments: Vec<&str> = parts

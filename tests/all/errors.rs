@@ -43,6 +43,9 @@ fn each_fault_has_its_message_and_column() {
         ("let P = 0", 1, "`def Name = P`"),
         ("des (0, 0, 1)", 1, "read it with `import"),
         ("back", 1, "`go back`"),
+        ("go back far", 9, "expected a number or the end of the command, found `far`"),
+        ("sat 0 |= entails(a) -> entails(b)", 21, "implication is written `=>`"),
+        ("rule (a) -> b", 10, "entailment is written `|-`"),
         ("import a.aut", 9, "needs a name"),
         ("save force", 6, "expected a path"),
         ("run tell(a, b)", 11, "joined with `&`"),
@@ -103,6 +106,10 @@ fn likely_slips_earn_warnings() {
         ("def P = ask(a) -> stop", "is written `0`"),
         ("load rules.ccp", "no such file, so the built-in example"),
         ("run ask(True) -> 0", "the constant is `true`"),
+        ("rule a |- b; def P = tell(a); check exists a. P ~ 0", "a rule mentions `a`, and no rule applies"),
+        ("def P = exists b. tell(b); rule a |- b", "`P` hides `b`, and no rule applies"),
+        ("run ∃_x. tell(x<3)", "hides `_x` and not `x`"),
+        ("import A = tests/saved/ring.aut; sat A |= all(\"sotp\") false", "labelled `sotp`; did you mean `stop`?"),
         ("def P = 0; def Mine = 0; load paper", "has redefined P\n"),
     ] {
         let output = piped(&[], script);
@@ -112,6 +119,7 @@ fn likely_slips_earn_warnings() {
             output.err
         );
     }
+    assert_eq!(piped(&[], "def P = exists b. 0; def P = 0; rule a |- b; undef a |- b; run ∃a, _x. tell(_x)").err, "");
     assert_eq!(piped(&[], "def stop = 0; def Q = stop; reset; load paper; load paper").err, "");
 }
 

@@ -78,6 +78,8 @@ fn formulas_bind_as_documented() {
     for (formula, holds) in [
         ("true or false and false", true),
         ("not true or true", true),
+        ("false => false => false", true),
+        ("true or true => false", false),
         ("not (true or true)", false),
         ("some(true) entails(a) and entails(a)", false),
         ("some(true) (entails(a) and not entails(b))", true),

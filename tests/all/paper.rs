@@ -92,6 +92,7 @@ fn step_goes_both_ways_and_refine_finishes() {
     let rounds = shell.all("step A, B, C; step 2; step back; step 0; step 99; step; step back; step back");
     assert_eq!(rounds.iter().map(|report| number(&report["round"])).collect::<Vec<_>>(), [0, 2, 1, 1, 4, 4, 3, 2]);
     assert_eq!(rounds[1], rounds[7]);
+    assert_eq!(shell.all("step 2; step back 2; step back 9")[1..], [rounds[1].clone(), rounds[0].clone()]);
     let refined = shell.json("refine");
     assert_eq!((&refined["rounds"], &refined["block_counts"]), (&json!(4), &json!([7, 11, 12, 13, 13])));
     assert_eq!(shell.json("refine A, B, C"), refined);
@@ -101,7 +102,10 @@ fn step_goes_both_ways_and_refine_finishes() {
 
 #[test]
 fn the_quotient_has_a_state_for_each_block_and_no_redundant_transition() {
-    assert_eq!(sizes(&paper().json("minimize A, B, C")), (13, 11));
+    let report = paper().json("minimize A, B, C");
+    assert_eq!((sizes(&report), sizes(&report["from"])), ((10, 9), (14, 14)));
+    assert_eq!(sizes(&Shell::default().json("minimize ask(a) -> tell(c) + ask(a & b) -> tell(d)")), (5, 4));
+    assert_eq!(sizes(&Shell::with(&tower(4)).json("minimize S")), (17, 20));
 }
 
 #[test]

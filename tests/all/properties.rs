@@ -1,6 +1,6 @@
 //! The shell against the brute-force oracle, on seeded random pairs. `CCPSH_SEEDS=20` runs twenty times as many.
 
-use crate::common::{Shell, list, number, state};
+use crate::common::{Shell, list, number, sizes, state};
 use crate::oracle::Oracle;
 use crate::oracle::generate::{Case, Profile};
 
@@ -77,6 +77,94 @@ fn printed_states_parse_back(shell: &mut Shell, about: &str) {
         let again = shell.json(&format!("lts L, {}", printed.join(", ")));
         assert_eq!(again["state_count"], report["state_count"], "{printed:?}, {about}");
     }
+}
+
+/// A random context that keeps what is equivalent so. No rule of a case mentions `x` or `y`.
+fn context(random: &mut fastrand::Rng, seed: u64) -> String {
+    let other = Case::new(Profile { tokens: 3, bounds: true, ..base() }, seed + 1_000_000).sides[0].0.to_string();
+    let forms =
+        [format!("(_ || {other})"), format!("(_ + {other})"), "ask(x<2 & b) -> _".into(), "(exists x. _)".into()];
+    forms[random.usize(..forms.len())].clone()
+}
+
+/// By `refine`, which unlike `check` does not rely on these laws.
+#[test]
+fn saturated_bisimilarity_is_a_congruence() {
+    let mut laws = 0;
+    for seed in 0..400 {
+        let (case, random) = (
+            Case::new(Profile { tokens: 3, rules: true, bounds: true, ..base() }, seed),
+            &mut fastrand::Rng::with_seed(seed),
+        );
+        let (mut shell, [p, q]) =
+            (Shell::with(&case.script()), case.sides.each_ref().map(|(process, _)| process.to_string()));
+        if shell.refined_together(&format!("{p}, {q}")) {
+            let context = context(random, seed);
+            let [p, q] = [p, q].map(|process| context.replace('_', &process));
+            assert!(shell.refined_together(&format!("{p}, {q}")), "{p} ~ {q}\n{}", case.script());
+            laws += 1;
+        }
+    }
+    assert!(laws > 100);
+}
+
+#[test]
+fn a_session_with_a_past_answers_as_a_fresh_one() {
+    let profile = Profile { tokens: 3, rules: true, recursion: true, binders: 1, ..base() };
+    let questions = "check L ~ R; check L ~ R by weak; run L; minimize L, R; refine L, R by barbed";
+    let counts = |reports: Vec<serde_json::Value>| -> Vec<_> {
+        let fields = ["verdict", "stores", "endless", "state_count", "transition_count", "block_counts"];
+        reports.iter().map(|report| fields.map(|field| report[field].clone())).collect()
+    };
+    for seed in 0..40 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mut lines: Vec<String> = Case::new(profile, seed).script().lines().map(String::from).collect();
+        let mut used = Shell::with(&lines.join("\n"));
+        for _ in 0..8 {
+            let others = Case::new(profile, random.u64(..)).script();
+            let line = random.choice(others.lines().collect::<Vec<_>>()).unwrap();
+            match lines.iter().position(|line| line.starts_with("rule")).filter(|_| random.usize(..4) == 0) {
+                Some(place) => {
+                    let rule = lines.remove(place);
+                    used.all(&format!("undef {rule}"));
+                    let tokens = |rule: &str| {
+                        let (premises, conclusion) = rule[5..].split_once(" |- ").unwrap();
+                        (
+                            premises.split(" & ").map(String::from).collect::<std::collections::BTreeSet<_>>(),
+                            conclusion.to_owned(),
+                        )
+                    };
+                    lines.retain(|line| !line.starts_with("rule") || tokens(line) != tokens(&rule));
+                }
+                None => {
+                    used.all(line);
+                    lines.push(line.to_owned());
+                }
+            }
+            let script = lines.join("\n");
+            assert_eq!(counts(used.all(questions)), counts(Shell::with(&script).all(questions)), "{script}");
+        }
+    }
+}
+
+#[test]
+fn minimize_never_grows() {
+    let mut shrunk = 0;
+    for seed in 0..400 {
+        let numeric = seed % 2 == 0;
+        let profile = Profile { tokens: 3, rules: true, bounds: numeric, recursion: !numeric, binders: 1, ..base() };
+        let script = Case::new(profile, seed).script();
+        let mut shell = Shell::with(&script);
+        let whole = sizes(&shell.json("lts L, R"));
+        for by in ["saturated", "syntactic", "barbed"] {
+            let report = shell.json(&format!("minimize L, R by {by}"));
+            let (small, members) = (sizes(&report), list(&report["states"]).iter().map(|row| number(&row["members"])));
+            assert!(small.0 <= whole.0 && small.1 <= whole.1 && members.sum::<usize>() <= whole.0, "{script}");
+            assert!(by == "barbed" || sizes(&report["from"]) == whole, "{script}");
+            shrunk += usize::from(small < whole);
+        }
+    }
+    assert!(shrunk > 400);
 }
 
 fn base() -> Profile {

@@ -137,10 +137,34 @@ fn an_equivalence_says_when_it_assumes_no_relations() {
         ("step A, B", false),
         ("check 0 ~ 0; step 99", true),
         ("refine tell(a)", false),
+        ("minimize A, B", true),
+        ("minimize tell(a)", false),
+        ("check tell(a) + ask(true) -> tell(a) ~ tell(a) by weak", false),
     ] {
         assert_eq!(shell.json(commands)["assumes"].is_string(), assumes, "{commands}");
     }
     assert!(!shell.equivalent("exists u [x<3 & x<x+1]. ask(u) -> 0 ~ 0"));
+}
+
+#[test]
+fn a_weak_verdict_says_when_a_relation_could_overturn_it() {
+    let mut shell = Shell::with(
+        "def A = tell(x<3) || (ask(y<5) -> tell(b) + ask(true) -> 0); def B = ask(y<5) -> tell(b & x<3) + tell(x<3)",
+    );
+    assert!(shell.holds("sat A |= some*(y<=x) entails(b)") && !shell.holds("sat B |= some*(y<=x) entails(b)"));
+    for command in ["check", "assert", "why"] {
+        let report = shell.json(&format!("{command} A ~ B by weak"));
+        assert!(report["verdict"] == "equivalent" && text(&report["assumes"]).contains("no relations"), "{report}");
+    }
+}
+
+#[test]
+fn one_rule_can_be_removed() {
+    let mut shell = Shell::with("rule a & b |- c; rule c |- d; rule rule |- e; def rule = 0; step tell(a)");
+    assert!(shell.holds("entails a & b |- d") && !shell.holds("undef rule b & a |- c; entails a & b |- d"));
+    assert!(shell.error("step").contains("a rule has been removed") && shell.holds("entails c |- d"));
+    assert!(shell.error("undef rule a & b |- c").contains("no such rule"));
+    assert_eq!(shell.json("undef c |- d; undef rule; undef rule |- e; show")["count"], 0);
 }
 
 #[test]
@@ -241,5 +265,6 @@ fn a_walk_goes_forth_and_back() {
         (&json!("x=2 & a"), 2, &json!(true))
     );
     assert!(shell.error("go 2").contains("no move 2") && shell.error("go 0").contains("no move 0"));
+    assert_eq!(shell.json("go 1; go 1; go back 2")["path"], there["path"]);
     assert_eq!(shell.json("go back; go back; go back")["moves"], start["moves"]);
 }
