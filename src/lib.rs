@@ -8,11 +8,19 @@ mod syntax;
 
 mod constraint;
 
+mod program;
+
 mod semantics;
 
 mod graph;
 
-mod equivalence;
+mod refinement;
+
+mod game;
+
+mod logic;
+
+mod evidence;
 
 mod picture;
 

@@ -2,23 +2,11 @@
 //!
 //! The rest of the code sees a [`StoreId`] and the operations of [`Stores`].
 
-mod barbs;
-mod below;
-mod closure;
-mod enabling;
-mod hull;
-mod labels;
+mod conjunctive;
 mod name;
-mod print;
-mod rules;
-mod store;
-#[cfg(test)]
-mod tests;
-mod tokens;
-mod zone;
 
-pub use below::Below;
-pub use closure::MAX_RELATED_VARIABLES;
-pub use hull::Hull;
+pub use conjunctive::below::Below;
+pub use conjunctive::closure::MAX_RELATED_VARIABLES;
+pub use conjunctive::hull::Hull;
+pub use conjunctive::store::{StoreId, Stores};
 pub use name::Name;
-pub use store::{StoreId, Stores};

@@ -1,8 +1,8 @@
 //! `check`, `assert` and `why`.
 
 use super::page::Page;
-use crate::equivalence::Side;
-use crate::equivalence::evidence::{Because, Difference, Ending, Evidence, Ground, Kind, Manner, Proof, Turn};
+use crate::evidence::{Because, Difference, Ending, Evidence, Ground, Kind, Manner, Proof, Turn};
+use crate::game::Side;
 use crate::session::report::{Comparison, Verdict};
 use crate::support::text::{count, grouped};
 

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Engine;
-use super::term::{Operator, Term, TermId};
 use crate::constraint::StoreId;
+use crate::program::term::{Operator, Term, TermId};
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape};
 
@@ -43,7 +43,7 @@ impl Fate {
 
 impl Engine {
     /// A process that is strongly bisimilar to `term` in the store `false`.
-    pub(super) fn absorb(&mut self, term: TermId) -> TermId {
+    pub fn absorb(&mut self, term: TermId) -> TermId {
         if let Some(&absorbed) = self.absorption.absorbed.get(&term) {
             return absorbed;
         }

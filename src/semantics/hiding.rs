@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Term, TermId};
 use super::{Engine, StateId};
 use crate::constraint::{Name, StoreId};
+use crate::program::term::{Term, TermId};
 use crate::support::deep;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ type Image<'a> = &'a dyn Fn(u32) -> Option<Name>;
 
 impl Engine {
     /// The local stores that a process sees inside `exists`, if it sees `context` outside.
-    pub(super) fn context_inside(&mut self, context: StoreId, exists: TermId) -> StoreId {
+    pub fn context_inside(&mut self, context: StoreId, exists: TermId) -> StoreId {
         let Term::Exists { binders, local, .. } = self.terms.get(exists) else { return context };
         if context == StoreId::TRUE {
             return local;
@@ -30,7 +30,7 @@ impl Engine {
     }
 
     /// R5: the body of `exists` has told `told` and become `next`. Gives what is published, and what `exists` becomes.
-    pub(super) fn step_hidden(&mut self, exists: TermId, told: StoreId, next: TermId) -> (StoreId, TermId) {
+    pub fn step_hidden(&mut self, exists: TermId, told: StoreId, next: TermId) -> (StoreId, TermId) {
         let Term::Exists { binders, local, .. } = self.terms.get(exists) else { return (told, next) };
         if let Some(&step) = self.hiding.steps.get(&(exists, told, next)) {
             return step;
@@ -45,13 +45,7 @@ impl Engine {
     /// `exists hints [local]. body`, in stores that entail `published`.
     ///
     /// Directly nested binders merge, unused names go, and the local store forgets what is published.
-    pub(super) fn hide(
-        &mut self,
-        mut hints: Vec<Name>,
-        mut local: StoreId,
-        mut body: TermId,
-        published: StoreId,
-    ) -> TermId {
+    pub fn hide(&mut self, mut hints: Vec<Name>, mut local: StoreId, mut body: TermId, published: StoreId) -> TermId {
         if let Term::Exists { binders, local: inner, body: inner_body } = self.terms.get(body) {
             hints.splice(0..0, self.terms.hints(body).iter().copied());
             let outer = self.stores.under(local, binders);
@@ -99,12 +93,7 @@ impl Engine {
     }
 
     /// Visits each name in the `wanted` parts of `term`, with the number of binders above it.
-    pub(super) fn visit_names(
-        &self,
-        term: TermId,
-        wanted: &dyn Fn(TermId, u32) -> bool,
-        visit: &mut dyn FnMut(Name, u32),
-    ) {
+    pub fn visit_names(&self, term: TermId, wanted: &dyn Fn(TermId, u32) -> bool, visit: &mut dyn FnMut(Name, u32)) {
         let mut pending = vec![(term, 0)];
         while let Some((term, mut depth)) = pending.pop() {
             self.budget().charge(1);

@@ -1,26 +1,21 @@
 //! Terms, definitions, reductions (Table 1) and labelled moves (Table 2).
 
 mod absorption;
-mod compile;
 mod hiding;
-mod implicit;
-mod link;
 mod moves;
 mod offers;
 mod order;
-mod print;
-mod program;
-mod term;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use link::{Definitions, LinkError, Site};
+pub use crate::program::link::{Definitions, LinkError, Site};
+pub use crate::program::procedures::{Features, Slot};
+pub use crate::program::term::{Operator, Term, TermId};
+use crate::program::{procedures, term};
 pub use moves::{Move, MoveSet};
 pub use offers::Reach;
-pub use program::{Features, Slot};
-pub use term::{Operator, Term, TermId};
 
 use crate::constraint::{StoreId, Stores};
 use crate::support::budget::Budget;
@@ -36,12 +31,12 @@ id! {
 pub struct Engine {
     pub stores: Stores,
     pub terms: term::Terms,
-    program: program::Program,
+    pub program: procedures::Program,
     states: Vec<(TermId, StoreId)>,
     /// Most stores belong to one state, which is then found without hashing.
     first_state: Vec<Option<(TermId, StateId)>>,
     other_states: FxHashMap<(TermId, StoreId), StateId>,
-    bodies: Vec<Option<TermId>>,
+    pub bodies: Vec<Option<TermId>>,
     offers: offers::Offers,
     hiding: hiding::Memory,
     absorption: absorption::Memory,
@@ -53,7 +48,7 @@ impl Engine {
         Self {
             stores: Stores::new(rules, budget),
             terms: term::Terms::default(),
-            program: program::Program::default(),
+            program: procedures::Program::default(),
             states: Vec::new(),
             first_state: Vec::new(),
             other_states: FxHashMap::default(),

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Engine;
-use super::term::{Operator, Term, TermId};
 use crate::constraint::StoreId;
+use crate::program::term::{Operator, Term, TermId};
 use crate::support::budget::Halt;
 use crate::support::id;
 
@@ -71,7 +71,7 @@ impl Offers {
 
 impl Engine {
     /// Fills `self.offers.list`.
-    pub(super) fn list_offers(&mut self, process: TermId, reach: Reach) -> Result<(), Halt> {
+    pub fn list_offers(&mut self, process: TermId, reach: Reach) -> Result<(), Halt> {
         self.offers.list.clear();
         self.offers.frames.clear();
         self.offers.pending.clear();
@@ -124,7 +124,7 @@ impl Engine {
 
     /// What an offer tells the global store, and the process that is left.
     #[inline]
-    pub(super) fn fire(&mut self, offer: Offer) -> (StoreId, TermId) {
+    pub fn fire(&mut self, offer: Offer) -> (StoreId, TermId) {
         let (mut told, mut next) = (offer.told, offer.next);
         let mut outer = offer.position.frame;
         while let Some(frame) = outer.map(|frame| self.offers.frames[frame.index()]) {

@@ -1,34 +1,20 @@
 //! The environment. Runs a command and returns a report as data; prints nothing.
 
-mod compare;
-mod environment;
+pub mod commands;
+pub mod environment;
 pub mod error;
-pub mod examples;
-mod execute;
-mod export;
 pub mod files;
-mod graphs;
-pub mod help;
-mod import;
-mod inspect;
-mod lint;
 pub mod report;
-mod resolve;
-mod rounds;
-mod save;
 mod script;
-pub mod settings;
-mod stepping;
-mod system;
-mod walk;
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use script::{Event, Flow, Sink};
 
+use self::commands::{graphs, stepping, walk};
 use self::environment::Environment;
-use self::settings::Settings;
+use self::environment::settings::Settings;
 use crate::semantics::Engine;
 use crate::support::budget::{Budget, Observer};
 use crate::syntax::ast::Query;
@@ -44,7 +30,7 @@ pub struct Detail {
 
 /// A query that later commands go on with. Whatever was computed for it can be computed again.
 #[derive(Clone)]
-struct Request {
+pub struct Request {
     query: Rc<Query>,
     revision: u64,
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::equivalence::evidence::Evidence;
+use crate::evidence::Evidence;
 use crate::syntax::notation::Notation;
 
 /// The answer to whether two configurations are equivalent.

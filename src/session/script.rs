@@ -6,9 +6,13 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
-use super::report::{Body, Report, Stop, Verdict};
-use super::{Session, examples, files, lint, save};
+use crate::session::Session;
+use crate::session::environment::lint;
+use crate::session::error::{Cause, Diagnostic, Failure, Location, Outcome};
+use crate::session::files;
+use crate::session::files::examples;
+use crate::session::files::save;
+use crate::session::report::{Body, Report, Stop, Verdict};
 use crate::support::budget::{Budget, Halt};
 use crate::support::encoding;
 use crate::support::text::{cut, listed, shown};
@@ -41,7 +45,7 @@ pub enum Flow {
 pub type Sink<'a> = &'a mut dyn FnMut(Event) -> Flow;
 
 /// The command that is running, and what it has to say besides its report.
-pub(super) struct Context<'a> {
+pub struct Context<'a> {
     pub source: &'a Rc<Source>,
     pub span: Span,
     pub events: Vec<Event>,
@@ -106,7 +110,7 @@ impl Session {
         self.observer.interrupt.load(Ordering::Relaxed)
     }
 
-    pub(super) fn stop(&self, halt: Halt) -> Stop {
+    pub fn stop(&self, halt: Halt) -> Stop {
         let (limit, reason) = self.workspace.settings.explain(halt);
         Stop { reason, limit: limit.map(|setting| setting.name()) }
     }
@@ -148,7 +152,7 @@ impl Session {
     }
 
     /// After a halt the memory may be huge and of no use, and after an overflow it is wrong.
-    pub(super) fn recover(&mut self, halt: Halt) {
+    pub fn recover(&mut self, halt: Halt) {
         if !matches!(halt, Halt::InfiniteLabels | Halt::WeakWithRelations) {
             self.memory = None;
             self.start_clock();

@@ -5,9 +5,10 @@ use std::path::Path;
 use rustyline::completion::Pair;
 use smol_str::SmolStr;
 
-use crate::session::examples::EXAMPLES;
-use crate::session::settings::Setting;
-use crate::session::{files, help};
+use crate::session::commands::help;
+use crate::session::environment::settings::Setting;
+use crate::session::files;
+use crate::session::files::examples::EXAMPLES;
 use crate::support::text::natural_order;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::lexer::{Lexer, is_name_part, is_prime};

@@ -14,8 +14,8 @@ use std::process::ExitCode;
 use clap::{ColorChoice, Parser};
 
 use self::console::Console;
+use crate::session::environment::settings::Setting;
 use crate::session::error::{Cause, Diagnostic, Location};
-use crate::session::settings::Setting;
 use crate::session::{Detail, Flow, Session, Sink, files};
 use crate::syntax::source::Source;
 

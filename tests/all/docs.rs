@@ -58,7 +58,7 @@ fn help_has_a_page_with_working_examples_for_every_command() {
         .filter_map(|line| line.strip_prefix("  ")?.split("  ").next())
         .flat_map(|names| names.split(", "));
     let topics: Vec<&str> = commands.chain(["exit", "syntax", "formulas", "equivalences", "examples"]).collect();
-    let manual = read("src/session/help.txt");
+    let manual = read("src/session/commands/help.txt");
     for topic in &topics {
         let page = ccpsh(&root(), &["-e", &format!("help {topic}")]).out;
         let examples =

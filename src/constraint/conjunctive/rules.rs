@@ -1,0 +1,67 @@
+//! The user's entailments between tokens.
+
+use rustc_hash::FxHashMap;
+
+use super::tokens;
+use crate::constraint::name::{Name, Names};
+use crate::syntax::ast;
+
+/// A token, or `None` for `false`.
+pub type Goal = Option<Name>;
+
+pub struct Rule {
+    pub premises: Vec<Name>,
+    pub conclusion: Goal,
+}
+
+#[derive(Default)]
+pub struct Rules {
+    rules: Vec<Rule>,
+    by_premise: FxHashMap<Name, Vec<usize>>,
+    by_conclusion: FxHashMap<Goal, Vec<usize>>,
+    /// Whether some rule has several premises. Until then the union of closed sets is closed, and labels are unique.
+    pub joint: bool,
+}
+
+impl Rules {
+    pub fn add(&mut self, rule: &ast::Rule, names: &mut Names) {
+        let mut premises: Vec<Name> = rule.premises.iter().map(|token| names.intern(token)).collect();
+        premises.sort_unstable();
+        premises.dedup();
+        let conclusions = match &rule.conclusions {
+            Some(tokens) => tokens.iter().map(|token| Some(names.intern(token))).collect(),
+            None => vec![None],
+        };
+        for conclusion in conclusions {
+            self.joint |= premises.len() > 1;
+            for &premise in &premises {
+                self.by_premise.entry(premise).or_default().push(self.rules.len());
+            }
+            self.by_conclusion.entry(conclusion).or_default().push(self.rules.len());
+            self.rules.push(Rule { premises: premises.clone(), conclusion });
+        }
+    }
+
+    pub fn concluding(&self, goal: Goal) -> impl Iterator<Item = &Rule> {
+        self.by_conclusion.get(&goal).into_iter().flatten().map(|&rule| &self.rules[rule])
+    }
+
+    pub fn using(&self, premise: Name) -> impl Iterator<Item = &Rule> {
+        self.by_premise.get(&premise).into_iter().flatten().map(|&rule| &self.rules[rule])
+    }
+
+    /// Closes a set that was closed before `fresh` came into it. Returns whether it is consistent.
+    pub fn close(&self, set: &mut Vec<u64>, mut fresh: Vec<Name>) -> bool {
+        while let Some(token) = fresh.pop() {
+            for rule in self.using(token) {
+                if rule.premises.iter().all(|&premise| tokens::contains(set, premise)) {
+                    let Some(conclusion) = rule.conclusion else { return false };
+                    if tokens::insert(set, conclusion) {
+                        fresh.push(conclusion);
+                    }
+                }
+            }
+        }
+        true
+    }
+}

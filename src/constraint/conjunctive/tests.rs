@@ -1,0 +1,270 @@
+//! The lattice against truth tables, on seeded random constraints.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+
+use crate::constraint::{Below, Name, StoreId, Stores};
+use crate::syntax::ast::{Atom, Command, Constraint};
+use crate::syntax::notation::Notation;
+use crate::syntax::parser::Parser;
+use crate::syntax::token::Comparison;
+
+const VARIABLES: [&str; 3] = ["x", "y", "z"];
+const TOKENS: [&str; 4] = ["a", "b", "c", "d"];
+/// Well beyond what the constants below can add up to.
+const VALUES: i64 = 14;
+
+fn command(text: &str) -> Command {
+    Parser::new(text).next_statement().unwrap().unwrap().command
+}
+
+fn parse(text: &str) -> Constraint {
+    let Command::Add(constraint) = command(&format!("add {text}")) else { panic!() };
+    constraint
+}
+
+struct Lattice {
+    stores: Stores,
+    rules: Vec<crate::syntax::ast::Rule>,
+}
+
+/// The valuations and the sets of tokens that satisfy a constraint; both empty if it is `false`.
+#[derive(PartialEq, Debug)]
+struct Meaning(Vec<[i64; 3]>, Vec<u8>);
+
+impl Meaning {
+    fn entails(&self, other: &Meaning) -> bool {
+        self.0.iter().all(|point| other.0.binary_search(point).is_ok())
+            && self.1.iter().all(|set| other.1.contains(set))
+    }
+}
+
+impl Lattice {
+    fn new(rules: &[String]) -> Self {
+        let rule = |text| if let Command::Rule(rule) = command(&format!("rule {text}")) { rule } else { panic!() };
+        let rules: Vec<_> = rules.iter().map(rule).collect();
+        Self { stores: Stores::new(&rules, Rc::default()), rules }
+    }
+
+    fn random(random: &mut Rng) -> Self {
+        let rule = |_| {
+            let premises: Vec<&str> = (0..random.usize(1..3)).map(|_| TOKENS[random.usize(..4)]).collect();
+            format!("{} |- {}", premises.join(" & "), ["a", "b", "c", "d", "false"][random.usize(..5)])
+        };
+        Self::new(&(0..3).map(rule).collect::<Vec<_>>())
+    }
+
+    fn store(&mut self, text: &str) -> StoreId {
+        self.stores.read(&parse(text), |name| name)
+    }
+
+    /// With `x` and `a` as the hidden name 0.
+    fn hiding(&mut self, text: &str) -> StoreId {
+        let hidden = ["x", "a"].map(|name| self.stores.names.intern(&name.into()));
+        self.stores.read(&parse(text), |name| if hidden.contains(&name) { Name::hidden(0) } else { name })
+    }
+
+    fn meaning(&self, text: &str) -> Meaning {
+        let atoms = parse(text).0;
+        let has = |set: u8, token: &str| set >> TOKENS.iter().position(|name| *name == token).unwrap() & 1 == 1;
+        let obeys = |set: u8| {
+            self.rules.iter().all(|rule| {
+                !rule.premises.iter().all(|token| has(set, token))
+                    || rule.conclusions.as_ref().is_some_and(|tokens| tokens.iter().all(|token| has(set, token)))
+            })
+        };
+        let sets = (0..16).filter(|&set| {
+            obeys(set) && atoms.iter().all(|atom| !matches!(atom, Atom::Token(token) if !has(set, token)))
+        });
+        let satisfies = |point: &[i64; 3], atom: &Atom| {
+            let Atom::Difference(difference) = atom else { return *atom != Atom::False };
+            let value = |name: Option<&str>| name.map_or(0, |name| point[usize::from(name.as_bytes()[0] - b'x')]);
+            let (left, right) =
+                (value(difference.plus.as_deref()) - value(difference.minus.as_deref()), difference.constant);
+            match difference.comparison {
+                Comparison::Less => left < right,
+                Comparison::AtMost => left <= right,
+                Comparison::AtLeast => left >= right,
+                Comparison::Greater => left > right,
+                Comparison::Equal => left == right,
+            }
+        };
+        let points = (0..VALUES.pow(3)).map(|n| [n / VALUES / VALUES, n / VALUES % VALUES, n % VALUES]);
+        let meaning =
+            Meaning(points.filter(|point| atoms.iter().all(|atom| satisfies(point, atom))).collect(), sets.collect());
+        if meaning.0.is_empty() || meaning.1.is_empty() { Meaning(Vec::new(), Vec::new()) } else { meaning }
+    }
+
+    fn labels(&mut self, store: &str, guard: &str) -> Vec<String> {
+        let (store, guard) = (self.store(store), self.store(guard));
+        let labels = self.stores.labels(store, guard).unwrap();
+        let mut labels: Vec<String> = labels.into_iter().map(|label| self.stores.plain(label)).collect();
+        labels.sort();
+        labels
+    }
+}
+
+fn conjunction(random: &mut Rng, relations: bool) -> String {
+    let atom = |random: &mut Rng| {
+        let (variable, sign) = (VARIABLES[random.usize(..3)], ["<", "<=", "<=", "=", ">=", ">"][random.usize(..6)]);
+        match random.usize(..3) {
+            0 => TOKENS[random.usize(..4)].to_owned(),
+            1 if relations => format!("{variable}{sign}{}+{}", VARIABLES[random.usize(..3)], random.usize(..2)),
+            _ => format!("{variable}{sign}{}", random.usize(..4)),
+        }
+    };
+    (0..random.usize(1..4)).map(|_| atom(random)).collect::<Vec<_>>().join(" & ")
+}
+
+#[test]
+fn order_join_and_printing_follow_the_meaning() {
+    let mut entailments = 0;
+    for seed in 0..1500 {
+        let random = &mut Rng::with_seed(seed);
+        let mut lattice = Lattice::random(random);
+        let (c, d) = (conjunction(random, true), conjunction(random, true));
+        let (left, right) = (lattice.store(&c), lattice.store(&d));
+        let (mc, md, both) = (lattice.meaning(&c), lattice.meaning(&d), lattice.meaning(&format!("{c} & {d}")));
+        assert_eq!(lattice.stores.entails(left, right), mc.entails(&md), "{c} |- {d}");
+        entailments += usize::from(mc.entails(&md) && left != StoreId::FALSE);
+        let join = lattice.stores.join(left, right);
+        assert_eq!(join == left, both == mc, "{c}, {d}");
+        for notation in [Notation::Ascii, Notation::Unicode] {
+            let printed = lattice.stores.print(join, notation);
+            assert_eq!(lattice.meaning(&printed), both, "{c} & {d} as {printed}");
+            assert_eq!(lattice.store(&printed), join, "{printed}");
+        }
+    }
+    assert!(entailments > 30);
+}
+
+#[test]
+fn the_lattice_laws_hold() {
+    for seed in 0..3000 {
+        let random = &mut Rng::with_seed(seed);
+        let mut lattice = Lattice::random(random);
+        let [c, d, e] = [(); 3].map(|()| lattice.store(&conjunction(random, true)));
+        let stores = &mut lattice.stores;
+        let (cd, de) = (stores.join(c, d), stores.join(d, e));
+        assert_eq!(cd, stores.join(d, c));
+        assert_eq!(stores.join(cd, e), stores.join(c, de));
+        assert_eq!([c, StoreId::TRUE, StoreId::FALSE].map(|other| stores.join(c, other)), [c, c, StoreId::FALSE]);
+        assert!(stores.entails(cd, c) && stores.entails(cd, d));
+        assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
+    }
+}
+
+#[test]
+fn hiding_is_projection_and_obeys_the_cylindric_laws() {
+    for seed in 0..800 {
+        let random = &mut Rng::with_seed(seed);
+        let mut lattice = Lattice::new(&["b & c |- d".to_owned()]);
+        let (text, other) = (conjunction(random, true), conjunction(random, true));
+        let (c, d) = (lattice.hiding(&text), lattice.hiding(&other));
+        let (hidden_c, hidden_d) = (lattice.stores.visible(c), lattice.stores.visible(d));
+        // Near the table's edge a witness for x may lie outside it.
+        let shadow = |meaning: Meaning| {
+            let inner = meaning.0.into_iter().filter(|point| point[1].max(point[2]) < VALUES - 5);
+            inner.map(|point| [point[1], point[2]]).collect::<std::collections::BTreeSet<_>>()
+        };
+        assert_eq!(shadow(lattice.meaning(&lattice.stores.plain(hidden_c))), shadow(lattice.meaning(&text)), "{text}");
+
+        let stores = &mut lattice.stores;
+        assert!(stores.entails(c, hidden_c));
+        assert_eq!(stores.visible(hidden_c), hidden_c);
+        let (mixed, both) = (stores.join(c, hidden_d), stores.join(c, d));
+        assert_eq!(stores.visible(mixed), stores.join(hidden_c, hidden_d), "{text}, {other}");
+        let hidden_both = stores.visible(both);
+        assert!(stores.entails(hidden_both, hidden_c));
+
+        let [x, y] = ["x", "y"].map(|name| stores.names.intern(&name.into()));
+        let two = stores.read(&parse(&text), |name| {
+            [x, y].iter().position(|&n| n == name).map_or(name, |i| Name::hidden(i as u32))
+        });
+        let mut hide = |store, gone| stores.rename(store, |index| (index != gone).then(|| Name::hidden(index)));
+        let (without_x, without_y) = (hide(two, 0), hide(two, 1));
+        assert_eq!(hide(without_x, 1), hide(without_y, 0));
+    }
+}
+
+#[test]
+fn the_table_of_labels() {
+    let mut lattice = Lattice::new(&["open & late |- alarm".to_owned()]);
+    assert_eq!(lattice.labels("z<5", "x<7"), ["x<7"]);
+    assert_eq!(lattice.labels("x<5", "x<7 & a"), ["a"]);
+    assert_eq!(lattice.labels("x<5", "x=3"), ["x=3"]);
+    assert_eq!(lattice.labels("x<4", "x=3"), ["x>2"]);
+    assert_eq!(lattice.labels("x<5", "x>7"), ["x>4"]);
+    assert_eq!(lattice.labels("open", "alarm"), ["alarm", "late"]);
+}
+
+#[test]
+fn every_label_enables_its_move_and_no_weaker_one_does() {
+    for seed in 0..1200 {
+        let (random, relations) = (&mut Rng::with_seed(seed), seed % 2 == 0);
+        let mut lattice = Lattice::random(random);
+        let (store, guard) = (conjunction(random, relations), conjunction(random, relations));
+        let labels: Vec<StoreId> = lattice.labels(&store, &guard).iter().map(|label| lattice.store(label)).collect();
+        // A label brings in no relation of its own: in the store `x=0`, the label of the guard `y=0` is not `y<=x`.
+        let rival = |_| {
+            let bounds = conjunction(random, false);
+            let conjuncts: Vec<&str> =
+                bounds.split(" & ").chain(guard.split(" & ")).filter(|_| random.bool()).chain(["true"]).collect();
+            lattice.store(&conjuncts.join(" & "))
+        };
+        let rivals: Vec<StoreId> = (0..300).map(rival).collect();
+        let (d, c, stores) = (lattice.store(&store), lattice.store(&guard), &mut lattice.stores);
+        let about = format!("{guard} in {store} under {:?}", lattice.rules);
+        assert!(!labels.is_empty(), "{about}");
+        for &label in &labels {
+            let enabling = stores.join(d, label);
+            assert!(stores.entails(enabling, c), "{about}");
+        }
+        for rival in rivals {
+            let enabling = stores.join(d, rival);
+            if stores.entails(enabling, c) {
+                let beaten = labels.iter().find(|&&label| label != rival && stores.entails(label, rival));
+                assert_eq!(beaten.map(|&label| stores.plain(label)), None, "{about}: {} will do", stores.plain(rival));
+                let covered = labels.iter().any(|&label| stores.entails(rival, label));
+                assert!(
+                    covered || relations || enabling == StoreId::FALSE,
+                    "{about}: {} is missed",
+                    stores.plain(rival)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_index_of_weaker_stores_agrees_with_a_scan() {
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let mut lattice = Lattice::random(random);
+        let base = conjunction(random, true);
+        let mut above = |random: &mut Rng| lattice.store(&format!("{base} & {}", conjunction(random, true)));
+        let (list, queries): (Vec<_>, Vec<_>) = (0..80).map(|_| (above(random), above(random))).unzip();
+        let (mut below, mut found, base) = (Below::default(), Vec::new(), lattice.store(&base));
+        below.reset(&lattice.stores, base, list.iter().copied());
+        for (store, or_equal) in queries.into_iter().zip([true, false].into_iter().cycle()) {
+            below.find(&lattice.stores, store, or_equal, &mut found);
+            let wanted =
+                |&place: &usize| lattice.stores.entails(store, list[place]) && (or_equal || store != list[place]);
+            assert_eq!(found, (0..list.len()).filter(wanted).collect::<Vec<_>>());
+        }
+    }
+}
+
+#[test]
+fn large_numbers_print_so_that_they_can_be_typed() {
+    let mut lattice = Lattice::new(&[]);
+    for (typed, printed) in [
+        ("x<=1000000000", "x<=1000000000"),
+        ("x>1000000000", "x>1000000000"),
+        ("x=y+1000000000 & y=1000000000", "x=1000000000+1000000000 & y=1000000000"),
+    ] {
+        let store = lattice.store(typed);
+        assert_eq!((lattice.stores.plain(store).as_str(), lattice.store(printed)), (printed, store));
+    }
+}

@@ -1,0 +1,210 @@
+//! The shortest win against a pair that is not strongly bisimilar, by playing the game to bounded depths.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::distinguish::{Reason, Refutation};
+use super::{Manner, Wording};
+use crate::constraint::StoreId;
+use crate::game::Side;
+use crate::game::congruence::{Congruence, Matching};
+use crate::game::solver::Solver;
+use crate::game::strong::{Attack, Duel, Pair, StrongGame, Suspects};
+use crate::logic::formula::Stimulus;
+use crate::logic::sat::{Model, Reductions};
+use crate::semantics::{Engine, StateId};
+use crate::support::budget::Halt;
+use crate::support::deep;
+use crate::syntax::ast::Equivalence;
+
+/// The work that proving a depth least may take, where a longer win is at hand: some seconds.
+const PATIENCE: u64 = 80_000_000;
+/// Depths up to this are tried one by one, since each can cost many times the last.
+const SHALLOW: u32 = 8;
+
+#[derive(Clone, Copy)]
+enum Outcome {
+    /// No formula up to this depth tells the pair apart.
+    Same(u32),
+    /// One of this depth does.
+    Differs(u32),
+}
+
+#[derive(Default)]
+struct Known {
+    same: u32,
+    differs: Option<(u32, Attack)>,
+}
+
+pub struct LeastDepth {
+    equivalence: Equivalence,
+    known: FxHashMap<Pair, Known>,
+    duel: Duel,
+    congruence: Congruence,
+    /// The game that gave the verdict. Its win may be longer than need be.
+    game: Option<Box<Solver<StrongGame>>>,
+}
+
+impl LeastDepth {
+    pub fn new(equivalence: Equivalence, game: Option<Box<Solver<StrongGame>>>) -> Self {
+        Self {
+            equivalence,
+            known: FxHashMap::default(),
+            duel: Duel::new(equivalence),
+            congruence: Congruence::default(),
+            game,
+        }
+    }
+
+    /// Finds a win against a pair that differs. Returns whether it is known to be the shortest.
+    pub fn minimise(&mut self, engine: &mut Engine, pair: Pair) -> Result<bool, Halt> {
+        let Some((_, bound)) = self.game.as_ref().and_then(|game| game.loss(pair)) else {
+            return self.deepen(engine, pair, u32::MAX).map(|()| true);
+        };
+        match Rc::clone(engine.budget()).turn(PATIENCE, || self.deepen(engine, pair, bound)) {
+            Ok(done) => Ok(done.is_some()),
+            Err(Halt::States | Halt::InfiniteLabels) => Ok(false),
+            Err(halt) => Err(halt),
+        }
+    }
+
+    fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: u32) -> Result<(), Halt> {
+        let (mut low, mut depth) = (0, 0);
+        let mut high = loop {
+            match self.probe(engine, pair, depth)? {
+                Outcome::Differs(found) => break found,
+                Outcome::Same(level) => low = level.saturating_add(1),
+            }
+            depth = if low <= SHALLOW { low } else { low.saturating_mul(2).min(bound).max(low) };
+        };
+        // The first win is usually the shortest, so that guess alternates with halving.
+        let mut halve = false;
+        while low < high {
+            match self.probe(engine, pair, if halve { low.midpoint(high) } else { high - 1 })? {
+                Outcome::Differs(found) => high = found,
+                Outcome::Same(level) => low = level.saturating_add(1),
+            }
+            halve = !halve;
+        }
+        Ok(())
+    }
+
+    /// `Differs` by `depth` or less, or else `Same` to `depth` or more.
+    fn probe(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Result<Outcome, Halt> {
+        if pair[0] == pair[1] {
+            return Ok(Outcome::Same(u32::MAX));
+        }
+        if engine.store(pair[0]) != engine.store(pair[1]) {
+            return Ok(Outcome::Differs(0));
+        }
+        match self.known.get(&pair) {
+            Some(&Known { differs: Some((found, _)), .. }) if found <= depth => return Ok(Outcome::Differs(found)),
+            Some(&Known { same, .. }) if same >= depth => return Ok(Outcome::Same(same)),
+            _ if depth == 0 => return Ok(Outcome::Same(0)),
+            _ => engine.budget().hold(self.known.len())?,
+        }
+        let (outcome, attack) = deep(|| self.play(engine, pair, depth))?;
+        let known = self.known.entry(pair).or_default();
+        match outcome {
+            Outcome::Same(level) => known.same = known.same.max(level),
+            // The pair may have come up again in its own game, with a shorter win. This one could lead in a circle.
+            Outcome::Differs(found) if known.differs.is_some_and(|(shorter, _)| shorter <= found) => {}
+            Outcome::Differs(found) => known.differs = attack.map(|attack| (found, attack)),
+        }
+        Ok(outcome)
+    }
+
+    fn play(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Result<(Outcome, Option<Attack>), Halt> {
+        engine.budget().spend(4)?;
+        let mut suspects = Suspects::default();
+        // Agreeing to a given depth is a congruence too.
+        if self.equivalence == Equivalence::Saturated && depth > 1 {
+            let mut congruence = std::mem::take(&mut self.congruence);
+            let mut differs =
+                |engine: &mut Engine, pair| Ok(matches!(self.probe(engine, pair, depth)?, Outcome::Differs(_)));
+            let matching = congruence.matching(engine, pair, &mut differs)?;
+            self.congruence = congruence;
+            match matching {
+                Matching::Complete(_) => return Ok((Outcome::Same(depth), None)),
+                Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
+            }
+        }
+        self.duel.load(engine, pair)?;
+        let mut attacks: Vec<(Attack, SmallVec<[StateId; 4]>)> = Vec::new();
+        for attack in self.duel.attacks() {
+            self.duel.answer(engine, attack, false)?;
+            if self.duel.answers.is_empty() {
+                return Ok((Outcome::Differs(1), Some(attack)));
+            }
+            if !self.duel.answers.contains(&attack.step.target) {
+                attacks.push((attack, self.duel.answers[..].into()));
+            }
+        }
+        attacks.sort_by_key(|&(attack, _)| !suspects.include(engine, attack));
+        let mut same = u32::MAX;
+        'attacks: for (attack, answers) in attacks {
+            let mut longest = 0;
+            for answer in answers {
+                match self.probe(engine, attack.side.first([attack.step.target, answer]), depth - 1)? {
+                    Outcome::Differs(found) => longest = longest.max(found),
+                    Outcome::Same(level) => {
+                        same = same.min(level.saturating_add(1));
+                        continue 'attacks;
+                    }
+                }
+            }
+            return Ok((Outcome::Differs(longest + 1), Some(attack)));
+        }
+        Ok((Outcome::Same(same), None))
+    }
+}
+
+impl Model for LeastDepth {
+    type State = StateId;
+
+    fn store(&self, engine: &Engine, state: StateId) -> StoreId {
+        Reductions.store(engine, state)
+    }
+
+    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<StateId, Halt> {
+        Reductions.stimulate(engine, state, stimulus)
+    }
+
+    fn steps(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<Vec<StateId>, Halt> {
+        Reductions.steps(engine, state, stimulus)
+    }
+}
+
+impl Refutation for LeastDepth {
+    fn manner(&self) -> Manner {
+        if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong }
+    }
+
+    fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Result<Reason<StateId>, Halt> {
+        let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
+        let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
+            let stores = pair.map(|state| engine.store(state));
+            let [moved, answered] = mover.first(stores);
+            let side = if engine.stores.entails(answered, moved) { mover.other() } else { mover };
+            let [own, other] = side.first(stores);
+            return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)));
+        };
+        let (side, target) = (attack.side, attack.step.target);
+        self.duel.load(engine, pair)?;
+        self.duel.answer(engine, attack, true)?;
+        // What tells a close answer apart often does for the others too.
+        let mut answers: Vec<StateId> =
+            indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::from_iter(self.duel.answers.drain(..))
+                .into_iter()
+                .collect();
+        answers.sort_by_key(|&answer| engine.store(answer) != engine.store(target));
+        let stimulus = Stimulus::Add(engine.label(side.first(pair)[0], attack.step.cause)?);
+        Ok(Reason::Step { side, stimulus, target, answers })
+    }
+
+    fn describe(&self, engine: &Engine, state: StateId, wording: Wording) -> String {
+        engine.print_state(state, wording.notation, wording.room)
+    }
+}

@@ -1,0 +1,36 @@
+//! The pair games and their shortcuts.
+
+pub mod chaining;
+pub mod check;
+pub mod congruence;
+pub mod silent;
+pub mod solver;
+pub mod strong;
+#[cfg(test)]
+mod tests;
+pub mod weak;
+
+/// One of the two configurations that are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Left, Side::Right];
+
+    /// Turns `[left, right]` into `[this side, the other]`, and back.
+    pub fn first<T>(self, [left, right]: [T; 2]) -> [T; 2] {
+        if self == Side::Left { [left, right] } else { [right, left] }
+    }
+
+    pub fn other(self) -> Side {
+        self.first([Side::Right, Side::Left])[0]
+    }
+
+    pub fn word(self) -> &'static str {
+        self.first(["left", "right"])[0]
+    }
+}

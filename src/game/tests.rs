@@ -1,0 +1,152 @@
+//! Each method by itself on the random cases, whichever `check` would pick, and in the shortest of turns.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::check::WeakStart;
+use super::solver::Solver;
+use super::strong::{Pair, StrongGame, move_set};
+use crate::constraint::StoreId;
+use crate::graph::Node;
+use crate::graph::closure::{Closure, Deriving};
+use crate::refinement::strong::Refinement;
+use crate::semantics::{Definitions, Engine, MoveSet, Slot, StateId};
+use crate::support::budget::Halt;
+use crate::syntax::ast::{Command, Configuration, Definition, Equivalence};
+use crate::syntax::parser::Parser;
+
+impl Definitions for Vec<Rc<Definition>> {
+    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)> {
+        self.iter()
+            .enumerate()
+            .find(|(_, definition)| definition.name.text == name)
+            .map(|(slot, found)| (Slot::new(slot), found))
+    }
+}
+
+/// Calls `test` with a fresh engine, a pair and its verdict, for each case of an equivalence. Returns how many.
+fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, bool, &str)) -> usize {
+    let mut count = 0;
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/random")).unwrap() {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        let (mut parser, mut rules, mut definitions) = (Parser::new(&text), Vec::new(), Vec::new());
+        while let Some(statement) = parser.next_statement().unwrap() {
+            match statement.command {
+                Command::Reset => (rules, definitions) = (Vec::new(), Vec::new()),
+                Command::Rule(rule) => rules.push(rule),
+                Command::Def(definition) => definitions.push(Rc::new(definition)),
+                Command::Assert { query, equivalent } if query.equivalence == equivalence => {
+                    let [Configuration::Pair(p, c), Configuration::Pair(q, d)] = &query.configurations[..] else {
+                        panic!()
+                    };
+                    let mut engine = Engine::new(&rules, Rc::default());
+                    let (states, _) = engine.link(&[(p, c), (q, d)], &definitions).unwrap();
+                    test(
+                        &mut engine,
+                        [states[0], states[1]],
+                        equivalent,
+                        &text[statement.span.start..statement.span.end],
+                    );
+                    count += 1;
+                }
+                _ => {}
+            }
+        }
+    }
+    count
+}
+
+fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) -> Result<T, Halt>) -> T {
+    (1..).find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap()).unwrap()
+}
+
+#[test]
+fn the_game_and_the_limited_closure_each_decide_alone() {
+    for (equivalence, deriving) in
+        [(Equivalence::Saturated, Deriving::Comparable), (Equivalence::Barbed, Deriving::Nothing)]
+    {
+        let by_game = for_cases(equivalence, |engine, pair, equivalent, case| {
+            let mut solver = Solver::new(StrongGame::new(equivalence), pair);
+            let same_store = engine.store(pair[0]) == engine.store(pair[1]);
+            assert_eq!(same_store && in_short_turns(engine, |engine| solver.solve(engine)), equivalent, "{case}");
+        });
+        let by_refinement = for_cases(equivalence, |engine, pair, equivalent, case| {
+            let mut closure = Closure::new(engine, &pair, move_set(equivalence), deriving).unwrap();
+            in_short_turns(engine, |engine| closure.complete(engine));
+            let mut refinement = Refinement::by_stores(engine, &closure);
+            refinement.run(&closure.lts, engine.budget(), |_| false).unwrap();
+            assert_eq!(refinement.history.together([closure.roots[0], closure.roots[1]]), equivalent, "{case}");
+        });
+        assert!(by_game.min(by_refinement) >= 30);
+    }
+}
+
+#[test]
+fn the_weak_game_decides_alone() {
+    let count = for_cases(Equivalence::Weak, |engine, pair, equivalent, case| {
+        let mut game = WeakStart::default();
+        assert_eq!(in_short_turns(engine, |engine| game.solve(engine, pair)).is_equivalent(), equivalent, "{case}");
+    });
+    assert_eq!(count, 200);
+}
+
+/// A state's moves, each with the states that the others derive for its enabling store (Definition 5).
+type Moves = Vec<(StoreId, StateId, Vec<StateId>)>;
+
+fn naive_closure(engine: &mut Engine, pair: Pair) -> HashMap<StateId, Moves> {
+    let (mut closure, mut pending, mut moves) = (HashMap::new(), pair.to_vec(), Vec::new());
+    while let Some(state) = pending.pop() {
+        closure.entry(state).or_insert_with(|| {
+            engine.moves(state, MoveSet::Labelled, &mut moves).unwrap();
+            let mut all = Moves::new();
+            for step in &moves {
+                let mut weaker = moves.clone();
+                weaker.retain(|other| {
+                    other.enabling != step.enabling && engine.stores.entails(step.enabling, other.enabling)
+                });
+                let derived: Vec<StateId> =
+                    weaker.iter().map(|other| engine.adding(other.target, step.enabling)).collect();
+                pending.extend(derived.iter().chain([&step.target]));
+                all.push((step.enabling, step.target, derived));
+            }
+            all
+        });
+    }
+    closure
+}
+
+#[test]
+fn every_round_is_the_papers_function_ir() {
+    let count = for_cases(Equivalence::Saturated, |engine, pair, _, case| {
+        let naive = naive_closure(engine, pair);
+        let mut closure = Closure::new(engine, &pair, MoveSet::Labelled, Deriving::Everything).unwrap();
+        closure.complete(engine).unwrap();
+        assert!(
+            closure.states.len() == naive.len() && closure.states.iter().all(|state| naive.contains_key(state)),
+            "{case}"
+        );
+        let mut refinement = Refinement::by_stores(engine, &closure);
+        refinement.run(&closure.lts, engine.budget(), |_| false).unwrap();
+
+        // A block is named by its first member.
+        let states = &closure.states;
+        let partition = |related: &dyn Fn(StateId, StateId) -> bool| -> HashMap<StateId, StateId> {
+            states.iter().map(|&state| (state, *states.iter().find(|&&other| related(state, other)).unwrap())).collect()
+        };
+        let mut block = partition(&|a, b| engine.store(a) == engine.store(b));
+        for round in 0..=refinement.history.last_round() {
+            for members in refinement.history.blocks(round) {
+                let state = |node: &Node| states[node.index()];
+                assert!(members.iter().all(|node| block[&state(node)] == state(&members[0])), "{case}, round {round}");
+            }
+            let answers = |a: StateId, b: StateId| {
+                naive[&a].iter().all(|(label, target, derived)| {
+                    derived.iter().any(|derived| block[derived] == block[target])
+                        || naive[&b].iter().any(|(other, answer, _)| other == label && block[answer] == block[target])
+                })
+            };
+            block = partition(&|a, b| block[&a] == block[&b] && answers(a, b) && answers(b, a));
+        }
+    });
+    assert_eq!(count, 360);
+}

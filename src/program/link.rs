@@ -1,0 +1,251 @@
+//! Finds the definitions that a command needs, checks them, and adds them to the program.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+use smol_str::SmolStr;
+
+use super::procedures::{Features, Procedure, ProcedureId, Slot};
+use crate::semantics::{Engine, StateId};
+use crate::support::budget::Halt;
+use crate::support::scc::{self, Digraph};
+use crate::support::{cell, deep};
+use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, Word};
+
+pub trait Definitions {
+    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)>;
+}
+
+/// A call, and the definition that it stands in, if any.
+#[derive(Debug)]
+pub struct Site {
+    pub callee: Word,
+    pub caller: Option<SmolStr>,
+}
+
+#[derive(Debug)]
+pub enum LinkError {
+    Undefined(Site),
+    Arity {
+        site: Site,
+        expected: usize,
+        given: usize,
+    },
+    /// Definitions of which each calls the next, and the last the first, with no `ask` between.
+    Unguarded(Vec<SmolStr>),
+    Halt(Halt),
+}
+
+/// What one text, a command's or a definition's, calls and uses.
+#[derive(Default)]
+struct Uses {
+    /// From left to right, each with whether an `ask` guards it.
+    calls: SmallVec<[(Slot, bool); 2]>,
+    features: Features,
+}
+
+/// A definition that is not in the program yet.
+struct Unit {
+    slot: Slot,
+    definition: Rc<Definition>,
+    uses: Uses,
+}
+
+/// The definitions that a command reaches and the program lacks, and the names that they bind.
+#[derive(Default)]
+struct Units {
+    list: Vec<Unit>,
+    places: Vec<Option<u32>>,
+    binders: Vec<SmolStr>,
+}
+
+impl Units {
+    fn place(&self, slot: Slot) -> Option<usize> {
+        Some((*self.places.get(slot.index())?)? as usize)
+    }
+}
+
+struct Gatherer<'a, D> {
+    engine: &'a Engine,
+    definitions: &'a D,
+    units: Units,
+}
+
+impl<D: Definitions> Gatherer<'_, D> {
+    fn gather(engine: &Engine, roots: &[Root], definitions: &D) -> Result<(Uses, Units), LinkError> {
+        let (mut gatherer, mut root) = (Gatherer { engine, definitions, units: Units::default() }, Uses::default());
+        roots.iter().try_for_each(|(process, _)| gatherer.scan(process, None, true, &mut root))?;
+        let mut place = 0;
+        while let Some(definition) = gatherer.units.list.get(place).map(|unit| unit.definition.clone()) {
+            engine.budget().spend(4).map_err(LinkError::Halt)?;
+            let mut uses = Uses::default();
+            gatherer.scan(&definition.body, Some(&definition), false, &mut uses)?;
+            gatherer.units.binders.extend(definition.parameters.iter().map(|word| word.text.clone()));
+            gatherer.units.list[place].uses = uses;
+            place += 1;
+        }
+        Ok((root, gatherer.units))
+    }
+
+    fn scan(
+        &mut self,
+        process: &Process,
+        caller: Option<&Definition>,
+        guarded: bool,
+        uses: &mut Uses,
+    ) -> Result<(), LinkError> {
+        uses.features |= Features::of(&process.shape);
+        match &process.shape {
+            Shape::Exists(hiding) => self.units.binders.extend(hiding.names.iter().map(|word| word.text.clone())),
+            Shape::Call(call) => {
+                uses.calls.push((self.resolve(call, caller)?, guarded));
+                self.units.binders.extend(call.renamings.iter().map(|renaming| renaming.old.text.clone()));
+            }
+            _ => {}
+        }
+        let guarded = guarded || matches!(process.shape, Shape::Ask(..));
+        process.shape.operands().iter().try_for_each(|operand| deep(|| self.scan(operand, caller, guarded, uses)))
+    }
+
+    /// Checks a call, and makes its callee a unit unless the program has it.
+    fn resolve(&mut self, call: &Call, caller: Option<&Definition>) -> Result<Slot, LinkError> {
+        let site = || Site { callee: call.name.clone(), caller: caller.map(|caller| caller.name.text.clone()) };
+        let (slot, definition) =
+            self.definitions.definition(&call.name.text).ok_or_else(|| LinkError::Undefined(site()))?;
+        let (expected, given) = (definition.parameters.len(), call.arguments.len());
+        if expected != given {
+            return Err(LinkError::Arity { site: site(), expected, given });
+        }
+        if self.engine.program.current(slot).is_none() && self.units.place(slot).is_none() {
+            *cell(&mut self.units.places, slot.index()) = Some(self.units.list.len() as u32);
+            self.units.list.push(Unit { slot, definition: definition.clone(), uses: Uses::default() });
+        }
+        Ok(slot)
+    }
+}
+
+/// A process and its store, as typed.
+pub type Root<'a> = (&'a Process, &'a Constraint);
+
+impl Engine {
+    /// To be called when what a slot holds changes or goes.
+    pub fn forget(&mut self, slot: Slot) {
+        self.program.forget(slot);
+    }
+
+    /// The configurations of one command, and what they use. An error in the definitions changes nothing.
+    pub fn link(
+        &mut self,
+        roots: &[Root],
+        definitions: &impl Definitions,
+    ) -> Result<(Vec<StateId>, Features), LinkError> {
+        self.program.retire_callers();
+        let (mut uses, mut units) = Gatherer::gather(self, roots, definitions)?;
+        // A name that becomes bindable is a new implicit parameter of whatever mentions it.
+        let is_news =
+            |name: &SmolStr| self.stores.names.find(name).is_some_and(|name| !self.program.bindable.contains(&name));
+        if units.binders.iter().any(is_news) && self.program.retire_all() {
+            (uses, units) = Gatherer::gather(self, roots, definitions)?;
+        }
+        if let Some(cycle) = unguarded_cycle(&units) {
+            return Err(LinkError::Unguarded(cycle));
+        }
+        self.program.bindable.extend(units.binders.iter().map(|name| self.stores.names.intern(name)));
+        roots.iter().for_each(|(process, _)| self.intern_names(process));
+        let mut installer = Installer { engine: self, units };
+        // Callees tend to come later, and starting with them keeps the search shallow.
+        for unit in (0..installer.units.list.len()).rev() {
+            scc::components(&mut installer, unit).map_err(LinkError::Halt)?;
+        }
+        let callees = self.callees(&uses);
+        callees.iter().for_each(|&callee| uses.features |= self.program.procedure(callee).features);
+        roots.iter().for_each(|(_, store)| uses.features |= Features::of_constraint(store));
+        self.assume_relations(uses.features.relations);
+        Ok((self.compile_roots(roots, &callees), uses.features))
+    }
+
+    fn callees(&self, uses: &Uses) -> SmallVec<[ProcedureId; 4]> {
+        uses.calls.iter().filter_map(|&(slot, _)| self.program.current(slot)).collect()
+    }
+
+    /// Makes a process's names known now, so that none is later taken for fresh.
+    fn intern_names(&mut self, process: &Process) {
+        process.walk(&mut |shape| {
+            for name in shape.mentions() {
+                self.stores.names.intern(name);
+            }
+        });
+    }
+}
+
+/// The first cycle of unguarded calls that a depth-first search meets.
+fn unguarded_cycle(units: &Units) -> Option<Vec<SmolStr>> {
+    let mut on_path = vec![false; units.list.len()];
+    let mut calls_tried = vec![0; units.list.len()];
+    let mut path = Vec::new();
+    for start in 0..units.list.len() {
+        path.push(start);
+        while let Some(&unit) = path.last() {
+            let call = units.list[unit].uses.calls.get(calls_tried[unit]);
+            calls_tried[unit] += 1;
+            on_path[unit] = call.is_some();
+            match call.map(|&(slot, guarded)| units.place(slot).filter(|_| !guarded)) {
+                Some(Some(callee)) if on_path[callee] => {
+                    let cycle = path.iter().skip_while(|&&member| member != callee);
+                    return Some(cycle.map(|&member| units.list[member].definition.name.text.clone()).collect());
+                }
+                Some(callee) => path.extend(callee),
+                None => drop(path.pop()),
+            }
+        }
+    }
+    None
+}
+
+/// Adds the units to the program, callees first.
+struct Installer<'a> {
+    engine: &'a mut Engine,
+    units: Units,
+}
+
+impl Digraph for Installer<'_> {
+    type Node = usize;
+    type Error = Halt;
+
+    fn is_finished(&self, unit: usize) -> bool {
+        self.engine.program.current(self.units.list[unit].slot).is_some()
+    }
+
+    fn successors(&mut self, unit: usize, out: &mut Vec<usize>) -> Result<(), Halt> {
+        out.extend(self.units.list[unit].uses.calls.iter().filter_map(|&(slot, _)| self.units.place(slot)));
+        self.engine.budget().spend(4)
+    }
+
+    fn finish(&mut self, group: &[usize], recursive: bool) -> Result<(), Halt> {
+        let engine = &mut *self.engine;
+        let first = engine.program.procedures.len();
+        let units = || group.iter().map(|&unit| &self.units.list[unit]);
+        let mut features = Features::default();
+        for (unit, id) in units().zip(first..) {
+            engine.program.install(unit.slot, ProcedureId::new(id));
+        }
+        for unit in units() {
+            engine.intern_names(&unit.definition.body);
+            let callees = engine.callees(&unit.uses);
+            features |= unit.uses.features;
+            let earlier = callees.iter().filter(|callee| callee.index() < first);
+            earlier.for_each(|&callee| features |= engine.program.procedure(callee).features);
+            let definition = unit.definition.clone();
+            engine.program.procedures.push(Procedure {
+                definition,
+                callees,
+                implicit: Box::new([]),
+                features,
+                recursive,
+            });
+        }
+        engine.program.procedures[first..].iter_mut().for_each(|procedure| procedure.features = features);
+        engine.program.groups.push(first..first + group.len());
+        if engine.program.bindable.is_empty() { Ok(()) } else { engine.find_implicit_parameters(first) }
+    }
+}

@@ -1,0 +1,132 @@
+//! The definitions that commands have needed so far, and what is known of each as a whole.
+
+use std::ops::{BitOrAssign, Range};
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::constraint::Name;
+use crate::support::{cell, id};
+use crate::syntax::ast::{Constraint, Definition, Shape};
+
+id! {
+    /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
+    ProcedureId
+}
+
+id! {
+    /// The place of a name in the environment. It is the same for every redefinition.
+    Slot
+}
+
+/// What a process uses, itself or through calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features {
+    pub choice: bool,
+    pub hiding: bool,
+    pub variables: bool,
+    pub relations: bool,
+}
+
+impl Features {
+    /// Of one operator alone.
+    pub fn of(shape: &Shape) -> Self {
+        Self {
+            choice: matches!(shape, Shape::Choice(_)),
+            hiding: matches!(shape, Shape::Exists(_)),
+            ..shape.constraint().map_or(Self::default(), Self::of_constraint)
+        }
+    }
+
+    pub fn of_constraint(constraint: &Constraint) -> Self {
+        Self { variables: constraint.has_variables(), relations: constraint.has_relations(), ..Self::default() }
+    }
+
+    /// Whether the process amounts to a set of implications.
+    pub fn is_implicational(self) -> bool {
+        !self.choice && !self.hiding
+    }
+}
+
+impl BitOrAssign for Features {
+    fn bitor_assign(&mut self, other: Self) {
+        self.choice |= other.choice;
+        self.hiding |= other.hiding;
+        self.variables |= other.variables;
+        self.relations |= other.relations;
+    }
+}
+
+pub struct Procedure {
+    pub definition: Rc<Definition>,
+    /// One for each call in its body, from left to right.
+    pub callees: SmallVec<[ProcedureId; 4]>,
+    /// The free names that some binder or parameter could capture, in order. The others need no passing.
+    pub implicit: Box<[Name]>,
+    pub features: Features,
+    pub recursive: bool,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub procedures: Vec<Procedure>,
+    /// Runs of procedures that call each other, each after those that it calls.
+    pub groups: Vec<Range<usize>>,
+    current: Vec<Option<ProcedureId>>,
+    /// Every name that has been a parameter or hidden.
+    pub bindable: FxHashSet<Name>,
+    redefined: Vec<ProcedureId>,
+}
+
+impl Program {
+    pub fn procedure(&self, id: ProcedureId) -> &Procedure {
+        &self.procedures[id.index()]
+    }
+
+    pub fn current(&self, slot: Slot) -> Option<ProcedureId> {
+        *self.current.get(slot.index())?
+    }
+
+    /// For each procedure from `first` on, the places of those from there on that call it.
+    pub fn callers_from(&self, first: usize) -> Vec<Vec<usize>> {
+        let mut callers = vec![Vec::new(); self.procedures.len() - first];
+        for (caller, procedure) in self.procedures.iter().enumerate().skip(first) {
+            for callee in procedure.callees.iter().filter_map(|callee| callee.index().checked_sub(first)) {
+                callers[callee].push(caller);
+            }
+        }
+        callers
+    }
+
+    pub fn install(&mut self, slot: Slot, id: ProcedureId) {
+        *cell(&mut self.current, slot.index()) = Some(id);
+    }
+
+    pub fn forget(&mut self, slot: Slot) {
+        self.redefined.extend(self.current.get_mut(slot.index()).and_then(Option::take));
+    }
+
+    /// Returns whether there was anything to retire.
+    pub fn retire_all(&mut self) -> bool {
+        !std::mem::take(&mut self.current).is_empty()
+    }
+
+    /// Retires the callers of whatever has been redefined.
+    pub fn retire_callers(&mut self) {
+        if self.redefined.is_empty() {
+            return;
+        }
+        let mut retired = vec![false; self.procedures.len()];
+        for id in self.redefined.drain(..) {
+            retired[id.index()] = true;
+        }
+        for group in &self.groups {
+            let calls_retired = |member: usize| self.procedures[member].callees.iter().any(|id| retired[id.index()]);
+            if group.clone().any(|member| retired[member] || calls_retired(member)) {
+                retired[group.clone()].fill(true);
+            }
+        }
+        self.current.iter_mut().for_each(|current| *current = current.filter(|id| !retired[id.index()]));
+    }
+}

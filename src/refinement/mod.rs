@@ -1,0 +1,5 @@
+//! Partition refinement, and quotients.
+
+pub mod partition;
+pub mod quotient;
+pub mod strong;

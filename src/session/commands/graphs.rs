@@ -1,0 +1,120 @@
+//! `lts`, `closure` and `minimize`.
+
+use crate::evidence::Wording;
+use crate::graph::{EdgeId, Node};
+use crate::refinement::quotient::Quotient;
+use crate::semantics::Engine;
+use crate::session::Request;
+use crate::session::Session;
+use crate::session::commands::system::System;
+use crate::session::error::Outcome;
+use crate::session::report::{Body, Graph, GraphKind, Origin, Size, State, Transition};
+use crate::support::budget::Halt;
+use crate::syntax::ast::Query;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Figure {
+    Lts,
+    Closure,
+    Partition { round: usize },
+    Quotient,
+}
+
+/// The graph that `export` writes.
+#[derive(Clone)]
+pub struct Shown {
+    pub request: Request,
+    pub figure: Figure,
+}
+
+/// A whole system, or its quotient.
+pub struct View<'a> {
+    pub system: &'a System,
+    pub quotient: Option<&'a Quotient>,
+}
+
+impl View<'_> {
+    pub fn state_count(&self) -> usize {
+        self.quotient.map_or(self.system.lts().node_count(), |quotient| quotient.representatives.len())
+    }
+
+    pub fn node(&self, id: usize) -> Node {
+        self.quotient.map_or(Node::new(id), |quotient| quotient.representatives[id])
+    }
+
+    pub fn id(&self, node: Node) -> usize {
+        self.quotient.map_or(node.index(), |quotient| quotient.state(node).index())
+    }
+
+    pub fn edges(&self, id: usize) -> Vec<EdgeId> {
+        self.quotient
+            .map_or_else(|| self.system.lts().edge_ids(Node::new(id)).collect(), |quotient| quotient.edges(id).to_vec())
+    }
+
+    pub fn state(&self, engine: &mut Engine, id: usize, wording: Wording) -> Result<State, Halt> {
+        let state = self.system.state(engine, self.node(id), wording)?;
+        let Some(quotient) = self.quotient else { return Ok(state) };
+        Ok(State { id, derived_from: None, members: Some(quotient.sizes[id] as usize), ..state })
+    }
+
+    /// Lists states with their transitions until the rows are used up. A state takes a row for each transition.
+    fn report(&self, engine: &mut Engine, kind: GraphKind, wording: Wording) -> Result<Body, Halt> {
+        let (mut states, mut transitions, mut rows) = (Vec::new(), Vec::new(), wording.rows);
+        while rows > 0 && states.len() < self.state_count() {
+            let (from, edges) = (states.len(), self.edges(states.len()));
+            states.push(self.state(engine, from, wording)?);
+            for &edge in edges.iter().take(rows) {
+                let Transition { label, to, .. } = self.system.transition(engine, edge, wording)?;
+                transitions.push(Transition { from, label, to: self.id(Node::new(to)) });
+            }
+            rows = rows.saturating_sub(edges.len().max(1));
+        }
+        let transition_count = self.quotient.map_or(self.system.lts().edge_count(), Quotient::edge_count);
+        let (states, transitions) = (wording.rows > 0).then_some((states, transitions)).unzip();
+        Ok(Body::Graph(Graph { kind, state_count: self.state_count(), transition_count, states, transitions }))
+    }
+}
+
+impl Session {
+    pub fn lts(&mut self, query: Query) -> Outcome<Body> {
+        let system = self.system(&query, false)?;
+        self.show_graph(View { system: &system, quotient: None }, GraphKind::Reachable {}, query, Figure::Lts)
+    }
+
+    pub fn closure(&mut self, query: Query) -> Outcome<Body> {
+        let system = self.system(&query, true)?;
+        let derived = system.lts().nodes().filter(|&node| system.origin(node) == Origin::Derived).count();
+        self.show_graph(
+            View { system: &system, quotient: None },
+            GraphKind::Closure { derived },
+            query,
+            Figure::Closure,
+        )
+    }
+
+    pub fn minimize(&mut self, query: Query) -> Outcome<Body> {
+        let (system, quotient) = self.quotient(&query)?;
+        let (state_count, transition_count) = system.reachable_size();
+        let kind = GraphKind::Quotient {
+            equivalence: system.equivalence(),
+            from: Size { state_count, transition_count },
+            assumes: self.assumption(&system),
+        };
+        self.show_graph(View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
+    }
+
+    pub fn quotient(&mut self, query: &Query) -> Outcome<(System, Quotient)> {
+        let system = self.system(query, true)?;
+        let mut refinement = system.first_partition(self.engine());
+        refinement.run(system.lts(), &self.budget, |_| false)?;
+        let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
+        Ok((system, quotient))
+    }
+
+    fn show_graph(&mut self, view: View, kind: GraphKind, query: Query, figure: Figure) -> Outcome<Body> {
+        let wording = self.wording();
+        let body = view.report(self.engine(), kind, wording)?;
+        self.workspace.last_shown = Some(Shown { request: self.request(query), figure });
+        Ok(body)
+    }
+}

@@ -1,0 +1,180 @@
+//! From the configurations that a command names to states.
+
+use rustc_hash::FxHashSet;
+
+use crate::evidence::Wording;
+use crate::graph::imported::Start;
+use crate::semantics::{Features, LinkError, Site, StateId};
+use crate::session::Request;
+use crate::session::Session;
+use crate::session::environment::{Entry, Environment, Meaning};
+use crate::session::error::{Cause, Failure, Location, Outcome};
+use crate::support::text::{closest, cut};
+use crate::syntax::ast::{Configuration, Constraint, Equivalence, Process, Query, Shape, Word};
+use crate::syntax::error::did_you_mean;
+use crate::syntax::parser::habit;
+use crate::syntax::print::{Printer, as_typed};
+
+pub enum Subject {
+    Configurations(Vec<StateId>, Features),
+    Imported(Vec<Start>),
+}
+
+enum Resolved<'a> {
+    /// With the name of the `conf` whose text it is.
+    Pair(&'a Process, Option<&'a Constraint>, Option<&'a Word>),
+    Imported(Start),
+}
+
+impl Session {
+    pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
+        let (memory, environment) = self.memory();
+        let (mut pairs, mut starts) = (Vec::new(), Vec::new());
+        for configuration in configurations {
+            match follow(environment, configuration)? {
+                Resolved::Pair(process, store, conf) => pairs.push((process, store, conf)),
+                Resolved::Imported(start) => starts.push(start),
+            }
+        }
+        if !starts.is_empty() {
+            return match equivalence {
+                _ if !pairs.is_empty() => Err(Cause::MixedSystems.into()),
+                Equivalence::Barbed | Equivalence::Weak => {
+                    Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
+                }
+                Equivalence::Saturated | Equivalence::Syntactic => Ok(Subject::Imported(starts)),
+            };
+        }
+        let top = Constraint::default();
+        let roots: Vec<_> = pairs.iter().map(|&(process, store, _)| (process, store.unwrap_or(&top))).collect();
+        let conf_of = |callee: &Word| pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2);
+        let linked = memory.engine.link(&roots, environment);
+        let (states, features) = linked.map_err(|error| link_failure(environment, error, conf_of))?;
+        Ok(Subject::Configurations(states, features))
+    }
+
+    /// One configuration, for a command that imported systems do not have.
+    pub fn configuration(&mut self, configuration: &Configuration, command: &str) -> Outcome<(StateId, Features)> {
+        match self.subject(std::slice::from_ref(configuration), Equivalence::Saturated)? {
+            Subject::Configurations(states, features) => Ok((states[0], features)),
+            Subject::Imported(_) => Err(Cause::NeedsConfiguration(format!("`{command}`")).into()),
+        }
+    }
+
+    /// Fails if something that an earlier request depends on has changed.
+    pub fn check_fresh(&self, request: &Request, what: &'static str, command: &str) -> Outcome<()> {
+        let Some(change) = self.workspace.environment.change_since(&request.query, request.revision) else {
+            return Ok(());
+        };
+        let by = match request.query.equivalence {
+            Equivalence::Saturated => String::new(),
+            other => format!(" by {}", other.word()),
+        };
+        let again = format!("start again with `{command} {}{by}`", self.given(&request.query).join(", "));
+        Err(Cause::Stale { change, what }.noting(again))
+    }
+
+    /// The configurations as the user wrote them.
+    pub fn given(&self, query: &Query) -> Vec<String> {
+        query.configurations.iter().map(|configuration| self.as_written(configuration)).collect()
+    }
+
+    pub fn as_written(&self, configuration: &Configuration) -> String {
+        let printer = Printer { notation: self.workspace.settings.notation, constraint: &as_typed };
+        cut(printer.configuration(configuration), 300)
+    }
+
+    pub fn wording(&self) -> Wording {
+        const WHOLE: usize = 64 << 20;
+        let rows = self.workspace.settings.rows.filter(|_| self.detail.abridged);
+        let room = rows.map_or(WHOLE, |rows| rows.clamp(10, WHOLE / 40) * 40);
+        let rows = if self.detail.quiet { 0 } else { rows.unwrap_or(usize::MAX) };
+        Wording { notation: self.workspace.settings.notation, rows, room }
+    }
+}
+
+/// Looks through the names of configurations.
+fn follow<'a>(environment: &'a Environment, mut configuration: &'a Configuration) -> Outcome<Resolved<'a>> {
+    let mut inside: Option<&Word> = None;
+    let mut seen = FxHashSet::default();
+    while inside.is_none_or(|conf| seen.insert(&conf.text)) {
+        let (word, state) = match configuration {
+            Configuration::Pair(process, store) => return Ok(Resolved::Pair(process, Some(store), inside)),
+            Configuration::StateOf(word, state) => (word, Some(*state)),
+            Configuration::Bare(process) => match configuration.name() {
+                Some(word)
+                    if !matches!(
+                        environment.get(&word.text),
+                        None | Some(Entry { meaning: Meaning::Procedure(_), .. })
+                    ) =>
+                {
+                    (word, None)
+                }
+                _ => return Ok(Resolved::Pair(process, None, inside)),
+            },
+        };
+        let located = |cause| at_use(environment, cause, word, inside.map(|conf| conf.text.as_str()));
+        match (environment.get(&word.text).map(|entry| &entry.meaning), state) {
+            (Some(Meaning::Configuration(named)), None) => (configuration, inside) = (named, Some(word)),
+            (Some(Meaning::System(system, _)), _) => {
+                let missing = |number| located(Cause::NoSuchState(word.text.clone(), number));
+                let node =
+                    state.map_or(Ok(system.initial), |number| system.node(number).ok_or_else(|| missing(number)))?;
+                return Ok(Resolved::Imported(Start { name: word.text.clone(), system: system.clone(), node }));
+            }
+            _ => return Err(located(misnamed(environment, word, "an imported system"))),
+        }
+    }
+    Err(Cause::CircularConfiguration(inside.map(|word| word.text.clone()).unwrap_or_default()).into())
+}
+
+fn has_call(process: &Process, callee: &Word) -> bool {
+    let mut found = false;
+    process.walk(&mut |shape| found |= matches!(shape, Shape::Call(call) if call.name == *callee));
+    found
+}
+
+/// `conf_of` finds the named configuration, if any, in which a call outside all definitions stands.
+fn link_failure<'a>(
+    environment: &Environment,
+    error: LinkError,
+    conf_of: impl Fn(&Word) -> Option<&'a Word>,
+) -> Failure {
+    let (cause, Site { callee, caller }) = match error {
+        LinkError::Undefined(site) => (misnamed(environment, &site.callee, "a process"), site),
+        LinkError::Arity { site, expected, given } => {
+            (Cause::Arity { name: site.callee.text.clone(), expected, given }, site)
+        }
+        LinkError::Halt(halt) => return halt.into(),
+        LinkError::Unguarded(cycle) => {
+            let path = cut(cycle.join(" -> "), 300);
+            let advice = "put a recursive call under an `ask`; `ask(true) -> P` waits for nothing".to_owned();
+            return Cause::Unguarded(format!("{path} -> {}", cycle[0])).noting(advice);
+        }
+    };
+    let owner = caller.as_deref().or_else(|| conf_of(&callee).map(|conf| conf.text.as_str()));
+    at_use(environment, cause, &callee, owner)
+}
+
+fn misnamed(environment: &Environment, word: &Word, wanted: &'static str) -> Cause {
+    let is = match environment.get(&word.text).map(|entry| &entry.meaning) {
+        None => return Cause::Undefined(word.text.clone()),
+        Some(Meaning::Procedure(_)) => "a process",
+        Some(Meaning::Configuration(_)) => "a configuration",
+        Some(Meaning::System(..)) => "an imported system",
+    };
+    Cause::WrongKind { name: word.text.clone(), is, wanted }
+}
+
+/// An error about `word`, which stands in the command or else in the definition of `owner`.
+pub fn at_use(environment: &Environment, cause: Cause, word: &Word, owner: Option<&str>) -> Failure {
+    let advice = matches!(cause, Cause::Undefined(_))
+        .then(|| habit(&word.text).or_else(|| closest(&word.text, environment.names()).map(did_you_mean)))
+        .flatten();
+    let Some((owner, entry)) = owner.and_then(|owner| Some((owner, environment.get(owner)?))) else {
+        return cause.at(word.span).noting(advice);
+    };
+    let place = entry.source.place(word.span);
+    let note = format!("it is used in the definition of `{owner}`, at {}:{}:{}", place.file, place.line, place.column);
+    cause.located(Location::Command).noting(note).noting(advice)
+}

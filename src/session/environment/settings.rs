@@ -1,0 +1,134 @@
+//! What `set` changes, and what a command says when it meets a limit.
+
+use std::time::Duration;
+
+use crate::constraint::MAX_RELATED_VARIABLES;
+use crate::session::error::Cause;
+use crate::support::budget::{Halt, Limits, Overflow};
+use crate::support::text::grouped;
+use crate::syntax::ast::MAX_SUM;
+use crate::syntax::notation::Notation;
+
+/// Ids have 32 bits, and a search makes some states beyond those that it counts.
+const MOST_STATES: usize = 1_000_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    MaxStates,
+    MaxSeconds,
+    MaxMemory,
+    Rows,
+    Notation,
+}
+
+impl Setting {
+    pub const ALL: [Setting; 5] = [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MaxStates => "max-states",
+            Self::MaxSeconds => "max-seconds",
+            Self::MaxMemory => "max-memory",
+            Self::Rows => "rows",
+            Self::Notation => "notation",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Setting> {
+        Self::ALL.into_iter().find(|setting| setting.name().eq_ignore_ascii_case(&name.replace('_', "-")))
+    }
+
+    fn takes(self) -> &'static str {
+        match self {
+            Self::MaxStates => "a whole number from 1 to 1,000,000,000",
+            Self::MaxSeconds => "a number of seconds, or `none`",
+            Self::MaxMemory => "a whole number of megabytes, or `none`",
+            Self::Rows => "a whole number, or `all`",
+            Self::Notation => "`ascii` or `unicode`",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub limits: Limits,
+    pub rows: Option<usize>,
+    pub notation: Notation,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { limits: Limits::default(), rows: Some(50), notation: Notation::Ascii }
+    }
+}
+
+/// Digits, perhaps in groups of three as the shell prints them.
+fn whole(text: &str) -> Option<usize> {
+    let mut groups = text.split([',', '_']);
+    let well_grouped = groups.next().is_some() && groups.all(|group| group.len() == 3);
+    text.replace([',', '_'], "").parse().ok().filter(|_| well_grouped)
+}
+
+impl Settings {
+    pub fn set(&mut self, setting: Setting, value: &str) -> Result<(), Cause> {
+        let bad = || Cause::BadValue { name: setting.name(), value: value.to_owned(), takes: setting.takes() };
+        let text = value.to_lowercase();
+        let unlimited = ["none", "all", "0"].contains(&text.as_str());
+        let count = || if unlimited { Ok(None) } else { whole(&text).filter(|&n| n > 0).map(Some).ok_or_else(bad) };
+        match setting {
+            Setting::MaxStates => self.limits.states = count()?.filter(|&n| n <= MOST_STATES).ok_or_else(bad)?,
+            Setting::MaxSeconds if unlimited => self.limits.time = None,
+            Setting::MaxSeconds => {
+                let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+                self.limits.time = Some(time.filter(|time| !time.is_zero()).ok_or_else(bad)?);
+            }
+            Setting::MaxMemory => self.limits.megabytes = count()?,
+            Setting::Rows => self.rows = count()?,
+            Setting::Notation if text == "ascii" => self.notation = Notation::Ascii,
+            Setting::Notation if text == "unicode" => self.notation = Notation::Unicode,
+            Setting::Notation => return Err(bad()),
+        }
+        Ok(())
+    }
+
+    pub fn value(&self, setting: Setting) -> String {
+        match setting {
+            Setting::MaxStates => self.limits.states.to_string(),
+            Setting::MaxSeconds => self.limits.time.map_or("none".to_owned(), |time| time.as_secs_f64().to_string()),
+            Setting::MaxMemory => self.limits.megabytes.map_or("none".to_owned(), |limit| limit.to_string()),
+            Setting::Rows => self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
+            Setting::Notation => if self.notation == Notation::Ascii { "ascii" } else { "unicode" }.to_owned(),
+        }
+    }
+
+    /// The limit behind a halt, if one is, and the reason in words.
+    pub fn explain(&self, halt: Halt) -> (Option<Setting>, String) {
+        let limit = |setting: Setting, unit: &str| {
+            let (name, value) = (setting.name(), self.value(setting));
+            (
+                Some(setting),
+                format!("stopped at the limit {name} = {value}{unit}; raise it with `set {name} N` or `--{name} N`"),
+            )
+        };
+        let reason = match halt {
+            Halt::States => return limit(Setting::MaxStates, ""),
+            Halt::Time | Halt::TurnOver => return limit(Setting::MaxSeconds, ""),
+            Halt::Memory => return limit(Setting::MaxMemory, " MB"),
+            Halt::Interrupted => "interrupted".to_owned(),
+            Halt::Overflow(Overflow::Number) => format!("a bound in a store grew too large, beyond {}", grouped(MAX_SUM as usize)),
+            Halt::Overflow(Overflow::RelatedVariables) => {
+                format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
+            }
+            Halt::Overflow(Overflow::Copies) => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
+            Halt::Overflow(Overflow::Transitions) => format!("there are more than {} transitions", grouped(u32::MAX as usize)),
+            Halt::InfiniteLabels => "a local store says something of visible variables that is not published yet, and in a \
+                program with relations that gives infinitely many labels; `run`, `sat` and `by barbed` still work, and so does \
+                adding it to the store"
+                .to_owned(),
+            Halt::WeakWithRelations => "weak bisimilarity cannot be decided exactly for a program that has relations between \
+                variables together with `+` or `exists`: its minimal labels are not finite"
+                .to_owned(),
+        };
+        (None, reason)
+    }
+}

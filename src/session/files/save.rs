@@ -1,0 +1,87 @@
+//! The environment as a script. Its first line names the format and has a checksum of the rest, which shows edits.
+
+use std::path::Path;
+
+use crate::session::Session;
+use crate::session::environment::Meaning;
+use crate::session::error::{Cause, Outcome};
+use crate::session::files;
+use crate::session::script::{Context, Event};
+use crate::support::text::count;
+use crate::syntax::ast::Word;
+use crate::syntax::notation::{Notation, quoted};
+use crate::syntax::print::{Printer, as_typed};
+
+const FORMAT: u32 = 1;
+const OPENING: &str = "# Saved by ccpsh, format ";
+
+fn header(version: u32, body: &str) -> String {
+    format!("{OPENING}{version}, checksum {:08x}\n", crc32fast::hash(body.as_bytes()))
+}
+
+fn format_of(text: &str) -> Option<u32> {
+    text.strip_prefix(OPENING)?.split(',').next()?.parse().ok()
+}
+
+pub fn newer_format(text: &str) -> Option<u32> {
+    format_of(text).filter(|&version| version > FORMAT)
+}
+
+/// Why replacing a file would lose something, if it would.
+fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
+    let body = text.split_once('\n').map_or("", |(_, body)| body);
+    match format_of(text) {
+        None if text.is_empty() => None,
+        None => Some("was not written by `save`"),
+        Some(version) if version > FORMAT => Some("was saved by a newer ccpsh"),
+        Some(version) if !text.starts_with(&header(version, body)) => Some("has been edited since it was saved"),
+        // That is most likely `save` typed for `load`.
+        Some(_) => (saving_nothing && !body.is_empty()).then_some("holds definitions, and there are none to save"),
+    }
+}
+
+/// The command that makes an entry. An import from inside `folder` gets a relative path, so the two can move together.
+pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Option<&Path>) -> String {
+    match meaning {
+        Meaning::Procedure(definition) => printer.definition(definition),
+        Meaning::Configuration(configuration) => format!("conf {name} = {}", printer.configuration(configuration)),
+        Meaning::System(_, path) => {
+            let relative =
+                folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|path| !path.starts_with("~"));
+            format!("import {name} = {}", quoted(&files::portable(relative.unwrap_or(path), std::path::MAIN_SEPARATOR)))
+        }
+    }
+}
+
+impl Session {
+    pub fn save(&self, path: &Word, force: bool, context: &mut Context) -> Outcome<()> {
+        let target = files::locate(&path.text, &context.source.folder);
+        self.protect_imports(&target)?;
+        let environment = &self.workspace.environment;
+        let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
+        if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
+            let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
+            return Err(
+                Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice)
+            );
+        }
+        let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
+        let folder = files::folder_of(&files::identity(&target));
+        let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));
+        let body: String =
+            environment.rules().map(|rule| printer.rule(rule)).chain(entries).map(|line| line + "\n").collect();
+        files::write(&target, |out| write!(out, "{}{body}", header(FORMAT, &body)))?;
+        let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
+        context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
+        Ok(())
+    }
+
+    /// A saved environment has only the path of an import, so its file must stay.
+    pub fn protect_imports(&self, target: &Path) -> Result<(), Cause> {
+        let identity = files::identity(target);
+        let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, path) if **path == identity);
+        self.workspace.environment.entries().find(|(_, meaning)| is_there(meaning)).map_or(Ok(()), |(name, _)| {
+            Err(Cause::WouldOverwrite { path: target.display().to_string(), why: format!("is imported as `{name}`") })
+        })
+    }
+}
