@@ -2,11 +2,13 @@
 //!
 //! The rest of the code sees a [`StoreId`] and the operations of [`Stores`].
 
+mod below;
 mod conjunctive;
+mod hull;
 mod name;
 
-pub use conjunctive::below::Below;
-pub use conjunctive::closure::MAX_RELATED_VARIABLES;
-pub use conjunctive::hull::Hull;
-pub use conjunctive::store::{StoreId, Stores};
+pub use below::Below;
+pub use conjunctive::lattice::{StoreId, Stores};
+pub use conjunctive::shortest_paths::MAX_RELATED_VARIABLES;
+pub use hull::Hull;
 pub use name::Name;

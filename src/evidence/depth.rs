@@ -103,7 +103,7 @@ impl LeastDepth {
             Some(&Known { differs: Some((found, _)), .. }) if found <= depth => return Ok(Outcome::Differs(found)),
             Some(&Known { same, .. }) if same >= depth => return Ok(Outcome::Same(same)),
             _ if depth == 0 => return Ok(Outcome::Same(0)),
-            _ => engine.budget().hold(self.known.len())?,
+            _ => engine.budget().count_states(self.known.len())?,
         }
         let (outcome, attack) = deep(|| self.play(engine, pair, depth))?;
         let known = self.known.entry(pair).or_default();
@@ -147,7 +147,7 @@ impl LeastDepth {
         'attacks: for (attack, answers) in attacks {
             let mut longest = 0;
             for answer in answers {
-                match self.probe(engine, attack.side.first([attack.step.target, answer]), depth - 1)? {
+                match self.probe(engine, attack.side.own_first([attack.step.target, answer]), depth - 1)? {
                     Outcome::Differs(found) => longest = longest.max(found),
                     Outcome::Same(level) => {
                         same = same.min(level.saturating_add(1));
@@ -186,9 +186,9 @@ impl Refutation for LeastDepth {
         let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
         let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
             let stores = pair.map(|state| engine.store(state));
-            let [moved, answered] = mover.first(stores);
+            let [moved, answered] = mover.own_first(stores);
             let side = if engine.stores.entails(answered, moved) { mover.other() } else { mover };
-            let [own, other] = side.first(stores);
+            let [own, other] = side.own_first(stores);
             return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)));
         };
         let (side, target) = (attack.side, attack.step.target);
@@ -200,7 +200,7 @@ impl Refutation for LeastDepth {
                 .into_iter()
                 .collect();
         answers.sort_by_key(|&answer| engine.store(answer) != engine.store(target));
-        let stimulus = Stimulus::Add(engine.label(side.first(pair)[0], attack.step.cause)?);
+        let stimulus = Stimulus::Add(engine.label(side.own_first(pair)[0], attack.step.cause)?);
         Ok(Reason::Step { side, stimulus, target, answers })
     }
 

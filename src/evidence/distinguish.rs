@@ -78,7 +78,7 @@ impl<R: Refutation> Builder<R> {
                 let mut operands = Vec::new();
                 for &answer in &answers {
                     if !self.rules_out(engine, side, &operands, answer)? {
-                        operands.push(deep(|| self.distinguish(engine, side.first([target, answer]), side))?);
+                        operands.push(deep(|| self.distinguish(engine, side.own_first([target, answer]), side))?);
                     }
                 }
                 let body = self.formulas.add(Formula::Junction(quantifier(side.other()), operands));

@@ -142,7 +142,7 @@ fn strong_barb(formulas: &mut Formulas, side: Side, barb: StoreId) -> FormulaId 
 
 /// Formulas speak of the left side: it has some step, or all of its steps differ from one of the right side.
 fn quantifier(side: Side) -> Quantifier {
-    side.first([Quantifier::Some, Quantifier::All])[0]
+    side.own_first([Quantifier::Some, Quantifier::All])[0]
 }
 
 fn unproved(engine: &Engine, Implication { side, premise, conclusion }: Implication, wording: Wording) -> Evidence {

@@ -51,17 +51,17 @@ impl Refutation for Weak {
         let attack = self.0.loss(Position::Pair(pair)).and_then(|(attack, _)| attack);
         let silent = &mut self.0.game.silent;
         for side in [mover, mover.other()] {
-            let [own, other] = side.first(pair).map(|class| silent.class(class).hull);
+            let [own, other] = side.own_first(pair).map(|class| silent.class(class).hull);
             if let Some(barb) = own.atom_beyond(other, &mut engine.stores) {
                 return Ok(Reason::Barb(side, barb));
             }
         }
         // The game passes over only answers whose hulls differ, so it has played this pair.
         Ok(match attack.expect("a pair with equal hulls is refuted only by an attack") {
-            Attack::Store(side) => Reason::Barb(side, silent.class(side.first(pair)[0]).store),
+            Attack::Store(side) => Reason::Barb(side, silent.class(side.own_first(pair)[0]).store),
             Attack::Move { side, label, target } => {
-                let defender = silent.adding(engine, side.first(pair)[1], label)?;
-                let mut answers = silent.closure(defender);
+                let defender = silent.adding(engine, side.own_first(pair)[1], label)?;
+                let mut answers = silent.descendants(defender);
                 engine.budget().spend(answers.len())?;
                 answers.sort_by_key(|&answer| silent.class(answer).hull == silent.class(target).hull);
                 Reason::Step { side, stimulus: Stimulus::Add(label), target, answers }
@@ -105,7 +105,7 @@ impl Refutation for Rounds<'_> {
         let before = self.history.parting_round(pair).map_or(0, |round| round.saturating_sub(1));
         let key = |edge: Edge| (edge.label, self.history.block(edge.target, before));
         for side in Side::BOTH {
-            let [own, other] = side.first(pair);
+            let [own, other] = side.own_first(pair);
             let matched: FxHashSet<_> = self.system.lts.edges(other).map(key).collect();
             if let Some(edge) = self.system.lts.edges(own).find(|&edge| !matched.contains(&key(edge))) {
                 let stimulus = Stimulus::Label(self.system.labels[edge.label.index()].as_str().into());

@@ -67,7 +67,8 @@ pub fn tell<R: Refutation>(
                 return Ok(told);
             }
             Reason::Step { side, stimulus, target, answers } => {
-                let best = answers.iter().rev().copied().max_by_key(|&answer| strength(side.first([target, answer])));
+                let best =
+                    answers.iter().rev().copied().max_by_key(|&answer| strength(side.own_first([target, answer])));
                 told.turn_count += 1;
                 if let Some(story) = told.story.as_mut().filter(|story| story.len() < wording.rows.div_ceil(2)) {
                     story.push(Turn {
@@ -80,7 +81,7 @@ pub fn tell<R: Refutation>(
                     });
                 }
                 let Some(answer) = best else { return Ok(told) };
-                (pair, mover) = (side.first([target, answer]), side);
+                (pair, mover) = (side.own_first([target, answer]), side);
             }
         }
     }

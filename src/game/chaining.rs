@@ -75,7 +75,7 @@ impl Chain {
         while !engine.stores.entails(self.store, goal) {
             let Some(&process) = self.agenda.get(self.done) else { return Ok(false) };
             engine.budget().spend(1)?;
-            engine.budget().hold(self.started.len())?;
+            engine.budget().count_states(self.started.len())?;
             self.done += 1;
             match engine.terms.get(process) {
                 Term::Tell(told) => self.add(engine, told),
@@ -159,7 +159,7 @@ impl Proof<'_> {
                     return Ok(None);
                 }
                 earlier.push(premise);
-                budget.hold(self.visited.len())?;
+                budget.count_states(self.visited.len())?;
                 let body = self.engine.unfold(process);
                 self.refute(body, premise)
             }
@@ -187,7 +187,7 @@ pub enum Chained {
 pub fn compare(engine: &mut Engine, pair: [StateId; 2]) -> Result<Chained, Halt> {
     let mut proved = Trail::default();
     for side in Side::BOTH {
-        let [own, other] = side.first(pair);
+        let [own, other] = side.own_first(pair);
         let (process, store, other) = (engine.process(own), engine.store(own), Chain::new(engine, other)?);
         let mut proof = Proof {
             engine,

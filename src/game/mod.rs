@@ -22,15 +22,15 @@ impl Side {
     pub const BOTH: [Side; 2] = [Side::Left, Side::Right];
 
     /// Turns `[left, right]` into `[this side, the other]`, and back.
-    pub fn first<T>(self, [left, right]: [T; 2]) -> [T; 2] {
+    pub fn own_first<T>(self, [left, right]: [T; 2]) -> [T; 2] {
         if self == Side::Left { [left, right] } else { [right, left] }
     }
 
     pub fn other(self) -> Side {
-        self.first([Side::Right, Side::Left])[0]
+        self.own_first([Side::Right, Side::Left])[0]
     }
 
     pub fn word(self) -> &'static str {
-        self.first(["left", "right"])[0]
+        self.own_first(["left", "right"])[0]
     }
 }

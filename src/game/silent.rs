@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::constraint::{Hull, StoreId};
-use crate::semantics::{Engine, Reach, StateId, TermId};
+use crate::semantics::{Engine, Selection, StateId, TermId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
 use crate::support::{cell, id};
@@ -66,7 +66,7 @@ impl Silent {
     }
 
     /// Every class that `class` reaches, itself first.
-    pub fn closure(&self, class: ClassId) -> Vec<ClassId> {
+    pub fn descendants(&self, class: ClassId) -> Vec<ClassId> {
         let mut found = indexmap::IndexSet::<ClassId, rustc_hash::FxBuildHasher>::from_iter([class]);
         let mut done = 0;
         while let Some(&class) = found.get_index(done) {
@@ -84,11 +84,11 @@ impl Silent {
                 break settled;
             }
             path.push(state);
-            engine.budget().hold(path.len())?;
+            engine.budget().count_states(path.len())?;
             // Every process is weakly bisimilar to `0` in the store `false`.
             let next = match engine.store(state) {
                 StoreId::FALSE => Some(engine.state(TermId::NIL, StoreId::FALSE)).filter(|&next| next != state),
-                _ => engine.first_reduction(state, Reach::SureAndFinite)?,
+                _ => engine.first_reduction(state, Selection::SureAndFinite)?,
             };
             let Some(next) = next else { break state };
             state = next;
@@ -124,7 +124,7 @@ impl Digraph for Search<'_> {
 
     fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
         self.silent.states_seen += 1;
-        self.engine.budget().hold(self.silent.states_seen)?;
+        self.engine.budget().count_states(self.silent.states_seen)?;
         self.settled_reductions(state, out)
     }
 

@@ -132,7 +132,7 @@ impl<G: Game> Solver<G> {
     /// Whether the root is won. After a halt it can be called again.
     pub fn solve(&mut self, engine: &mut Engine) -> Result<bool, Halt> {
         while !matches!(self.nodes[ROOT.index()].status, Status::Lost { .. }) {
-            engine.budget().hold(self.nodes.len())?;
+            engine.budget().count_states(self.nodes.len())?;
             self.sweep();
             let waiting = (0..2).filter(|&queue| !self.queues[queue].is_empty());
             let Some(queue) = waiting.rev().min_by_key(|&queue| self.spent[queue]) else { return Ok(true) };

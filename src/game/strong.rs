@@ -61,7 +61,7 @@ impl Duel {
     pub fn attacks(&self) -> SmallVec<[Attack; 8]> {
         let key = |step: &Move| (step.enabling, step.target);
         let of = |side: Side| {
-            let [own, other] = side.first(self.moves.each_ref());
+            let [own, other] = side.own_first(self.moves.each_ref());
             own.iter()
                 .filter(move |step| other.binary_search_by_key(&key(step), key).is_err())
                 .map(move |&step| Attack { side, step })
@@ -185,7 +185,7 @@ impl Game for StrongGame {
             self.duel.answer(engine, attack, false)?;
             let (target, answers) = (attack.step.target, &self.duel.answers);
             if !answers.contains(&target) {
-                let pairs = answers.iter().map(|&answer| attack.side.first([target, answer]));
+                let pairs = answers.iter().map(|&answer| attack.side.own_first([target, answer]));
                 plan.require(Some(attack), suspects.include(engine, attack), pairs);
             }
             if answers.is_empty() {

@@ -56,7 +56,7 @@ impl WeakGame {
         pair: [ClassId; 2],
         plan: &mut Plan<Self>,
     ) -> Result<(), Halt> {
-        let [own, other] = side.first(pair);
+        let [own, other] = side.own_first(pair);
         let store = self.silent.class(own).store;
         if !engine.stores.entails(self.silent.class(other).store, store) {
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
@@ -102,7 +102,7 @@ impl WeakGame {
         engine.budget().charge(successors.len() / 2);
         let wanted = self.silent.class(attacker);
         let pair = |class: ClassId| {
-            (self.silent.class(class).hull == wanted.hull).then(|| Position::Pair(side.first([attacker, class])))
+            (self.silent.class(class).hull == wanted.hull).then(|| Position::Pair(side.own_first([attacker, class])))
         };
         let go = |defender: ClassId| Position::Answer { side, attacker, defender };
         // Answers that keep the two stores equal keep the relation small, so they come first.

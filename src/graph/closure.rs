@@ -71,14 +71,14 @@ impl Closure {
             ends: Vec::new(),
         };
         closure.roots = initial.iter().map(|&state| closure.add(state, Origin::Initial)).collect();
-        engine.budget().hold(closure.states.len())?;
+        engine.budget().count_states(closure.states.len())?;
         Ok(closure)
     }
 
     /// Applies the rules until none adds a state, (rs) before (rd). After a halt it can be called again.
     pub fn complete(&mut self, engine: &mut Engine) -> Result<(), Halt> {
         loop {
-            engine.budget().hold(self.states.len())?;
+            engine.budget().count_states(self.states.len())?;
             if self.lts.node_count() < self.states.len() {
                 self.reach(engine)?;
             } else if self.deriving != Deriving::Nothing && self.derived_from < self.states.len() {
@@ -148,7 +148,7 @@ impl Closure {
                 if store == target_store || self.deriving == Deriving::Everything {
                     let derived =
                         self.add(engine.target(engine.process(reached), store), Origin::Derived { by, against });
-                    engine.budget().hold(self.states.len())?;
+                    engine.budget().count_states(self.states.len())?;
                     self.derivations.extend((store == target_store).then_some(Derivation { by, derived }));
                 }
             }

@@ -159,7 +159,7 @@ impl Reachable {
                 let kept = start.system.reachable(own.collect());
                 let first = nodes;
                 nodes += kept.as_ref().map_or(start.system.lts.node_count(), Vec::len);
-                budget.hold(nodes)?;
+                budget.count_states(nodes)?;
                 parts.push(Part { start: start.clone(), first, kept });
             }
             roots.extend(parts.iter().find(|part| part.start.name == start.name).map(|part| part.place(start.node)));

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::constraint::StoreId;
 use crate::game::chaining::Chain;
-use crate::semantics::{Engine, Features, Reach, StateId, Term, TermId};
+use crate::semantics::{Engine, Features, Selection, StateId, Term, TermId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
 
@@ -77,8 +77,8 @@ impl Search<'_> {
         let (mut landmark, mut steps) = (state, 0u64);
         loop {
             self.seen += 1;
-            self.engine.budget().hold(self.seen)?;
-            let Some(next) = self.engine.first_reduction(state, Reach::Sure)? else {
+            self.engine.budget().count_states(self.seen)?;
+            let Some(next) = self.engine.first_reduction(state, Selection::Sure)? else {
                 return Ok(Some(state));
             };
             // Stores only grow, so a process that has come back, perhaps beside others, can do the same again.

@@ -106,7 +106,7 @@ impl<M: Model> Evaluator<M> {
 
     fn steps(&mut self, engine: &mut Engine, state: M::State, stimulus: &Stimulus) -> Result<Vec<M::State>, Halt> {
         self.states.insert(state);
-        engine.budget().hold(self.states.len())?;
+        engine.budget().count_states(self.states.len())?;
         self.model.steps(engine, state, stimulus)
     }
 

@@ -129,8 +129,8 @@ pub type Root<'a> = (&'a Process, &'a Constraint);
 
 impl Engine {
     /// To be called when what a slot holds changes or goes.
-    pub fn forget(&mut self, slot: Slot) {
-        self.program.forget(slot);
+    pub fn retire(&mut self, slot: Slot) {
+        self.program.retire(slot);
     }
 
     /// The configurations of one command, and what they use. An error in the definitions changes nothing.

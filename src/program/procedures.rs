@@ -103,7 +103,7 @@ impl Program {
         *cell(&mut self.current, slot.index()) = Some(id);
     }
 
-    pub fn forget(&mut self, slot: Slot) {
+    pub fn retire(&mut self, slot: Slot) {
         self.redefined.extend(self.current.get_mut(slot.index()).and_then(Option::take));
     }
 

@@ -81,7 +81,7 @@ const CALL: u32 = 6;
 pub struct Terms {
     words: Interner<u64>,
     /// How many binders it takes to bind every hidden name that is free in a term.
-    reach: Vec<u32>,
+    binders_needed: Vec<u32>,
     /// The names that an `exists` was first written with, by index. They are no part of its identity.
     hints: FxHashMap<TermId, Box<[Name]>>,
     scratch: Vec<u64>,
@@ -91,7 +91,7 @@ impl Default for Terms {
     fn default() -> Self {
         let mut words = Interner::default();
         words.intern(&[pack(NIL, 0)]);
-        Self { words, reach: vec![0], hints: FxHashMap::default(), scratch: Vec::new() }
+        Self { words, binders_needed: vec![0], hints: FxHashMap::default(), scratch: Vec::new() }
     }
 }
 
@@ -127,8 +127,8 @@ impl Terms {
         }
     }
 
-    pub fn reach(&self, term: TermId) -> u32 {
-        self.reach[term.index()]
+    pub fn binders_needed(&self, term: TermId) -> u32 {
+        self.binders_needed[term.index()]
     }
 
     pub fn hints(&self, exists: TermId) -> &[Name] {
@@ -136,20 +136,22 @@ impl Terms {
     }
 
     #[inline]
-    fn intern(&mut self, words: &[u64], reach: impl FnOnce(&Self) -> u32) -> TermId {
+    fn intern(&mut self, words: &[u64], binders_needed: impl FnOnce(&Self) -> u32) -> TermId {
         let term = self.words.intern(words);
-        if term == self.reach.len() {
-            self.reach.push(reach(self));
+        if term == self.binders_needed.len() {
+            self.binders_needed.push(binders_needed(self));
         }
         TermId::new(term)
     }
 
     pub fn tell(&mut self, store: StoreId, stores: &Stores) -> TermId {
-        self.intern(&[pack(TELL, store.0)], |_| stores.reach(store))
+        self.intern(&[pack(TELL, store.0)], |_| stores.binders_needed(store))
     }
 
     pub fn ask(&mut self, guard: StoreId, body: TermId, stores: &Stores) -> TermId {
-        self.intern(&[pack(ASK, guard.0), u64::from(body.0)], |terms| stores.reach(guard).max(terms.reach(body)))
+        self.intern(&[pack(ASK, guard.0), u64::from(body.0)], |terms| {
+            stores.binders_needed(guard).max(terms.binders_needed(body))
+        })
     }
 
     pub fn call(&mut self, procedure: ProcedureId, arguments: &[Name]) -> TermId {
@@ -163,8 +165,9 @@ impl Terms {
     /// An `exists` exactly as given. [`super::Engine::hide`] is the one that simplifies.
     pub fn exists(&mut self, hints: &[Name], local: StoreId, body: TermId, stores: &Stores) -> TermId {
         let binders = hints.len() as u32;
-        let reach = |terms: &Self| stores.reach(local).max(terms.reach(body)).saturating_sub(binders);
-        let term = self.intern(&[pack(EXISTS, binders), pack(local.0, body.0)], reach);
+        let binders_needed =
+            |terms: &Self| stores.binders_needed(local).max(terms.binders_needed(body)).saturating_sub(binders);
+        let term = self.intern(&[pack(EXISTS, binders), pack(local.0, body.0)], binders_needed);
         self.hints.entry(term).or_insert_with(|| hints.into());
         term
     }
@@ -235,8 +238,9 @@ impl Terms {
         }
         let mut words = std::mem::take(&mut self.scratch);
         words[0] = pack(tag, 0);
-        let term =
-            self.intern(&words, |terms| Operands(&words[1..]).terms().map(|term| terms.reach(term)).max().unwrap_or(0));
+        let term = self.intern(&words, |terms| {
+            Operands(&words[1..]).terms().map(|term| terms.binders_needed(term)).max().unwrap_or(0)
+        });
         self.scratch = words;
         term
     }

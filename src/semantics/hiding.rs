@@ -71,7 +71,7 @@ impl Engine {
             body = self.rename(body, 0, &image);
         }
         let known = self.stores.under(published, after);
-        local = self.stores.forget(local, known, after);
+        local = self.stores.without_known(local, known, after);
         if kept.is_empty() {
             if local == StoreId::TRUE {
                 return body;
@@ -86,7 +86,7 @@ impl Engine {
 
     /// Visits the index of each hidden name that is free in `term`.
     fn visit_hidden(&self, term: TermId, visit: &mut dyn FnMut(u32)) {
-        let wanted = |term: TermId, depth: u32| self.terms.reach(term) > depth;
+        let wanted = |term: TermId, depth: u32| self.terms.binders_needed(term) > depth;
         self.visit_names(term, &wanted, &mut |name, depth| {
             name.hidden_index().and_then(|index| index.checked_sub(depth)).into_iter().for_each(&mut *visit);
         });
@@ -122,7 +122,7 @@ impl Engine {
     /// Renames one to one the hidden names that are free in `term`, which stands under `depth` binders of its own.
     fn rename(&mut self, term: TermId, depth: u32, image: Image) -> TermId {
         self.budget().charge(1);
-        if self.terms.reach(term) <= depth {
+        if self.terms.binders_needed(term) <= depth {
             return term;
         }
         let under = |depth: u32| {

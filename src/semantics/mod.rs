@@ -15,7 +15,7 @@ pub use crate::program::procedures::{Features, Slot};
 pub use crate::program::term::{Operator, Term, TermId};
 use crate::program::{procedures, term};
 pub use moves::{Move, MoveSet};
-pub use offers::Reach;
+pub use offers::Selection;
 
 use crate::constraint::{StoreId, Stores};
 use crate::support::budget::Budget;

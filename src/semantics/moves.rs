@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::offers::{Offer, Reach};
+use super::offers::{Offer, Selection};
 use super::{Engine, StateId};
 use crate::constraint::StoreId;
 use crate::support::budget::{Halt, Overflow};
@@ -65,7 +65,7 @@ impl Engine {
             out.extend_from_slice(&self.moves.all[places.start as usize..places.end as usize]);
             return self.budget().spend(1 + out.len() / 4);
         }
-        self.list_offers(self.process(state), Reach::All)?;
+        self.list_offers(self.process(state), Selection::All)?;
         for place in 0..self.offers.list.len() {
             self.budget().spend(1)?;
             self.add_moves(self.offers.list[place], self.store(state), set, out)?;
@@ -94,9 +94,9 @@ impl Engine {
         Ok(())
     }
 
-    /// The target of the first reduction within `reach`, without working out the others.
-    pub fn first_reduction(&mut self, state: StateId, reach: Reach) -> Result<Option<StateId>, Halt> {
-        self.list_offers(self.process(state), reach)?;
+    /// The target of the first reduction in `selection`, without working out the others.
+    pub fn first_reduction(&mut self, state: StateId, selection: Selection) -> Result<Option<StateId>, Halt> {
+        self.list_offers(self.process(state), selection)?;
         let store = self.store(state);
         for place in 0..self.offers.list.len() {
             let offer = self.offers.list[place];

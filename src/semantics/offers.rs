@@ -17,7 +17,7 @@ id! {
 
 /// Which offers to list.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum Selection {
     All,
     /// Those in no choice. Such a step commutes with every other, and none can disable it.
     Sure,
@@ -71,7 +71,7 @@ impl Offers {
 
 impl Engine {
     /// Fills `self.offers.list`.
-    pub fn list_offers(&mut self, process: TermId, reach: Reach) -> Result<(), Halt> {
+    pub fn list_offers(&mut self, process: TermId, selection: Selection) -> Result<(), Halt> {
         self.offers.list.clear();
         self.offers.frames.clear();
         self.offers.pending.clear();
@@ -96,7 +96,7 @@ impl Engine {
                     }
                 }
                 // R4, LR4
-                Term::Compound(Operator::Choice, _) if reach != Reach::All => {}
+                Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
                 Term::Compound(Operator::Choice, branches) => {
                     offers.pending.extend(
                         branches.terms().rev().map(|branch| (branch, Position { in_choice: true, ..position })),
@@ -110,7 +110,7 @@ impl Engine {
                 }
                 // R6, LR6
                 Term::Call(procedure, _)
-                    if reach == Reach::SureAndFinite && self.program.procedure(procedure).recursive => {}
+                    if selection == Selection::SureAndFinite && self.program.procedure(procedure).recursive => {}
                 Term::Call(..) => {
                     if !position.in_choice || seen.insert((term, position.frame)) {
                         let body = self.unfold(term);

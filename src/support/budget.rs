@@ -119,7 +119,7 @@ impl Budget {
 
     /// Notes that a search now holds `count` states, or pairs of them.
     #[inline]
-    pub fn hold(&self, count: usize) -> Result<(), Halt> {
+    pub fn count_states(&self, count: usize) -> Result<(), Halt> {
         self.states.set(self.states.get().max(count));
         if count > self.limits.states { Err(Halt::States) } else { Ok(()) }
     }

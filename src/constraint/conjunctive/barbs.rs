@@ -1,12 +1,12 @@
 //! Short barbs that tell two stores apart.
 
-use super::store::{Atom, StoreId, Stores};
+use super::lattice::{Atom, StoreId, Stores};
 use super::zone::Bound;
 use crate::support::text::natural_order;
 
 impl Stores {
     /// The first atom of `store`, by its names, that `other` does not entail. There must be one.
-    pub(super) fn atom_beyond(&mut self, store: StoreId, other: StoreId) -> StoreId {
+    pub fn atom_beyond(&mut self, store: StoreId, other: StoreId) -> StoreId {
         let spelling = |atom: &Atom| atom.names().map(|name| self.names.spelling(name)).collect::<Vec<_>>().join(" ");
         let first =
             self.lacking(other, store).map(|atom| (spelling(&atom), atom)).min_by(|a, b| natural_order(&a.0, &b.0));

@@ -2,7 +2,7 @@
 //!
 //! The paper filters the inner labels, which loses moves. This finds the least visible stores directly.
 
-use super::store::{Atom, StoreId, Stores};
+use super::lattice::{Atom, StoreId, Stores};
 use super::zone::{self, Bound};
 use crate::constraint::name::Name;
 use crate::support::budget::Halt;
@@ -17,7 +17,7 @@ impl Stores {
     ///
     /// `store` must entail the visible part of `local`.
     pub fn visible_guards(&mut self, store: StoreId, local: StoreId, guard: StoreId) -> Result<Vec<StoreId>, Halt> {
-        if self.reach(guard) == 0 {
+        if self.binders_needed(guard) == 0 {
             return Ok(vec![guard]);
         }
         let inside = self.join(store, local);

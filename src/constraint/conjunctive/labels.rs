@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lattice::{Atom, StoreId, Stores};
 use super::rules::Goal;
-use super::store::{Atom, StoreId, Stores};
 use super::tokens;
 use super::zone::Bound;
 use crate::support::budget::Halt;
@@ -75,7 +75,7 @@ impl Stores {
     }
 
     /// The minimal constraints below `false` that contradict the store; without relations, all of them.
-    pub(super) fn contradictions(&mut self, store: StoreId) -> Result<Vec<StoreId>, Halt> {
+    pub fn contradictions(&mut self, store: StoreId) -> Result<Vec<StoreId>, Halt> {
         let mut found = if self.helps_joint_rules(store) { self.abduce(store, &[None])? } else { Vec::new() };
         let denials: Vec<Bound> =
             self.reduced(store, &|name| self.names.spelling(name)).into_iter().map(Bound::negated).collect();
@@ -117,7 +117,7 @@ impl Stores {
     }
 
     /// The minimal joins of one constraint from each list.
-    pub(super) fn product<'a>(&mut self, lists: impl Iterator<Item = &'a [StoreId]>) -> Result<Vec<StoreId>, Halt> {
+    pub fn product<'a>(&mut self, lists: impl Iterator<Item = &'a [StoreId]>) -> Result<Vec<StoreId>, Halt> {
         let mut joins = vec![StoreId::TRUE];
         for list in lists {
             for so_far in std::mem::take(&mut joins) {

@@ -1,15 +1,13 @@
 //! Conjunctions of tokens under rules, and of difference bounds over the natural numbers.
 
 mod barbs;
-pub mod below;
-pub mod closure;
 mod enabling;
-pub mod hull;
 mod labels;
+pub mod lattice;
 mod print;
 mod rules;
-pub mod store;
+pub mod shortest_paths;
 #[cfg(test)]
 mod tests;
-mod tokens;
-mod zone;
+pub mod tokens;
+pub mod zone;

@@ -1,6 +1,6 @@
 //! The one way in which a constraint prints: bounds, relations, then tokens, each in the order of their names.
 
-use super::store::{StoreId, Stores};
+use super::lattice::{StoreId, Stores};
 use super::tokens;
 use super::zone::{self, Bound};
 use crate::constraint::name::Name;
@@ -49,7 +49,7 @@ impl Stores {
         conjuncts.join(notation.signs().join)
     }
 
-    pub(super) fn reduced<'a>(&self, store: StoreId, spell: &dyn Fn(Name) -> &'a str) -> Vec<Bound> {
+    pub fn reduced<'a>(&self, store: StoreId, spell: &dyn Fn(Name) -> &'a str) -> Vec<Bound> {
         let mut order = zone::variables(self.zone(store));
         order.sort_unstable_by(|&a, &b| natural_order(spell(a), spell(b)));
         self.budget.charge(self.zone(store).len());

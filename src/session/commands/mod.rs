@@ -86,7 +86,7 @@ impl Session {
             }
             Command::Undef(name) => {
                 let slot = self.workspace.environment.remove(&name.text).ok_or_else(|| self.undefined(&name))?;
-                self.forget(slot);
+                self.retire(slot);
             }
             Command::Reset => {
                 (self.workspace, self.memory) =
@@ -109,7 +109,7 @@ impl Session {
 
     pub fn define(&mut self, name: &Word, meaning: Meaning, context: &Context) {
         let slot = self.workspace.environment.define(name.text.clone(), meaning, context.source.clone());
-        self.forget(slot);
+        self.retire(slot);
     }
 
     /// Every store is closed under the rules, so a new one makes all of them anew.
@@ -119,9 +119,9 @@ impl Session {
         }
     }
 
-    fn forget(&mut self, slot: Slot) {
+    fn retire(&mut self, slot: Slot) {
         if let Some(memory) = &mut self.memory {
-            memory.engine.forget(slot);
+            memory.engine.retire(slot);
         }
     }
 

@@ -1,7 +1,7 @@
 //! A summary of several stores without relations: every atom that one of them entails.
 
-use super::store::{StoreId, Stores};
-use super::{tokens, zone};
+use super::conjunctive::lattice::{StoreId, Stores};
+use super::conjunctive::{tokens, zone};
 
 /// Kept like a store, but neither closed nor checked: it can hold `x<1` and `x>1` and not be `false`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::rules::Rules;
 use super::zone::{self, Bound};
-use super::{closure, tokens};
+use super::{shortest_paths, tokens};
 use crate::constraint::name::{Name, Names};
 use crate::support::budget::Budget;
 use crate::support::id;
@@ -32,13 +32,13 @@ id! {
 const NO_BOUNDS: ZoneId = ZoneId(0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Atom {
+pub enum Atom {
     Token(Name),
     Bound(Bound),
 }
 
 impl Atom {
-    pub(super) fn names(self) -> impl Iterator<Item = Name> {
+    pub fn names(self) -> impl Iterator<Item = Name> {
         let (first, second) = match self {
             Atom::Token(name) => (name, Name::ZERO),
             Atom::Bound(bound) => (bound.plus, bound.minus),
@@ -50,7 +50,7 @@ impl Atom {
 pub struct Stores {
     pub names: Names,
     pub budget: Rc<Budget>,
-    pub(super) rules: Rules,
+    pub rules: Rules,
     /// Each store is the words of its tokens, then its zone.
     stores: Interner<u64>,
     zones: Interner<Bound>,
@@ -84,34 +84,34 @@ impl Stores {
         self.stores.get(store.index()).split_last().map_or((&[], NO_BOUNDS), |(&zone, set)| (set, ZoneId(zone as u32)))
     }
 
-    pub(super) fn tokens(&self, store: StoreId) -> &[u64] {
+    pub fn tokens(&self, store: StoreId) -> &[u64] {
         self.parts(store).0
     }
 
-    pub(super) fn zone(&self, store: StoreId) -> &[Bound] {
+    pub fn zone(&self, store: StoreId) -> &[Bound] {
         self.zones.get(self.parts(store).1.index())
     }
 
     /// Interns parts as they are. To be a constraint they must be closed and consistent.
-    pub(super) fn assemble(&mut self, mut set: Vec<u64>, zone: &[Bound]) -> StoreId {
+    pub fn assemble(&mut self, mut set: Vec<u64>, zone: &[Bound]) -> StoreId {
         self.budget.charge(1 + set.len() + zone.len());
         set.push(self.zones.intern(zone) as u64);
         StoreId::new(self.stores.intern(&set))
     }
 
     /// The atoms of the closed form of a consistent store.
-    pub(super) fn atoms(&self, store: StoreId) -> impl Iterator<Item = Atom> {
+    pub fn atoms(&self, store: StoreId) -> impl Iterator<Item = Atom> {
         self.lacking(StoreId::TRUE, store)
     }
 
     /// The atoms of `wanted` that `store` does not entail. Both are consistent.
-    pub(super) fn lacking(&self, store: StoreId, wanted: StoreId) -> impl Iterator<Item = Atom> {
+    pub fn lacking(&self, store: StoreId, wanted: StoreId) -> impl Iterator<Item = Atom> {
         let bounds = self.zone(wanted).iter().filter(move |&&bound| !zone::entails(self.zone(store), bound));
         let tokens = tokens::difference(self.tokens(wanted), self.tokens(store));
         tokens.map(Atom::Token).chain(bounds.copied().map(Atom::Bound))
     }
 
-    pub(super) fn conjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> StoreId {
+    pub fn conjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> StoreId {
         let (mut set, mut fresh, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
         for atom in atoms {
             match atom {
@@ -120,7 +120,7 @@ impl Stores {
             }
         }
         self.budget.charge(fresh.len());
-        match closure::meet(&[], &bounds, &self.budget) {
+        match shortest_paths::meet(&[], &bounds, &self.budget) {
             Some(zone) if self.rules.close(&mut set, fresh) => self.assemble(set, &zone),
             _ => StoreId::FALSE,
         }
@@ -203,7 +203,7 @@ impl Stores {
             return Some(right);
         }
         *self.zone_meets.entry((left, right)).or_insert_with(|| {
-            let met = closure::meet(self.zones.get(left.index()), self.zones.get(right.index()), &self.budget)?;
+            let met = shortest_paths::meet(self.zones.get(left.index()), self.zones.get(right.index()), &self.budget)?;
             Some(ZoneId::new(self.zones.intern(&met)))
         })
     }
@@ -212,7 +212,7 @@ impl Stores {
     ///
     /// No rule may mention an image. The form stays closed, so hiding a name is deleting it.
     pub fn rename(&mut self, store: StoreId, image: impl Fn(u32) -> Option<Name>) -> StoreId {
-        if self.reach(store) == 0 {
+        if self.binders_needed(store) == 0 {
             return store;
         }
         let image = |name: Name| name.hidden_index().map_or(Some(name), &image);
@@ -234,7 +234,7 @@ impl Stores {
     }
 
     /// How many binders it takes to bind every hidden name of the store.
-    pub fn reach(&self, store: StoreId) -> u32 {
+    pub fn binders_needed(&self, store: StoreId) -> u32 {
         let last_variable = self.zone(store).iter().map(|bound| bound.plus.max(bound.minus)).max();
         tokens::last(self.tokens(store)).max(last_variable).and_then(Name::hidden_index).map_or(0, |index| index + 1)
     }
@@ -250,7 +250,7 @@ impl Stores {
     }
 
     /// A local store without what `known` says already of names other than its own first `binders` hidden ones.
-    pub fn forget(&mut self, local: StoreId, known: StoreId, binders: u32) -> StoreId {
+    pub fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> StoreId {
         if known == StoreId::FALSE {
             return StoreId::TRUE;
         }
@@ -274,7 +274,7 @@ impl Stores {
     }
 
     /// Adds `candidate` to a set of minimal constraints. Returns whether it belongs there.
-    pub(super) fn keep_minimal(&self, minimal: &mut Vec<StoreId>, candidate: StoreId) -> bool {
+    pub fn keep_minimal(&self, minimal: &mut Vec<StoreId>, candidate: StoreId) -> bool {
         self.budget.charge(minimal.len());
         if minimal.iter().any(|&other| self.entails(candidate, other)) {
             return false;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::store::{Atom, StoreId, Stores};
-use super::zone;
+use super::conjunctive::lattice::{Atom, StoreId, Stores};
+use super::conjunctive::zone;
 use crate::constraint::name::Name;
 
 /// Below this many stores an index costs more than it saves.
