@@ -2,15 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::conjunctive::lattice::{Atom, StoreId, Stores};
-use super::conjunctive::zone;
-use crate::constraint::name::Name;
+use super::{Decided, Mark, StoreId, Stores};
 
 /// Below this many stores an index costs more than it saves.
 const FEW: usize = 24;
-
-/// A token, or a variable with its value. Every consistent store above one that has it has it too.
-type Mark = (Name, Option<i64>);
 
 #[derive(Default)]
 pub struct Below {
@@ -18,63 +13,62 @@ pub struct Below {
     stores: Vec<StoreId>,
     /// For each distinct store, its places.
     groups: Vec<Vec<usize>>,
+    /// The groups that a store with the mark may entail, and those that any may.
     marked: FxHashMap<Mark, Vec<usize>>,
     unmarked: Vec<usize>,
 }
 
-fn marks(lattice: &Stores, base: StoreId, store: StoreId) -> impl Iterator<Item = Mark> {
-    lattice.lacking(base, store).filter_map(move |atom| match atom {
-        Atom::Token(token) => Some((token, None)),
-        Atom::Bound(bound) if bound.is_relation() => None,
-        Atom::Bound(bound) => {
-            let variable = bound.plus.max(bound.minus);
-            zone::value(lattice.zone(store), variable).map(|value| (variable, Some(value)))
-        }
-    })
-}
-
 impl Below {
-    pub fn reset(&mut self, lattice: &Stores, base: StoreId, stores: impl Iterator<Item = StoreId>) {
+    pub fn reset(&mut self, lattice: &Stores, base: StoreId, stores: impl Iterator<Item = StoreId>) -> Decided<()> {
         self.stores.clear();
         self.stores.extend(stores);
         if self.stores.len() < FEW {
-            return;
+            return Ok(());
         }
-        lattice.budget.charge(self.stores.len());
+        lattice.budget.spend(self.stores.len())?;
         *self = Self { base, stores: std::mem::take(&mut self.stores), ..Self::default() };
-        let mut groups = FxHashMap::default();
+        let (mut groups, mut rarest) = (FxHashMap::default(), Vec::new());
         for (place, &store) in self.stores.iter().enumerate() {
             let group = *groups.entry(store).or_insert(self.groups.len());
             if group == self.groups.len() {
                 self.groups.push(Vec::new());
-                match marks(lattice, base, store).min_by_key(|mark| self.marked.get(mark).map_or(0, Vec::len)) {
-                    Some(mark) => self.marked.entry(mark).or_default().push(group),
-                    None => self.unmarked.push(group),
-                }
+                let mut least = usize::MAX;
+                lattice.needs(base, store, &mut |marks| {
+                    let load = marks.iter().map(|mark| 1 + self.marked.get(mark).map_or(0, Vec::len)).sum();
+                    if load < least {
+                        least = load;
+                        marks.clone_into(&mut rarest);
+                    }
+                })?;
+                self.unmarked.extend(rarest.is_empty().then_some(group));
+                rarest.drain(..).for_each(|mark| self.marked.entry(mark).or_default().push(group));
             }
             self.groups[group].push(place);
         }
+        Ok(())
     }
 
     /// Replaces `places` by those of the stores that `store` entails, in order. An equal store counts if `or_equal`.
-    pub fn find(&self, lattice: &Stores, store: StoreId, or_equal: bool, places: &mut Vec<usize>) {
-        let is_below = |place: usize| {
-            if self.stores[place] == store { or_equal } else { lattice.entails(store, self.stores[place]) }
-        };
+    pub fn find(&self, lattice: &Stores, store: StoreId, or_equal: bool, places: &mut Vec<usize>) -> Decided<()> {
+        let is_below = |other: StoreId| if other == store { Ok(or_equal) } else { lattice.entails(store, other) };
         places.clear();
         if self.stores.len() < FEW || store == StoreId::FALSE {
             lattice.budget.charge(1 + self.stores.len() / 4);
-            return places.extend((0..self.stores.len()).filter(|&place| is_below(place)));
+            for (place, &other) in self.stores.iter().enumerate() {
+                places.extend(is_below(other)?.then_some(place));
+            }
+            return Ok(());
         }
-        let marks: Vec<Mark> = marks(lattice, self.base, store).collect();
+        let marks = lattice.marks(self.base, store);
         for &group in marks.iter().filter_map(|mark| self.marked.get(mark)).flatten().chain(&self.unmarked) {
             lattice.budget.charge(1);
-            if is_below(self.groups[group][0]) {
+            if is_below(self.stores[self.groups[group][0]])? {
                 places.extend(&self.groups[group]);
             }
         }
         lattice.budget.charge(marks.len() + places.len() / 4);
         places.sort();
         places.dedup();
+        Ok(())
     }
 }

@@ -1,37 +1,30 @@
-//! A summary of several stores without relations: every atom that one of them entails.
+//! A summary of several stores. Two sets of which each store is below one of the other set have the same.
 
-use super::conjunctive::lattice::{StoreId, Stores};
-use super::conjunctive::{tokens, zone};
+use super::{Decided, StoreId, Stores};
 
-/// Kept like a store, but neither closed nor checked: it can hold `x<1` and `x>1` and not be `false`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Kept like a store, but it need not be one: it can hold `x<1` and `x>1` and not be `false`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hull(StoreId);
 
 impl Hull {
-    pub fn of(store: StoreId) -> Self {
-        Hull(store)
+    pub fn of(store: StoreId, stores: &mut Stores) -> Self {
+        Hull(stores.system.outline(store))
     }
 
-    pub fn covers(self, other: Hull, stores: &Stores) -> bool {
+    #[inline]
+    pub fn covers(self, other: Hull, stores: &Stores) -> Decided<bool> {
         stores.entails(self.0, other.0)
     }
 
-    pub fn merged(self, other: Hull, stores: &mut Stores) -> Hull {
-        if self.covers(other, stores) {
-            return self;
+    pub fn merged(self, other: Hull, stores: &mut Stores) -> Decided<Hull> {
+        if self.covers(other, stores)? {
+            return Ok(self);
         }
-        if other.covers(self, stores) {
-            return other;
-        }
-        let mut set = Vec::new();
-        tokens::union(stores.tokens(self.0), stores.tokens(other.0), &mut set);
-        let mut bounds = [stores.zone(self.0), stores.zone(other.0)].concat();
-        zone::tighten(&mut bounds);
-        Hull(stores.assemble(set, &bounds))
+        if other.covers(self, stores)? { Ok(other) } else { stores.system.merge_outlines(self.0, other.0).map(Hull) }
     }
 
-    /// An atom of this hull that the other lacks.
-    pub fn atom_beyond(self, other: Hull, stores: &mut Stores) -> Option<StoreId> {
-        (!other.covers(self, stores)).then(|| stores.atom_beyond(self.0, other.0))
+    /// A constraint that this hull, which is that of one store, has, and that no store of the other entails.
+    pub fn barb_beyond(self, other: Hull, stores: &mut Stores) -> Decided<StoreId> {
+        stores.barb_beyond(self.0, other.0)
     }
 }

@@ -1,14 +1,21 @@
-//! The constraint system of Definition 1: tokens under rules, and difference bounds over the natural numbers.
+//! Constraint systems (Definition 1).
 //!
-//! The rest of the code sees a [`StoreId`] and the operations of [`Stores`].
+//! The rest of the code sees a [`StoreId`] and the operations of [`Stores`], and never which system is behind them.
 
 mod below;
 mod conjunctive;
 mod hull;
 mod name;
+mod stores;
+mod system;
+#[cfg(test)]
+mod tests;
+mod undecided;
 
 pub use below::Below;
-pub use conjunctive::lattice::{StoreId, Stores};
-pub use conjunctive::shortest_paths::MAX_RELATED_VARIABLES;
+pub use conjunctive::MAX_RELATED_VARIABLES;
 pub use hull::Hull;
-pub use name::Name;
+pub use name::{Name, Names};
+pub use stores::Stores;
+pub use system::{Guard, Image, Mark, StoreId};
+pub use undecided::{Decided, Undecided};

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::distinguish::{Reason, Refutation};
 use super::{Manner, Wording};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::Side;
 use crate::game::congruence::{Congruence, Matching};
 use crate::game::solver::Solver;
@@ -59,18 +59,18 @@ impl LeastDepth {
     }
 
     /// Finds a win against a pair that differs. Returns whether it is known to be the shortest.
-    pub fn minimise(&mut self, engine: &mut Engine, pair: Pair) -> Result<bool, Halt> {
+    pub fn minimise(&mut self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
         let Some((_, bound)) = self.game.as_ref().and_then(|game| game.loss(pair)) else {
             return self.deepen(engine, pair, u32::MAX).map(|()| true);
         };
         match Rc::clone(engine.budget()).turn(PATIENCE, || self.deepen(engine, pair, bound)) {
             Ok(done) => Ok(done.is_some()),
-            Err(Halt::States | Halt::InfiniteLabels) => Ok(false),
+            Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(false),
             Err(halt) => Err(halt),
         }
     }
 
-    fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: u32) -> Result<(), Halt> {
+    fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: u32) -> Decided<()> {
         let (mut low, mut depth) = (0, 0);
         let mut high = loop {
             match self.probe(engine, pair, depth)? {
@@ -92,7 +92,7 @@ impl LeastDepth {
     }
 
     /// `Differs` by `depth` or less, or else `Same` to `depth` or more.
-    fn probe(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Result<Outcome, Halt> {
+    fn probe(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Decided<Outcome> {
         if pair[0] == pair[1] {
             return Ok(Outcome::Same(u32::MAX));
         }
@@ -116,7 +116,7 @@ impl LeastDepth {
         Ok(outcome)
     }
 
-    fn play(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Result<(Outcome, Option<Attack>), Halt> {
+    fn play(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Decided<(Outcome, Option<Attack>)> {
         engine.budget().spend(4)?;
         let mut suspects = Suspects::default();
         // Agreeing to a given depth is a congruence too.
@@ -168,11 +168,11 @@ impl Model for LeastDepth {
         Reductions.store(engine, state)
     }
 
-    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<StateId, Halt> {
+    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Decided<StateId> {
         Reductions.stimulate(engine, state, stimulus)
     }
 
-    fn steps(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<Vec<StateId>, Halt> {
+    fn steps(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Decided<Vec<StateId>> {
         Reductions.steps(engine, state, stimulus)
     }
 }
@@ -182,14 +182,14 @@ impl Refutation for LeastDepth {
         if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong }
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Result<Reason<StateId>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Decided<Reason<StateId>> {
         let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
         let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
             let stores = pair.map(|state| engine.store(state));
             let [moved, answered] = mover.own_first(stores);
-            let side = if engine.stores.entails(answered, moved) { mover.other() } else { mover };
+            let side = if engine.stores.entails(answered, moved)? { mover.other() } else { mover };
             let [own, other] = side.own_first(stores);
-            return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)));
+            return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)?));
         };
         let (side, target) = (attack.side, attack.step.target);
         self.duel.load(engine, pair)?;
@@ -204,7 +204,7 @@ impl Refutation for LeastDepth {
         Ok(Reason::Step { side, stimulus, target, answers })
     }
 
-    fn describe(&self, engine: &Engine, state: StateId, wording: Wording) -> String {
+    fn describe(&self, engine: &Engine, state: StateId, wording: Wording) -> Decided<String> {
         engine.print_state(state, wording.notation, wording.room)
     }
 }

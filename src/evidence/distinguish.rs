@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Manner, Wording, quantifier, strong_barb, weak_barb};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::logic::formula::{Formula, FormulaId, Formulas, Stimulus};
 use crate::logic::sat::{Evaluator, Model};
 use crate::semantics::Engine;
-use crate::support::budget::Halt;
 use crate::support::deep;
 
 /// Up to this size every operand of the finished formula is tried for removal.
@@ -25,9 +24,8 @@ pub enum Reason<State> {
 pub trait Refutation: Model {
     fn manner(&self) -> Manner;
     /// A barb of `mover`, the side that moved last, is preferred: it tends to rule out many answers at once.
-    fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side)
-    -> Result<Reason<Self::State>, Halt>;
-    fn describe(&self, engine: &Engine, state: Self::State, wording: Wording) -> String;
+    fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side) -> Decided<Reason<Self::State>>;
+    fn describe(&self, engine: &Engine, state: Self::State, wording: Wording) -> Decided<String>;
 }
 
 pub struct Builder<R: Refutation> {
@@ -47,7 +45,7 @@ impl<R: Refutation> Builder<R> {
         }
     }
 
-    pub fn build(&mut self, engine: &mut Engine, pair: [R::State; 2]) -> Result<FormulaId, Halt> {
+    pub fn build(&mut self, engine: &mut Engine, pair: [R::State; 2]) -> Decided<FormulaId> {
         let mut id = self.distinguish(engine, pair, Side::Left)?;
         // An operand may be there for an answer that another part of the formula rules out as well.
         'shrink: while self.formulas.size(id) <= PRUNED_SIZE {
@@ -62,11 +60,11 @@ impl<R: Refutation> Builder<R> {
         Ok(id)
     }
 
-    fn holds(&mut self, engine: &mut Engine, id: FormulaId, state: R::State) -> Result<bool, Halt> {
+    fn holds(&mut self, engine: &mut Engine, id: FormulaId, state: R::State) -> Decided<bool> {
         self.evaluator.holds(engine, &self.formulas, id, state)
     }
 
-    fn distinguish(&mut self, engine: &mut Engine, pair: [R::State; 2], mover: Side) -> Result<FormulaId, Halt> {
+    fn distinguish(&mut self, engine: &mut Engine, pair: [R::State; 2], mover: Side) -> Decided<FormulaId> {
         if let Some(&id) = self.built.get(&pair) {
             return Ok(id);
         }
@@ -96,7 +94,7 @@ impl<R: Refutation> Builder<R> {
         side: Side,
         operands: &[FormulaId],
         answer: R::State,
-    ) -> Result<bool, Halt> {
+    ) -> Decided<bool> {
         for &operand in operands {
             if self.holds(engine, operand, answer)? != (side == Side::Left) {
                 return Ok(true);

@@ -13,7 +13,7 @@ pub use story::{Ending, Manner, Turn};
 
 use self::depth::LeastDepth;
 use self::distinguish::Refutation;
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
@@ -21,7 +21,6 @@ use crate::graph::imported::Reachable;
 use crate::logic::formula::{Formula, FormulaId, Formulas, Stimulus};
 use crate::refinement::partition::History;
 use crate::semantics::{Engine, StateId};
-use crate::support::budget::Halt;
 use crate::syntax::ast::{Equivalence, Quantifier};
 use crate::syntax::notation::Notation;
 
@@ -67,9 +66,15 @@ pub struct Distinction {
 }
 
 impl Distinction {
-    fn new(engine: &Engine, formulas: &Formulas, id: FormulaId, least_depth: Option<bool>, wording: Wording) -> Self {
-        let formula = formulas.print(id, &engine.stores, wording.notation, wording.room);
-        Self { formula_cut: formula.ends_with("..."), formula, depth: formulas.depth(id), least_depth }
+    fn new(
+        engine: &Engine,
+        formulas: &Formulas,
+        id: FormulaId,
+        least_depth: Option<bool>,
+        wording: Wording,
+    ) -> Decided<Self> {
+        let formula = formulas.print(id, &engine.stores, wording.notation, wording.room)?;
+        Ok(Self { formula_cut: formula.ends_with("..."), formula, depth: formulas.depth(id), least_depth })
     }
 }
 
@@ -79,19 +84,20 @@ pub fn for_configurations(
     equivalence: Equivalence,
     decision: Decision,
     wording: Wording,
-) -> Result<Evidence, Halt> {
+) -> Decided<Evidence> {
     if decision.is_equivalent() {
         return proof::of_decision(engine, pair, &decision, wording).map(Evidence::Proof);
     }
     let game = match decision {
-        Decision::Chaining(Chained::Different(implication)) => return Ok(unproved(engine, implication, wording)),
+        Decision::Chaining(Chained::Different(implication)) => return unproved(engine, implication, wording),
         Decision::WeakGame { solver, .. } => {
             let mut refutation = refutations::Weak(solver);
             let root = refutation.root(engine, pair)?;
             return explain(engine, refutation, root, None, wording);
         }
         Decision::Game { solver, .. } => Some(solver),
-        _ => None,
+        Decision::StoresDiffer | Decision::Refinement { .. } => None,
+        Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) => unreachable!("these are equivalences"),
     };
     let mut refutation = LeastDepth::new(equivalence, game);
     let least = refutation.minimise(engine, pair)?;
@@ -101,15 +107,10 @@ pub fn for_configurations(
     explain(engine, refutation, pair, Some(least), wording)
 }
 
-pub fn for_imported(
-    engine: &mut Engine,
-    system: &Reachable,
-    history: &History,
-    wording: Wording,
-) -> Result<Evidence, Halt> {
+pub fn for_imported(engine: &mut Engine, system: &Reachable, history: &History, wording: Wording) -> Decided<Evidence> {
     let pair = [system.roots[0], system.roots[1]];
     if history.together(pair) {
-        return Ok(Evidence::Proof(proof::of_partition(history, wording, |node| system.name(node))));
+        return proof::of_partition(history, wording, |node| Ok(system.name(node))).map(Evidence::Proof);
     }
     explain(engine, refutations::Rounds { system, history }, pair, Some(true), wording)
 }
@@ -120,10 +121,10 @@ fn explain<R: Refutation>(
     pair: [R::State; 2],
     least: Option<bool>,
     wording: Wording,
-) -> Result<Evidence, Halt> {
+) -> Decided<Evidence> {
     let mut builder = distinguish::Builder::new(refutation);
     let id = builder.build(engine, pair)?;
-    let formula = Some(Distinction::new(engine, &builder.formulas, id, least, wording));
+    let formula = Some(Distinction::new(engine, &builder.formulas, id, least, wording)?);
     let depth = |pair| builder.built.get(&pair).map_or(0, |&id| 1 + builder.formulas.depth(id));
     let story = story::tell(engine, &mut builder.evaluator.model, pair, &depth, wording)?;
     Ok(Evidence::Difference(Difference { formula, ..story }))
@@ -145,16 +146,20 @@ fn quantifier(side: Side) -> Quantifier {
     side.own_first([Quantifier::Some, Quantifier::All])[0]
 }
 
-fn unproved(engine: &Engine, Implication { side, premise, conclusion }: Implication, wording: Wording) -> Evidence {
+fn unproved(
+    engine: &Engine,
+    Implication { side, premise, conclusion }: Implication,
+    wording: Wording,
+) -> Decided<Evidence> {
     let mut formulas = Formulas::default();
     let id = weak_barb(&mut formulas, side, premise, conclusion);
     let print = |store| engine.stores.print(store, wording.notation);
-    let added = (premise != StoreId::TRUE).then(|| print(premise));
-    Evidence::Difference(Difference {
-        formula: Some(Distinction::new(engine, &formulas, id, None, wording)),
+    let added = (premise != StoreId::TRUE).then(|| print(premise)).transpose()?;
+    Ok(Evidence::Difference(Difference {
+        formula: Some(Distinction::new(engine, &formulas, id, None, wording)?),
         story: (wording.rows > 0).then(Vec::new),
         manner: Manner::Weak,
         turn_count: 0,
-        ending: Some(Ending { side, barb: print(conclusion), added }),
-    })
+        ending: Some(Ending { side, barb: print(conclusion)?, added }),
+    }))
 }

@@ -3,15 +3,15 @@
 use serde::Serialize;
 
 use super::Wording;
+use crate::constraint::Decided;
 use crate::game::Side;
-use crate::game::chaining::Chained;
+use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
 use crate::game::solver::Shortcut;
 use crate::game::weak::Position;
 use crate::graph::Node;
 use crate::refinement::partition::History;
 use crate::semantics::{Engine, StateId};
-use crate::support::budget::Halt;
 
 #[derive(Debug, Serialize)]
 pub struct Proof {
@@ -54,16 +54,16 @@ impl Proof {
     }
 }
 
-pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wording: Wording) -> Result<Proof, Halt> {
+pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wording: Wording) -> Decided<Proof> {
     let print = |state| engine.print_state(state, wording.notation, wording.room);
     let pairs = |proof, pairs: Vec<([StateId; 2], Because)>| {
         let ground = |&([left, right], because): &([StateId; 2], Because)| {
-            engine.budget().spend(1).map(|()| Ground::Pair { left: print(left), right: print(right), because })
+            Ok(Ground::Pair { left: print(left)?, right: print(right)?, because })
         };
         Ok(Proof::new(
             proof,
             pairs.len(),
-            pairs.iter().take(wording.rows).map(ground).collect::<Result<_, _>>()?,
+            pairs.iter().take(wording.rows).map(ground).collect::<Decided<_>>()?,
             wording,
         ))
     };
@@ -88,31 +88,30 @@ pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wor
             pairs(Kind::WeakBisimulation, states.collect())
         }
         Decision::Refinement { closure, refinement, .. } => {
-            Ok(of_partition(&refinement.history, wording, |node| print(closure.states[node.index()])))
+            of_partition(&refinement.history, wording, |node| print(closure.states[node.index()]))
         }
         Decision::Chaining(Chained::Equivalent(implications)) => {
             let print = |store| engine.stores.print(store, wording.notation);
             let grounds = implications.iter().take(wording.rows);
-            let grounds = grounds.map(|i| Ground::Implication {
-                side: i.side,
-                premise: print(i.premise),
-                conclusion: print(i.conclusion),
+            let grounds = grounds.map(|&Implication { side, premise, conclusion }| {
+                Ok(Ground::Implication { side, premise: print(premise)?, conclusion: print(conclusion)? })
             });
-            Ok(Proof::new(Kind::Implications, implications.len(), grounds.collect(), wording))
+            Ok(Proof::new(Kind::Implications, implications.len(), grounds.collect::<Decided<_>>()?, wording))
         }
-        _ => pairs(Kind::Identity, vec![(pair, Because::Identical)]),
+        Decision::Identical => pairs(Kind::Identity, vec![(pair, Because::Identical)]),
+        Decision::StoresDiffer | Decision::Chaining(Chained::Different(_)) => unreachable!("these are differences"),
     }
 }
 
 /// The blocks of a stable partition that relate different states.
-pub fn of_partition(history: &History, wording: Wording, print: impl Fn(Node) -> String) -> Proof {
+pub fn of_partition(history: &History, wording: Wording, print: impl Fn(Node) -> Decided<String>) -> Decided<Proof> {
     let mut blocks = history.blocks(history.last_round());
     blocks.retain(|block| block.len() > 1);
     blocks.sort_unstable();
-    let ground = |block: &Vec<Node>| Ground::Block {
-        states: block.iter().take(wording.rows).map(|&node| print(node)).collect(),
-        state_count: block.len(),
+    let ground = |block: &Vec<Node>| {
+        let states = block.iter().take(wording.rows).map(|&node| print(node)).collect::<Decided<_>>()?;
+        Ok(Ground::Block { states, state_count: block.len() })
     };
     let proof = if blocks.is_empty() { Kind::Identity } else { Kind::Partition };
-    Proof::new(proof, blocks.len(), blocks.iter().take(wording.rows).map(ground).collect(), wording)
+    Ok(Proof::new(proof, blocks.len(), blocks.iter().take(wording.rows).map(ground).collect::<Decided<_>>()?, wording))
 }

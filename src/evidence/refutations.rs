@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::distinguish::{Reason, Refutation};
 use super::{Manner, Wording};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::game::silent::ClassId;
 use crate::game::solver::Solver;
@@ -15,12 +15,11 @@ use crate::logic::formula::Stimulus;
 use crate::logic::sat::Model;
 use crate::refinement::partition::History;
 use crate::semantics::{Engine, StateId};
-use crate::support::budget::Halt;
 
 pub struct Weak(pub Box<Solver<WeakGame>>);
 
 impl Weak {
-    pub fn root(&mut self, engine: &mut Engine, [left, right]: [StateId; 2]) -> Result<[ClassId; 2], Halt> {
+    pub fn root(&mut self, engine: &mut Engine, [left, right]: [StateId; 2]) -> Decided<[ClassId; 2]> {
         Ok([self.0.game.silent.class_of(engine, left)?, self.0.game.silent.class_of(engine, right)?])
     }
 }
@@ -33,11 +32,11 @@ impl Model for Weak {
         self.0.game.silent.class(class).store
     }
 
-    fn stimulate(&mut self, engine: &mut Engine, class: ClassId, stimulus: &Stimulus) -> Result<ClassId, Halt> {
+    fn stimulate(&mut self, engine: &mut Engine, class: ClassId, stimulus: &Stimulus) -> Decided<ClassId> {
         if let Stimulus::Add(label) = *stimulus { self.0.game.silent.adding(engine, class, label) } else { Ok(class) }
     }
 
-    fn steps(&mut self, _: &mut Engine, class: ClassId, _: &Stimulus) -> Result<Vec<ClassId>, Halt> {
+    fn steps(&mut self, _: &mut Engine, class: ClassId, _: &Stimulus) -> Decided<Vec<ClassId>> {
         Ok(self.0.game.silent.successors(class).to_vec())
     }
 }
@@ -47,12 +46,12 @@ impl Refutation for Weak {
         Manner::Weak
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: [ClassId; 2], mover: Side) -> Result<Reason<ClassId>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: [ClassId; 2], mover: Side) -> Decided<Reason<ClassId>> {
         let attack = self.0.loss(Position::Pair(pair)).and_then(|(attack, _)| attack);
         let silent = &mut self.0.game.silent;
         for side in [mover, mover.other()] {
-            let [own, other] = side.own_first(pair).map(|class| silent.class(class).hull);
-            if let Some(barb) = own.atom_beyond(other, &mut engine.stores) {
+            let [own, other] = side.own_first(pair);
+            if let Some(barb) = silent.barb_beyond(engine, own, other)? {
                 return Ok(Reason::Barb(side, barb));
             }
         }
@@ -69,7 +68,7 @@ impl Refutation for Weak {
         })
     }
 
-    fn describe(&self, engine: &Engine, class: ClassId, wording: Wording) -> String {
+    fn describe(&self, engine: &Engine, class: ClassId, wording: Wording) -> Decided<String> {
         engine.print_state(self.0.game.silent.members(class)[0], wording.notation, wording.room)
     }
 }
@@ -87,11 +86,11 @@ impl Model for Rounds<'_> {
         self.system.store(engine, node)
     }
 
-    fn stimulate(&mut self, engine: &mut Engine, node: Node, stimulus: &Stimulus) -> Result<Node, Halt> {
+    fn stimulate(&mut self, engine: &mut Engine, node: Node, stimulus: &Stimulus) -> Decided<Node> {
         self.system.stimulate(engine, node, stimulus)
     }
 
-    fn steps(&mut self, engine: &mut Engine, node: Node, stimulus: &Stimulus) -> Result<Vec<Node>, Halt> {
+    fn steps(&mut self, engine: &mut Engine, node: Node, stimulus: &Stimulus) -> Decided<Vec<Node>> {
         self.system.steps(engine, node, stimulus)
     }
 }
@@ -101,7 +100,7 @@ impl Refutation for Rounds<'_> {
         Manner::Labelled
     }
 
-    fn reason(&mut self, engine: &mut Engine, pair: [Node; 2], _: Side) -> Result<Reason<Node>, Halt> {
+    fn reason(&mut self, engine: &mut Engine, pair: [Node; 2], _: Side) -> Decided<Reason<Node>> {
         let before = self.history.parting_round(pair).map_or(0, |round| round.saturating_sub(1));
         let key = |edge: Edge| (edge.label, self.history.block(edge.target, before));
         for side in Side::BOTH {
@@ -116,7 +115,7 @@ impl Refutation for Rounds<'_> {
         unreachable!("states that part in a round have different signatures in the round before")
     }
 
-    fn describe(&self, _: &Engine, node: Node, _: Wording) -> String {
-        self.system.name(node)
+    fn describe(&self, _: &Engine, node: Node, _: Wording) -> Decided<String> {
+        Ok(self.system.name(node))
     }
 }

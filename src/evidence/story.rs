@@ -4,11 +4,10 @@ use serde::Serialize;
 
 use super::distinguish::{Reason, Refutation};
 use super::{Difference, Wording};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::logic::formula::Stimulus;
 use crate::semantics::Engine;
-use crate::support::budget::Halt;
 
 /// How a move is answered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +48,7 @@ pub fn tell<R: Refutation>(
     mut pair: [R::State; 2],
     strength: &dyn Fn([R::State; 2]) -> u32,
     wording: Wording,
-) -> Result<Difference, Halt> {
+) -> Decided<Difference> {
     let mut told = Difference {
         formula: None,
         story: (wording.rows > 0).then(Vec::new),
@@ -62,7 +61,7 @@ pub fn tell<R: Refutation>(
         engine.budget().spend(1)?;
         match refutation.reason(engine, pair, mover)? {
             Reason::Barb(side, barb) => {
-                let barb = engine.stores.print(barb, wording.notation);
+                let barb = engine.stores.print(barb, wording.notation)?;
                 told.ending = Some(Ending { side, barb, added: None });
                 return Ok(told);
             }
@@ -73,11 +72,11 @@ pub fn tell<R: Refutation>(
                 if let Some(story) = told.story.as_mut().filter(|story| story.len() < wording.rows.div_ceil(2)) {
                     story.push(Turn {
                         side,
-                        label: stimulus.print(&engine.stores, wording.notation),
+                        label: stimulus.print(&engine.stores, wording.notation)?,
                         silent: stimulus == Stimulus::Add(StoreId::TRUE),
-                        to: refutation.describe(engine, target, wording),
+                        to: refutation.describe(engine, target, wording)?,
                         answer_count: answers.len(),
-                        answer: best.map(|answer| refutation.describe(engine, answer, wording)),
+                        answer: best.map(|answer| refutation.describe(engine, answer, wording)).transpose()?,
                     });
                 }
                 let Some(answer) = best else { return Ok(told) };

@@ -6,10 +6,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
-use crate::constraint::{Name, StoreId};
-use crate::semantics::{Engine, StateId, Term, TermId};
-use crate::support::budget::Halt;
-use crate::support::deep;
+use crate::constraint::{Decided, Mark, StoreId};
+use crate::program::{Term, TermId};
+use crate::semantics::{Engine, StateId};
+use crate::support::{Fallible, deep};
 
 /// How many earlier visits of a call are searched for one with weaker guards.
 const RECENT_VISITS: usize = 32;
@@ -31,13 +31,13 @@ pub struct Chain {
     /// The processes to look at, of which the first `done` have been.
     agenda: Vec<TermId>,
     done: usize,
-    /// The `ask`s that wait for news of each name.
-    waiting: FxHashMap<Name, Vec<TermId>>,
-    waits: Trail<(Name, TermId)>,
+    /// The `ask`s that wait for each mark.
+    waiting: FxHashMap<Mark, Vec<TermId>>,
+    waits: Trail<(Mark, TermId)>,
 }
 
 #[derive(Clone, Copy)]
-struct Mark {
+struct Checkpoint {
     store: StoreId,
     started: usize,
     agenda: usize,
@@ -47,7 +47,7 @@ struct Mark {
 
 impl Chain {
     /// Runs a configuration to its final store.
-    pub fn new(engine: &mut Engine, state: StateId) -> Result<Self, Halt> {
+    pub fn new(engine: &mut Engine, state: StateId) -> Decided<Self> {
         let (started, agenda, waiting, waits) = Default::default();
         let mut chain = Self { store: engine.store(state), started, agenda, done: 0, waiting, waits };
         chain.start(engine.process(state));
@@ -61,42 +61,44 @@ impl Chain {
         }
     }
 
-    fn add(&mut self, engine: &mut Engine, constraint: StoreId) {
+    fn add(&mut self, engine: &mut Engine, constraint: StoreId) -> Decided<()> {
         let before = self.store;
-        self.store = engine.stores.join(before, constraint);
-        let mut news: Vec<Name> = engine.stores.lacking_names(before, self.store).flatten().collect();
-        news.sort_unstable();
-        news.dedup();
-        self.agenda.extend(news.iter().filter_map(|name| self.waiting.get(name)).flatten());
+        self.store = engine.stores.join(before, constraint)?;
+        let news = engine.stores.marks(before, self.store);
+        self.agenda.extend(news.iter().filter_map(|mark| self.waiting.get(mark)).flatten());
+        Ok(())
     }
 
     /// Runs until the store entails `goal`, or nothing is left to run.
-    fn derives(&mut self, engine: &mut Engine, goal: StoreId) -> Result<bool, Halt> {
-        while !engine.stores.entails(self.store, goal) {
+    fn derives(&mut self, engine: &mut Engine, goal: StoreId) -> Decided<bool> {
+        while !engine.stores.entails(self.store, goal)? {
             let Some(&process) = self.agenda.get(self.done) else { return Ok(false) };
             engine.budget().spend(1)?;
             engine.budget().count_states(self.started.len())?;
             self.done += 1;
-            match engine.terms.get(process) {
-                Term::Tell(told) => self.add(engine, told),
-                Term::Ask(guard, body) if engine.stores.entails(self.store, guard) => self.start(body),
+            match engine.term(process) {
+                Term::Tell(told) => self.add(engine, told)?,
+                Term::Ask(guard, body) if engine.stores.entails(self.store, guard)? => self.start(body),
                 Term::Ask(guard, _) => {
-                    for name in engine.stores.lacking_names(self.store, guard).next().into_iter().flatten() {
-                        if self.waits.insert((name, process)) {
-                            self.waiting.entry(name).or_default().push(process);
+                    let mut first = true;
+                    engine.stores.needs(self.store, guard, &mut |marks| {
+                        for &mark in if std::mem::take(&mut first) { marks } else { &[] } {
+                            if self.waits.insert((mark, process)) {
+                                self.waiting.entry(mark).or_default().push(process);
+                            }
                         }
-                    }
+                    })?;
                 }
                 Term::Compound(_, operands) => operands.terms().for_each(|operand| self.start(operand)),
-                Term::Call(..) => self.start(engine.unfold(process)),
+                Term::Call(..) => self.start(engine.unfold(process)?),
                 Term::Nil | Term::Exists { .. } => {}
             }
         }
         Ok(true)
     }
 
-    fn mark(&self) -> Mark {
-        Mark {
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
             store: self.store,
             started: self.started.len(),
             agenda: self.agenda.len(),
@@ -105,14 +107,14 @@ impl Chain {
         }
     }
 
-    fn rewind(&mut self, mark: Mark) {
+    fn rewind(&mut self, mark: Checkpoint) {
         (self.store, self.done) = (mark.store, mark.done);
         self.agenda.truncate(mark.agenda);
         while self.started.len() > mark.started {
             self.started.pop();
         }
         while self.waits.len() > mark.waits {
-            self.waits.pop().and_then(|(name, _)| self.waiting.get_mut(&name)?.pop());
+            self.waits.pop().and_then(|(mark, _)| self.waiting.get_mut(&mark)?.pop());
         }
     }
 }
@@ -129,16 +131,16 @@ struct Proof<'a> {
 
 impl Proof<'_> {
     /// The first implication of `process`, under the guards `premise`, that does not follow.
-    fn refute(&mut self, process: TermId, premise: StoreId) -> Result<Option<Implication>, Halt> {
+    fn refute(&mut self, process: TermId, premise: StoreId) -> Decided<Option<Implication>> {
         let budget = Rc::clone(self.engine.budget());
         budget.spend(1)?;
-        deep(|| match self.engine.terms.get(process) {
+        deep(|| match self.engine.term(process) {
             Term::Nil | Term::Exists { .. } => Ok(None),
             Term::Tell(conclusion) => self.refute_conclusion(premise, conclusion),
             Term::Ask(guard, body) => {
-                let mark = self.other.mark();
-                self.other.add(self.engine, guard);
-                let premise = self.engine.stores.join(premise, guard);
+                let mark = self.other.checkpoint();
+                self.other.add(self.engine, guard)?;
+                let premise = self.engine.stores.join(premise, guard)?;
                 let refuted = if self.other.store == StoreId::FALSE { None } else { self.refute(body, premise)? };
                 self.other.rewind(mark);
                 Ok(refuted)
@@ -153,23 +155,23 @@ impl Proof<'_> {
             }
             Term::Call(..) => {
                 let earlier = self.premises.entry(process).or_default();
-                let covered =
-                    earlier.iter().rev().take(RECENT_VISITS).any(|&weaker| self.engine.stores.entails(premise, weaker));
+                let mut recent = earlier.iter().rev().take(RECENT_VISITS);
+                let covered = recent.try_any(|&weaker| self.engine.stores.entails(premise, weaker))?;
                 if covered || self.other.started.contains(&process) || !self.visited.insert((process, premise)) {
                     return Ok(None);
                 }
                 earlier.push(premise);
                 budget.count_states(self.visited.len())?;
-                let body = self.engine.unfold(process);
+                let body = self.engine.unfold(process)?;
                 self.refute(body, premise)
             }
         })
     }
 
-    fn refute_conclusion(&mut self, premise: StoreId, conclusion: StoreId) -> Result<Option<Implication>, Halt> {
+    fn refute_conclusion(&mut self, premise: StoreId, conclusion: StoreId) -> Decided<Option<Implication>> {
         let implication = Implication { side: self.side, premise, conclusion };
         if !self.other.derives(self.engine, conclusion)? {
-            let conclusion = self.engine.stores.barb_beyond(conclusion, self.other.store);
+            let conclusion = self.engine.stores.barb_beyond(conclusion, self.other.store)?;
             return Ok(Some(Implication { conclusion, ..implication }));
         }
         self.proved.extend((conclusion != StoreId::TRUE).then_some(implication));
@@ -184,7 +186,7 @@ pub enum Chained {
     Different(Implication),
 }
 
-pub fn compare(engine: &mut Engine, pair: [StateId; 2]) -> Result<Chained, Halt> {
+pub fn compare(engine: &mut Engine, pair: [StateId; 2]) -> Decided<Chained> {
     let mut proved = Trail::default();
     for side in Side::BOTH {
         let [own, other] = side.own_first(pair);

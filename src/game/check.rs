@@ -6,9 +6,11 @@ use super::chaining::{self, Chained};
 use super::solver::Solver;
 use super::strong::{Pair, StrongGame, move_set};
 use super::weak::{Position, WeakGame};
+use crate::constraint::{Decided, Undecided};
 use crate::graph::closure::{Closure, Deriving};
+use crate::program::Features;
 use crate::refinement::strong::Refinement;
-use crate::semantics::{Engine, Features};
+use crate::semantics::Engine;
 use crate::support::budget::Halt;
 use crate::syntax::ast::Equivalence;
 
@@ -37,11 +39,11 @@ impl Decision {
     }
 }
 
-pub fn decide(engine: &mut Engine, pair: Pair, equivalence: Equivalence, features: Features) -> Result<Decision, Halt> {
+pub fn decide(engine: &mut Engine, pair: Pair, equivalence: Equivalence, features: Features) -> Decided<Decision> {
     match equivalence {
         _ if pair[0] == pair[1] => Ok(Decision::Identical),
         Equivalence::Weak if features.is_implicational() => chaining::compare(engine, pair).map(Decision::Chaining),
-        Equivalence::Weak if features.relations => Err(Halt::WeakWithRelations),
+        Equivalence::Weak if features.relations => Err(Undecided::WeakWithRelations),
         Equivalence::Weak => decide_weak(engine, pair),
         _ if engine.store(pair[0]) != engine.store(pair[1]) => Ok(Decision::StoresDiffer),
         _ => decide_strong(engine, pair, equivalence),
@@ -60,20 +62,20 @@ impl Contender {
     fn take_turn<T>(
         &mut self,
         engine: &mut Engine,
-        method: impl FnOnce(&mut Engine) -> Result<T, Halt>,
-    ) -> Result<Option<T>, Halt> {
+        method: impl FnOnce(&mut Engine) -> Decided<T>,
+    ) -> Decided<Option<T>> {
         if !self.running {
             return Ok(None);
         }
         let result = Rc::clone(engine.budget()).turn(self.turn, || method(engine));
         self.turn = self.turn.saturating_mul(2);
-        self.running = !matches!(result, Err(Halt::States));
+        self.running = !matches!(result, Err(Undecided::Halt(Halt::States)));
         if self.running { result } else { Ok(None) }
     }
 }
 
 /// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot.
-fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Result<Decision, Halt> {
+fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
     let mut solver = Box::new(Solver::new(StrongGame::new(equivalence), pair));
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
     let mut closure = Box::new(Closure::new(engine, &pair, move_set(equivalence), deriving)?);
@@ -90,11 +92,11 @@ fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> R
             return Ok(Decision::Refinement { equivalent: refinement.history.together(roots), closure, refinement });
         }
     }
-    Err(Halt::States)
+    Err(Halt::States.into())
 }
 
 /// Strong implies weak, and the strong game has the congruence on its side, so it gets turns until it says no.
-fn decide_weak(engine: &mut Engine, pair: Pair) -> Result<Decision, Halt> {
+fn decide_weak(engine: &mut Engine, pair: Pair) -> Decided<Decision> {
     let mut strong_solver = Box::new(Solver::new(StrongGame::new(Equivalence::Saturated), pair));
     let mut weak = WeakStart::default();
     let mut strong_game = Contender { running: engine.store(pair[0]) == engine.store(pair[1]), ..Contender::NEW };
@@ -109,7 +111,7 @@ fn decide_weak(engine: &mut Engine, pair: Pair) -> Result<Decision, Halt> {
             None => {}
         }
     }
-    Err(Halt::States)
+    Err(Halt::States.into())
 }
 
 /// The weak game, whose first position can itself take several turns to find.
@@ -120,7 +122,7 @@ pub(super) struct WeakStart {
 }
 
 impl WeakStart {
-    pub fn solve(&mut self, engine: &mut Engine, pair: Pair) -> Result<Decision, Halt> {
+    pub fn solve(&mut self, engine: &mut Engine, pair: Pair) -> Decided<Decision> {
         let mut solver = match self.solver.take() {
             Some(solver) => solver,
             None => {

@@ -8,10 +8,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::strong::Pair;
-use crate::constraint::{Below, StoreId};
-use crate::semantics::{Engine, Move, MoveSet, Operator, StateId, Term, TermId};
-use crate::support::budget::Halt;
-use crate::support::deep;
+use crate::constraint::{Below, Decided, StoreId};
+use crate::program::{Operator, Term, TermId};
+use crate::semantics::{Engine, Move, MoveSet, StateId, open_alike};
+use crate::support::{Fallible, deep};
 
 /// Up to this many copies of an operand are matched one by one, and more only all at once.
 const COPIES_MATCHED_SINGLY: u32 = 256;
@@ -24,7 +24,7 @@ pub enum Matching {
 }
 
 /// Whether a pair is known to differ.
-type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Result<bool, Halt>;
+type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Decided<bool>;
 
 type Multiset = IndexMap<TermId, u32, FxBuildHasher>;
 
@@ -36,17 +36,17 @@ pub struct Congruence {
 }
 
 impl Congruence {
-    pub fn matching(&mut self, engine: &mut Engine, pair: Pair, differs: Differs) -> Result<Matching, Halt> {
+    pub fn matching(&mut self, engine: &mut Engine, pair: Pair, differs: Differs) -> Decided<Matching> {
         let store = engine.store(pair[0]);
-        let terms = pair.map(|state| engine.unfold_fully(engine.process(state)));
+        let terms = [engine.unfold_fully(engine.process(pair[0]))?, engine.unfold_fully(engine.process(pair[1]))?];
         if terms[0] == terms[1] {
             return Ok(Matching::Complete(Vec::new()));
         }
-        if let Some(bodies) = engine.open_alike(terms, store) {
+        if let Some(bodies) = open_alike(engine, terms, store)? {
             let matched = bodies[0] == bodies[1] || !differs(engine, bodies)?;
             return Ok(if matched { Matching::Complete(vec![bodies]) } else { Matching::Incomplete(Vec::new()) });
         }
-        match terms.map(|term| engine.terms.get(term)) {
+        match terms.map(|term| engine.term(term)) {
             [Term::Compound(left, _), Term::Compound(right, _)] if left == right => {
                 self.match_operands(engine, left, terms, store, differs)
             }
@@ -61,10 +61,10 @@ impl Congruence {
         terms: [TermId; 2],
         store: StoreId,
         differs: Differs,
-    ) -> Result<Matching, Halt> {
+    ) -> Decided<Matching> {
         let unmatched = Ok(Matching::Incomplete(Vec::new()));
         // Branches that are prefixes are what the game compares anyway.
-        if operator == Operator::Choice && !terms.iter().any(|&term| has_concurrent_branch(engine, term)) {
+        if operator == Operator::Choice && !terms.iter().try_any(|&term| has_concurrent_branch(engine, term))? {
             return unmatched;
         }
         let (Some(mut left), Some(mut right)) =
@@ -100,10 +100,9 @@ impl Congruence {
             return unmatched;
         }
         // What is left over may still be bisimilar as a whole, as `a || b` is to its interleavings.
-        let whole = rest.each_ref().map(|operands| {
-            let term = engine.terms.compound(operator, operands, &engine.stores);
-            engine.state(term, store)
-        });
+        let [left, right] =
+            rest.each_ref().map(|operands| engine.program.terms.compound(operator, operands, &engine.stores));
+        let whole = [engine.state(left?, store), engine.state(right?, store)];
         if whole[0] != whole[1] {
             if rest.iter().any(Vec::is_empty) || differs(engine, whole)? {
                 return Ok(Matching::Incomplete(
@@ -116,16 +115,16 @@ impl Congruence {
     }
 
     /// Equal for states that one step cannot tell apart: the least enabling stores, and the stores that they lead to.
-    fn fingerprint(&mut self, engine: &mut Engine, state: StateId) -> Result<u64, Halt> {
+    fn fingerprint(&mut self, engine: &mut Engine, state: StateId) -> Decided<u64> {
         if let Some(&known) = self.fingerprints.get(&state) {
             return Ok(known);
         }
         engine.moves(state, MoveSet::Least, &mut self.moves)?;
-        self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling));
+        self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling))?;
         let (mut least, mut weaker) = (Vec::new(), Vec::new());
         for step in &self.moves {
             engine.budget().spend(1)?;
-            self.below.find(&engine.stores, step.enabling, false, &mut weaker);
+            self.below.find(&engine.stores, step.enabling, false, &mut weaker)?;
             least.extend(weaker.is_empty().then(|| (step.enabling, engine.store(step.target))));
         }
         least.sort_unstable();
@@ -134,16 +133,16 @@ impl Congruence {
     }
 }
 
-fn has_concurrent_branch(engine: &mut Engine, choice: TermId) -> bool {
-    let Term::Compound(_, branches) = engine.terms.get(choice) else { return false };
-    branches.terms().collect::<smallvec::SmallVec<[TermId; 8]>>().into_iter().any(|branch| {
-        let branch = engine.unfold_fully(branch);
-        matches!(engine.terms.get(branch), Term::Compound(Operator::Parallel, _) | Term::Exists { .. })
+fn has_concurrent_branch(engine: &mut Engine, choice: TermId) -> Decided<bool> {
+    let Term::Compound(_, branches) = engine.term(choice) else { return Ok(false) };
+    branches.terms().collect::<smallvec::SmallVec<[TermId; 8]>>().into_iter().try_any(|branch| {
+        let branch = engine.unfold_fully(branch)?;
+        Ok(matches!(engine.term(branch), Term::Compound(Operator::Parallel, _) | Term::Exists { .. }))
     })
 }
 
 /// The operands of `term`, also through calls that stand for the same operator. `None` if there are too many to count.
-fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Result<Option<Multiset>, Halt> {
+fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Decided<Option<Multiset>> {
     let mut operands = Multiset::default();
     let mut branches_seen = rustc_hash::FxHashSet::default();
     let mut pending = vec![(term, 1u64)];
@@ -152,8 +151,8 @@ fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Result<Opti
         if operator == Operator::Choice && !branches_seen.insert(term) {
             continue;
         }
-        let body = engine.unfold_fully(term);
-        match engine.terms.get(body) {
+        let body = engine.unfold_fully(term)?;
+        match engine.term(body) {
             Term::Nil => {}
             Term::Compound(inner, parts) if inner == operator => {
                 pending.extend(parts.iter().rev().map(|(part, each)| (part, copies.saturating_mul(u64::from(each)))));
@@ -174,7 +173,7 @@ fn pair_off(
     bucket: [Vec<StateId>; 2],
     differs: Differs,
     pairs: &mut Vec<Pair>,
-) -> Result<[Vec<StateId>; 2], Halt> {
+) -> Decided<[Vec<StateId>; 2]> {
     let [left, right] = bucket;
     let mut search = Search { partners: vec![None; right.len()], tried: Vec::new(), right, differs };
     let mut left_over = Vec::new();
@@ -199,7 +198,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn place(&mut self, engine: &mut Engine, state: StateId) -> Result<bool, Halt> {
+    fn place(&mut self, engine: &mut Engine, state: StateId) -> Decided<bool> {
         engine.budget().spend(1 + self.right.len() / 16)?;
         for free in [true, false] {
             for place in 0..self.right.len() {

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use crate::constraint::{Hull, StoreId};
-use crate::semantics::{Engine, Selection, StateId, TermId};
-use crate::support::budget::Halt;
+use crate::constraint::{Decided, Hull, StoreId, Undecided};
+use crate::program::TermId;
+use crate::semantics::{Engine, Selection, StateId};
 use crate::support::scc::{self, Digraph};
-use crate::support::{cell, id};
+use crate::support::{Fallible, cell, id};
 
 id! {
     /// States that reach each other by reductions.
@@ -18,7 +18,8 @@ id! {
 
 pub struct Class {
     pub store: StoreId,
-    /// The atoms that the class can come to entail. Weakly bisimilar states have the same.
+    /// The hull of the store, and that of all that the class can reach. Weakly bisimilar states share the second.
+    pub own: Hull,
     pub hull: Hull,
     members: Range<usize>,
     successors: Range<usize>,
@@ -36,7 +37,7 @@ pub struct Silent {
 
 impl Silent {
     /// The class of the state that `state` settles in.
-    pub fn class_of(&mut self, engine: &mut Engine, state: StateId) -> Result<ClassId, Halt> {
+    pub fn class_of(&mut self, engine: &mut Engine, state: StateId) -> Decided<ClassId> {
         let state = self.settle(engine, state)?;
         loop {
             if let Some(class) = *cell(&mut self.class_of, state.index()) {
@@ -48,8 +49,8 @@ impl Silent {
     }
 
     /// The class that a class is in once the environment has added `label`.
-    pub fn adding(&mut self, engine: &mut Engine, class: ClassId, label: StoreId) -> Result<ClassId, Halt> {
-        let state = engine.adding(self.members(class)[0], label);
+    pub fn adding(&mut self, engine: &mut Engine, class: ClassId, label: StoreId) -> Decided<ClassId> {
+        let state = engine.adding(self.members(class)[0], label)?;
         self.class_of(engine, state)
     }
 
@@ -76,8 +77,22 @@ impl Silent {
         found.into_iter().collect()
     }
 
+    /// A barb that `class` can reach and `other` cannot, if their hulls show one.
+    pub fn barb_beyond(&self, engine: &mut Engine, class: ClassId, other: ClassId) -> Decided<Option<StoreId>> {
+        let (known, mut class) = (self.class(other).hull, Some(class));
+        while let Some(here) = class {
+            if !known.covers(self.class(here).own, &engine.stores)? {
+                return self.class(here).own.barb_beyond(known, &mut engine.stores).map(Some);
+            }
+            let is_beyond =
+                |&&next: &&ClassId| known.covers(self.class(next).hull, &engine.stores).map(|covers| !covers);
+            class = self.successors(here).iter().try_filter(is_beyond)?.first().map(|&&next| next);
+        }
+        Ok(None)
+    }
+
     /// Takes the steps that are in no choice. Those that unfold a recursion are left, since they may never end.
-    fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Result<StateId, Halt> {
+    fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Decided<StateId> {
         let mut path: smallvec::SmallVec<[StateId; 8]> = smallvec::SmallVec::new();
         let settled = loop {
             if let Some(settled) = *cell(&mut self.settled, state.index()) {
@@ -104,7 +119,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn settled_reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
+    fn settled_reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
         let first = out.len();
         self.engine.reductions(state, out)?;
         for target in &mut out[first..] {
@@ -116,19 +131,19 @@ impl Search<'_> {
 
 impl Digraph for Search<'_> {
     type Node = StateId;
-    type Error = Halt;
+    type Error = Undecided;
 
     fn is_finished(&self, state: StateId) -> bool {
         matches!(self.silent.class_of.get(state.index()), Some(Some(_)))
     }
 
-    fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
+    fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
         self.silent.states_seen += 1;
         self.engine.budget().count_states(self.silent.states_seen)?;
         self.settled_reductions(state, out)
     }
 
-    fn finish(&mut self, members: &[StateId], _: bool) -> Result<(), Halt> {
+    fn finish(&mut self, members: &[StateId], _: bool) -> Decided<()> {
         let mut targets = Vec::new();
         for &member in members {
             self.settled_reductions(member, &mut targets)?;
@@ -139,9 +154,9 @@ impl Digraph for Search<'_> {
         successors.sort_unstable();
         successors.dedup();
         let store = engine.store(members[0]);
-        let hull = successors
-            .iter()
-            .fold(Hull::of(store), |hull, &next| hull.merged(silent.class(next).hull, &mut engine.stores));
+        let own = Hull::of(store, &mut engine.stores);
+        let hull =
+            successors.iter().try_fold(own, |hull, &next| hull.merged(silent.class(next).hull, &mut engine.stores))?;
         for member in members {
             *cell(&mut silent.class_of, member.index()) = Some(ClassId::new(silent.classes.len()));
         }
@@ -149,7 +164,7 @@ impl Digraph for Search<'_> {
         silent.members.extend(members);
         silent.successors.extend(successors);
         let (members, successors) = (first_member..silent.members.len(), first_successor..silent.successors.len());
-        silent.classes.push(Class { store, hull, members, successors });
+        silent.classes.push(Class { store, own, hull, members, successors });
         Ok(())
     }
 }

@@ -11,8 +11,8 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::constraint::Decided;
 use crate::semantics::Engine;
-use crate::support::budget::Halt;
 use crate::support::id;
 
 pub trait Game {
@@ -27,7 +27,7 @@ pub trait Game {
         position: Self::Position,
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
-    ) -> Result<(), Halt>;
+    ) -> Decided<()>;
 }
 
 pub type IsLost<'a, G> = &'a dyn Fn(<G as Game>::Position) -> bool;
@@ -130,7 +130,7 @@ impl<G: Game> Solver<G> {
     }
 
     /// Whether the root is won. After a halt it can be called again.
-    pub fn solve(&mut self, engine: &mut Engine) -> Result<bool, Halt> {
+    pub fn solve(&mut self, engine: &mut Engine) -> Decided<bool> {
         while !matches!(self.nodes[ROOT.index()].status, Status::Lost { .. }) {
             engine.budget().count_states(self.nodes.len())?;
             self.sweep();
@@ -185,6 +185,7 @@ impl<G: Game> Solver<G> {
     }
 
     /// A loss can leave whole subgames that nothing relies on. Now and then, start again from the root without them.
+    /// No status changes, and [`Solver::visit`] finds again all that the root still relies on.
     fn sweep(&mut self) {
         if self.losses && self.nodes.len() >= self.next_sweep {
             (self.losses, self.next_sweep) = (false, 2 * self.nodes.len());
@@ -199,7 +200,9 @@ impl<G: Game> Solver<G> {
         matches!(&owner.status, Status::Assumed { duties, .. } if duties.contains(&duty.0))
     }
 
-    fn visit(&mut self, engine: &mut Engine, id: NodeId) -> Result<(), Halt> {
+    /// Invariant: a node that is `needed` is in a queue, or is lost, or its duties all rely on nodes that are `needed`.
+    /// So when the queues are empty, the assumed nodes that the root relies on are a winning strategy.
+    fn visit(&mut self, engine: &mut Engine, id: NodeId) -> Decided<()> {
         engine.budget().spend(2)?;
         let mut watchers =
             std::iter::successors(self.nodes[id.index()].watchers, |duty| self.duties[duty.index()].next_watcher);
@@ -223,7 +226,7 @@ impl<G: Game> Solver<G> {
         Ok(())
     }
 
-    fn open(&mut self, engine: &mut Engine, owner: NodeId) -> Result<(), Halt> {
+    fn open(&mut self, engine: &mut Engine, owner: NodeId) -> Decided<()> {
         let Some((&position, _)) = self.nodes.get_index(owner.index()) else { return Ok(()) };
         self.plan.shortcut = None;
         self.plan.duties.clear();
@@ -263,6 +266,9 @@ impl<G: Game> Solver<G> {
     }
 
     /// Makes a duty rely on its next answer that is not lost, or else fails its owner.
+    ///
+    /// Invariant: every current duty is among the watchers of its first answer, or in `failed`. A node is lost only when
+    /// a duty that is no shortcut has none left, so a loss never rests on an assumption.
     fn find_answer(&mut self, id: DutyId) {
         let Duty { owner, promising, .. } = self.duties[id.index()];
         while let Some(place) = self.duties[id.index()].answers.clone().next() {

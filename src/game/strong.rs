@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 use super::Side;
 use super::congruence::{Congruence, Matching};
 use super::solver::{Game, IsLost, Plan, Shortcut};
-use crate::constraint::{Below, StoreId};
-use crate::semantics::{Engine, Move, MoveSet, StateId, TermId};
-use crate::support::budget::Halt;
+use crate::constraint::{Below, Decided, StoreId};
+use crate::program::TermId;
+use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::syntax::ast::Equivalence;
 
 /// Left and right. In the game they have the same store.
@@ -49,10 +49,10 @@ impl Duel {
         Self { equivalence, ..Self::default() }
     }
 
-    pub fn load(&mut self, engine: &mut Engine, pair: Pair) -> Result<(), Halt> {
+    pub fn load(&mut self, engine: &mut Engine, pair: Pair) -> Decided<()> {
         for ((state, moves), below) in pair.into_iter().zip(&mut self.moves).zip(&mut self.below) {
             engine.moves(state, move_set(self.equivalence), moves)?;
-            below.reset(&engine.stores, engine.store(state), moves.iter().map(|step| step.enabling));
+            below.reset(&engine.stores, engine.store(state), moves.iter().map(|step| step.enabling))?;
         }
         Ok(())
     }
@@ -72,9 +72,9 @@ impl Duel {
     /// Finds the answers to an attack; unless `all`, only those that end in the attacker's store.
     ///
     /// The reductions in a store `e` are the moves whose enabling store `e` entails.
-    pub fn answer(&mut self, engine: &mut Engine, Attack { side, step }: Attack, all: bool) -> Result<(), Halt> {
+    pub fn answer(&mut self, engine: &mut Engine, Attack { side, step }: Attack, all: bool) -> Decided<()> {
         let moves = &self.moves[side.other() as usize];
-        self.below[side.other() as usize].find(&engine.stores, step.enabling, true, &mut self.places);
+        self.below[side.other() as usize].find(&engine.stores, step.enabling, true, &mut self.places)?;
         engine.budget().spend(1 + self.places.len())?;
         self.answers.clear();
         let wanted = engine.store(step.target);
@@ -88,8 +88,8 @@ impl Duel {
                 .map(|&place| moves[place])
                 .filter(|answer| exact == (answer.enabling == step.enabling))
             {
-                if all || engine.stores.entails(wanted, engine.store(answer.target)) {
-                    let target = engine.adding(answer.target, step.enabling);
+                if all || engine.stores.entails(wanted, engine.store(answer.target))? {
+                    let target = engine.adding(answer.target, step.enabling)?;
                     self.answers.extend((all || engine.store(target) == wanted).then_some(target));
                 }
             }
@@ -103,7 +103,7 @@ impl Duel {
 pub struct Suspects(FxHashSet<(StoreId, StoreId)>);
 
 impl Suspects {
-    pub fn new(engine: &mut Engine, operands: &[StateId]) -> Result<Self, Halt> {
+    pub fn new(engine: &mut Engine, operands: &[StateId]) -> Decided<Self> {
         let (mut suspects, mut moves) = (Self::default(), Vec::new());
         for &operand in operands {
             engine.moves(operand, MoveSet::Least, &mut moves)?;
@@ -130,15 +130,18 @@ impl StrongGame {
     }
 
     /// The same processes in a weaker store, unless they are known to differ there.
-    fn weaker(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>) -> Option<Pair> {
+    ///
+    /// A chain of shortcuts ends: this one leads to a strictly weaker store among finitely many, and a congruence to
+    /// smaller terms, since recursion is guarded. So no pair is ever proved by shortcuts from itself.
+    fn weaker(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>) -> Decided<Option<Pair>> {
         let (processes, store) = (pair.map(|state| engine.process(state)), engine.store(pair[0]));
         let stores = self.stores.entry(processes).or_default();
         let mut place = 0;
         while let Some(&other) = stores.get(place) {
-            if other != store && engine.stores.entails(store, other) {
+            if other != store && engine.stores.entails(store, other)? {
                 let weaker = processes.map(|process| engine.state(process, other));
                 if !is_lost(weaker) {
-                    return Some(weaker);
+                    return Ok(Some(weaker));
                 }
                 stores.remove(place);
             } else {
@@ -149,7 +152,7 @@ impl StrongGame {
             stores.truncate(stores.inline_size() - 1);
             stores.push(store);
         }
-        None
+        Ok(None)
     }
 }
 
@@ -157,16 +160,10 @@ impl Game for StrongGame {
     type Position = Pair;
     type Attack = Attack;
 
-    fn open(
-        &mut self,
-        engine: &mut Engine,
-        pair: Pair,
-        is_lost: IsLost<Self>,
-        plan: &mut Plan<Self>,
-    ) -> Result<(), Halt> {
+    fn open(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>, plan: &mut Plan<Self>) -> Decided<()> {
         let mut suspects = Suspects::default();
         if self.duel.equivalence == Equivalence::Saturated {
-            if let Some(weaker) = self.weaker(engine, pair, is_lost) {
+            if let Some(weaker) = self.weaker(engine, pair, is_lost)? {
                 plan.shortcut = Some(Shortcut::WeakerStore);
                 plan.require(None, true, [weaker]);
                 return Ok(());

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use super::check::WeakStart;
 use super::solver::Solver;
 use super::strong::{Pair, StrongGame, move_set};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId, Stores};
 use crate::graph::Node;
 use crate::graph::closure::{Closure, Deriving};
+use crate::program::{Definitions, Slot};
 use crate::refinement::strong::Refinement;
-use crate::semantics::{Definitions, Engine, MoveSet, Slot, StateId};
-use crate::support::budget::Halt;
-use crate::syntax::ast::{Command, Configuration, Definition, Equivalence};
+use crate::semantics::{Engine, MoveSet, StateId};
+use crate::syntax::ast::{Command, Configuration, Declaration, Definition, Equivalence, Task};
 use crate::syntax::parser::Parser;
 
 impl Definitions for Vec<Rc<Definition>> {
@@ -32,15 +32,17 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
         let (mut parser, mut rules, mut definitions) = (Parser::new(&text), Vec::new(), Vec::new());
         while let Some(statement) = parser.next_statement().unwrap() {
             match statement.command {
-                Command::Reset => (rules, definitions) = (Vec::new(), Vec::new()),
-                Command::Rule(rule) => rules.push(rule),
-                Command::Def(definition) => definitions.push(Rc::new(definition)),
-                Command::Assert { query, equivalent } if query.equivalence == equivalence => {
+                Command::Declare(Declaration::Reset) => (rules, definitions) = (Vec::new(), Vec::new()),
+                Command::Declare(Declaration::Rule(rule)) => rules.push(rule),
+                Command::Declare(Declaration::Def(definition)) => definitions.push(Rc::new(definition)),
+                Command::Do(Task::Assert { query, equivalent }) if query.equivalence == equivalence => {
                     let [Configuration::Pair(p, c), Configuration::Pair(q, d)] = &query.configurations[..] else {
                         panic!()
                     };
-                    let mut engine = Engine::new(&rules, Rc::default());
-                    let (states, _) = engine.link(&[(p, c), (q, d)], &definitions).unwrap();
+                    let mut engine = Engine::new(Stores::new(&rules, Rc::default()));
+                    let roots = [(p, c), (q, d)];
+                    let linked = engine.program.link(&mut engine.stores, &roots, &definitions).unwrap();
+                    let states = engine.start(&roots, &linked).unwrap();
                     test(
                         &mut engine,
                         [states[0], states[1]],
@@ -56,7 +58,7 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
     count
 }
 
-fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) -> Result<T, Halt>) -> T {
+fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) -> Decided<T>) -> T {
     (1..).find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap()).unwrap()
 }
 
@@ -102,10 +104,10 @@ fn naive_closure(engine: &mut Engine, pair: Pair) -> HashMap<StateId, Moves> {
             for step in &moves {
                 let mut weaker = moves.clone();
                 weaker.retain(|other| {
-                    other.enabling != step.enabling && engine.stores.entails(step.enabling, other.enabling)
+                    other.enabling != step.enabling && engine.stores.entails(step.enabling, other.enabling).unwrap()
                 });
                 let derived: Vec<StateId> =
-                    weaker.iter().map(|other| engine.adding(other.target, step.enabling)).collect();
+                    weaker.iter().map(|other| engine.adding(other.target, step.enabling).unwrap()).collect();
                 pending.extend(derived.iter().chain([&step.target]));
                 all.push((step.enabling, step.target, derived));
             }

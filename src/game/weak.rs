@@ -7,9 +7,9 @@
 use super::Side;
 use super::silent::{ClassId, Silent};
 use super::solver::{Game, IsLost, Plan};
-use crate::constraint::{Hull, StoreId};
+use crate::constraint::{Decided, Hull, StoreId};
 use crate::semantics::{Engine, Move, MoveSet};
-use crate::support::budget::Halt;
+use crate::support::Fallible;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
@@ -43,10 +43,10 @@ pub struct WeakGame {
 
 impl WeakGame {
     /// Whether `defender`, or a class that it reaches, could be bisimilar to `attacker`, going by their stores.
-    fn may_answer(&self, engine: &Engine, attacker: ClassId, defender: ClassId) -> bool {
+    fn may_answer(&self, engine: &Engine, attacker: ClassId, defender: ClassId) -> Decided<bool> {
         let (attacker, defender) = (self.silent.class(attacker), self.silent.class(defender));
-        defender.hull.covers(attacker.hull, &engine.stores)
-            && attacker.hull.covers(Hull::of(defender.store), &engine.stores)
+        Ok(defender.hull.covers(attacker.hull, &engine.stores)?
+            && attacker.hull.covers(defender.own, &engine.stores)?)
     }
 
     fn attack_from(
@@ -55,10 +55,10 @@ impl WeakGame {
         side: Side,
         pair: [ClassId; 2],
         plan: &mut Plan<Self>,
-    ) -> Result<(), Halt> {
+    ) -> Decided<()> {
         let [own, other] = side.own_first(pair);
         let store = self.silent.class(own).store;
-        if !engine.stores.entails(self.silent.class(other).store, store) {
+        if !engine.stores.entails(self.silent.class(other).store, store)? {
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
         }
         for place in 0..self.silent.members(own).len() {
@@ -80,13 +80,16 @@ impl WeakGame {
                     side,
                     [attacker, defender],
                     plan,
-                );
+                )?;
             }
         }
         Ok(())
     }
 
     /// The duty to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`.
+    ///
+    /// Invariant: an `Answer` relies on a `Pair` or on an `Answer` further down, and classes have no cycles. So no
+    /// answer is put off for ever.
     fn answer(
         &self,
         engine: &Engine,
@@ -94,10 +97,10 @@ impl WeakGame {
         side: Side,
         [attacker, defender]: [ClassId; 2],
         plan: &mut Plan<Self>,
-    ) {
+    ) -> Decided<()> {
         let successors = self.silent.successors(defender);
         if attacker == defender || successors.binary_search(&attacker).is_ok() {
-            return;
+            return Ok(());
         }
         engine.budget().charge(successors.len() / 2);
         let wanted = self.silent.class(attacker);
@@ -109,14 +112,19 @@ impl WeakGame {
         let level = |&class: &ClassId| self.silent.class(class).store == wanted.store;
         let level = std::iter::once(defender).chain(successors.iter().copied()).filter(level).find_map(pair);
         if attack.is_some() {
-            let later = self.may_answer(engine, attacker, defender).then(|| go(defender));
-            return plan.require(attack, true, level.into_iter().chain(later));
+            let later = self.may_answer(engine, attacker, defender)?.then(|| go(defender));
+            plan.require(attack, true, level.into_iter().chain(later));
+            return Ok(());
         }
-        let onward = successors.iter().copied().filter(|&next| self.may_answer(engine, attacker, next));
-        let (sooner, later): (Vec<ClassId>, Vec<ClassId>) =
-            onward.partition(|&next| engine.stores.entails(wanted.store, self.silent.class(next).store));
-        let answers = sooner.into_iter().map(go).chain(pair(defender)).chain(later.into_iter().map(go));
-        plan.require(None, true, level.into_iter().chain(answers));
+        let mut onward = [Vec::new(), Vec::new()];
+        for &next in successors {
+            if self.may_answer(engine, attacker, next)? {
+                onward[usize::from(engine.stores.entails(wanted.store, self.silent.class(next).store)?)].push(go(next));
+            }
+        }
+        let [later, sooner] = onward;
+        plan.require(None, true, level.into_iter().chain(sooner).chain(pair(defender)).chain(later));
+        Ok(())
     }
 }
 
@@ -124,13 +132,7 @@ impl Game for WeakGame {
     type Position = Position;
     type Attack = Attack;
 
-    fn open(
-        &mut self,
-        engine: &mut Engine,
-        position: Position,
-        _: IsLost<Self>,
-        plan: &mut Plan<Self>,
-    ) -> Result<(), Halt> {
+    fn open(&mut self, engine: &mut Engine, position: Position, _: IsLost<Self>, plan: &mut Plan<Self>) -> Decided<()> {
         match position {
             Position::Pair([left, right]) if left == right => {}
             Position::Pair([left, right]) if self.silent.class(left).hull != self.silent.class(right).hull => {
@@ -142,15 +144,16 @@ impl Game for WeakGame {
                 }
             }
             Position::Answer { side, attacker, defender } => {
-                self.answer(engine, None, side, [attacker, defender], plan);
+                self.answer(engine, None, side, [attacker, defender], plan)?;
             }
             Position::Barb(class, barb) => {
                 let successors = self.silent.successors(class);
-                if !successors.iter().any(|&next| engine.stores.entails(self.silent.class(next).store, barb)) {
+                if !successors.iter().try_any(|&next| engine.stores.entails(self.silent.class(next).store, barb))? {
+                    let wanted = Hull::of(barb, &mut engine.stores);
                     let hopeful = successors
                         .iter()
-                        .filter(|&&next| self.silent.class(next).hull.covers(Hull::of(barb), &engine.stores));
-                    plan.require(None, true, hopeful.map(|&next| Position::Barb(next, barb)));
+                        .try_filter(|&&next| self.silent.class(next).hull.covers(wanted, &engine.stores))?;
+                    plan.require(None, true, hopeful.into_iter().map(|&next| Position::Barb(next, barb)));
                 }
             }
         }

@@ -1,9 +1,8 @@
 //! The reachable configurations, and the paper's IS*: the closure rules (is), (rs) and (rd).
 
 use super::lts::{Derivation, Edge, EdgeId, Label, Lts, Node};
-use crate::constraint::{Below, StoreId};
-use crate::semantics::{Engine, Move, MoveSet, StateId};
-use crate::support::budget::Halt;
+use crate::constraint::{Below, Decided, StoreId};
+use crate::semantics::{Engine, Move, MoveSet, StateId, order_moves};
 use crate::support::cell;
 
 /// How many moves are put in the order of their text, which makes the numbering independent of earlier commands.
@@ -53,7 +52,7 @@ pub struct Closure {
 
 impl Closure {
     /// Rule (is).
-    pub fn new(engine: &Engine, initial: &[StateId], set: MoveSet, deriving: Deriving) -> Result<Self, Halt> {
+    pub fn new(engine: &Engine, initial: &[StateId], set: MoveSet, deriving: Deriving) -> Decided<Self> {
         let mut closure = Self {
             lts: Lts::default(),
             roots: Vec::new(),
@@ -75,8 +74,18 @@ impl Closure {
         Ok(closure)
     }
 
+    /// What a transition is matched by.
+    pub fn enabling(edge: Edge) -> StoreId {
+        StoreId::new(edge.label.index())
+    }
+
+    /// The configuration that a transition leaves.
+    pub fn source(&self, edge: EdgeId) -> StateId {
+        self.states[self.lts.source(edge).index()]
+    }
+
     /// Applies the rules until none adds a state, (rs) before (rd). After a halt it can be called again.
-    pub fn complete(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+    pub fn complete(&mut self, engine: &mut Engine) -> Decided<()> {
         loop {
             engine.budget().count_states(self.states.len())?;
             if self.lts.node_count() < self.states.len() {
@@ -99,40 +108,40 @@ impl Closure {
     }
 
     /// Rule (rs), for the first state that has no transitions yet.
-    fn reach(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+    fn reach(&mut self, engine: &mut Engine) -> Decided<()> {
         let state = self.states[self.lts.node_count()];
         let mut moves = std::mem::take(&mut self.moves);
         engine.moves(state, self.set, &mut moves)?;
         if self.causes.len() < ORDERED_MOVES && self.deriving != Deriving::Comparable {
-            engine.order_moves(state, &mut moves)?;
+            order_moves(engine, state, &mut moves)?;
         }
         self.causes.extend(moves.iter().map(|step| step.cause));
         for step in &moves {
             let target = self.add(step.target, Origin::Reached);
-            self.lts.push_edge(Edge { label: Label(step.enabling.0), target });
+            self.lts.push_edge(Edge { label: Label::new(step.enabling.index()), target });
         }
         self.moves = moves;
-        self.lts.end_node()
+        Ok(self.lts.end_node()?)
     }
 
     /// Rule (rd), for the first state that it has not been applied to.
     ///
     /// By the paper's Theorem 3, a transition to `<P, c>` derives one to `<P, c ⊔ e>` for each greater enabling store `e`.
-    fn derive(&mut self, engine: &mut Engine) -> Result<(), Halt> {
+    fn derive(&mut self, engine: &mut Engine) -> Decided<()> {
         let source = Node::new(self.derived_from);
-        let enabling = |edge: Edge| StoreId(edge.label.0);
+        let enabling = Self::enabling;
         self.below.reset(
             &engine.stores,
             engine.store(self.states[source.index()]),
             self.lts.edges(source).map(enabling),
-        );
+        )?;
         self.derivations.clear();
         self.ends.clear();
         for (own_place, against) in self.lts.edge_ids(source).enumerate() {
             let edge = self.lts.edge(against);
             let target_store = engine.store(self.states[edge.target.index()]);
             let first = self.derivations.len();
-            self.below.find(&engine.stores, enabling(edge), false, &mut self.weaker);
+            self.below.find(&engine.stores, enabling(edge), false, &mut self.weaker)?;
             engine.budget().spend(1)?;
             let mut last_tried = None;
             for index in 0..self.weaker.len() {
@@ -144,10 +153,10 @@ impl Closure {
                 if silent.is_some() && std::mem::replace(&mut last_tried, silent) == silent {
                     continue;
                 }
-                let store = engine.stores.join(engine.store(reached), enabling(edge));
+                let store = engine.stores.join(engine.store(reached), enabling(edge))?;
                 if store == target_store || self.deriving == Deriving::Everything {
                     let derived =
-                        self.add(engine.target(engine.process(reached), store), Origin::Derived { by, against });
+                        self.add(engine.target(engine.process(reached), store)?, Origin::Derived { by, against });
                     engine.budget().count_states(self.states.len())?;
                     self.derivations.extend((store == target_store).then_some(Derivation { by, derived }));
                 }

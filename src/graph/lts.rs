@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::support::budget::{Halt, Overflow};
+use crate::support::budget::Halt;
 use crate::support::id;
 
 id! {
@@ -97,7 +97,7 @@ impl Default for Lts {
 }
 
 fn offset(length: usize) -> Result<u32, Halt> {
-    u32::try_from(length).map_err(|_| Halt::Overflow(Overflow::Transitions))
+    u32::try_from(length).map_err(|_| Halt::Edges)
 }
 
 impl Lts {

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::chaining::Chain;
-use crate::semantics::{Engine, Features, Selection, StateId, Term, TermId};
-use crate::support::budget::Halt;
+use crate::program::{Features, Term, TermId};
+use crate::semantics::{Engine, Selection, StateId};
 use crate::support::scc::{self, Digraph};
 
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Endings {
     pub endless: bool,
 }
 
-pub fn endings(engine: &mut Engine, state: StateId, features: Features) -> Result<Endings, Halt> {
+pub fn endings(engine: &mut Engine, state: StateId, features: Features) -> Decided<Endings> {
     if features.is_implicational() {
         // Every step is taken sooner or later, so there is an end unless some process that runs runs itself again.
         let (process, store) = (engine.process(state), Chain::new(engine, state)?.store);
@@ -39,23 +39,23 @@ struct Runs<'a> {
 
 impl Digraph for Runs<'_> {
     type Node = TermId;
-    type Error = Halt;
+    type Error = Undecided;
 
     fn is_finished(&self, process: TermId) -> bool {
         self.finished.contains(&process)
     }
 
-    fn successors(&mut self, process: TermId, out: &mut Vec<TermId>) -> Result<(), Halt> {
-        match self.engine.terms.get(process) {
-            Term::Ask(guard, body) if self.engine.stores.entails(self.store, guard) => out.push(body),
+    fn successors(&mut self, process: TermId, out: &mut Vec<TermId>) -> Decided<()> {
+        match self.engine.term(process) {
+            Term::Ask(guard, body) if self.engine.stores.entails(self.store, guard)? => out.push(body),
             Term::Compound(_, operands) => out.extend(operands.terms()),
-            Term::Call(..) => out.push(self.engine.unfold(process)),
+            Term::Call(..) => out.push(self.engine.unfold(process)?),
             _ => {}
         }
-        self.engine.budget().spend(1)
+        Ok(self.engine.budget().spend(1)?)
     }
 
-    fn finish(&mut self, processes: &[TermId], cyclic: bool) -> Result<(), Halt> {
+    fn finish(&mut self, processes: &[TermId], cyclic: bool) -> Decided<()> {
         self.finished.extend(processes);
         self.endless |= cyclic;
         Ok(())
@@ -73,7 +73,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The state that has no step outside a choice, or `None` if such steps go on for ever, and so nothing ends.
-    fn take_sure_steps(&mut self, mut state: StateId) -> Result<Option<StateId>, Halt> {
+    fn take_sure_steps(&mut self, mut state: StateId) -> Decided<Option<StateId>> {
         let (mut landmark, mut steps) = (state, 0u64);
         loop {
             self.seen += 1;
@@ -82,7 +82,7 @@ impl Search<'_> {
                 return Ok(Some(state));
             };
             // Stores only grow, so a process that has come back, perhaps beside others, can do the same again.
-            if self.engine.terms.contains(self.engine.process(next), self.engine.process(landmark)) {
+            if self.engine.program.terms.contains(self.engine.process(next), self.engine.process(landmark)) {
                 return Ok(None);
             }
             (state, steps) = (next, steps + 1);
@@ -93,13 +93,13 @@ impl Search<'_> {
 
 impl Digraph for Search<'_> {
     type Node = StateId;
-    type Error = Halt;
+    type Error = Undecided;
 
     fn is_finished(&self, state: StateId) -> bool {
         self.finished.contains(&state)
     }
 
-    fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Result<(), Halt> {
+    fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
         let Some(state) = self.take_sure_steps(state)? else {
             self.endings.endless = true;
             return Ok(());
@@ -110,7 +110,7 @@ impl Digraph for Search<'_> {
         Ok(())
     }
 
-    fn finish(&mut self, states: &[StateId], cyclic: bool) -> Result<(), Halt> {
+    fn finish(&mut self, states: &[StateId], cyclic: bool) -> Decided<()> {
         self.finished.extend(states);
         self.endings.endless |= cyclic;
         Ok(())

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use crate::constraint::{StoreId, Stores};
+use crate::constraint::{Decided, StoreId, Stores};
 use crate::support::text::cut;
 use crate::support::{deep, id};
 use crate::syntax::ast::{self, Quantifier};
@@ -46,10 +46,10 @@ impl Formula {
 }
 
 impl Stimulus {
-    pub fn print(&self, stores: &Stores, notation: Notation) -> String {
+    pub fn print(&self, stores: &Stores, notation: Notation) -> Decided<String> {
         match self {
             Stimulus::Add(constraint) => stores.print(*constraint, notation),
-            Stimulus::Label(label) => quoted(label),
+            Stimulus::Label(label) => Ok(quoted(label)),
         }
     }
 }
@@ -90,7 +90,7 @@ impl Formulas {
     }
 
     /// Adds a typed formula, whose last part is the whole.
-    pub fn read(&mut self, parts: &[ast::Connective], stores: &mut Stores) -> FormulaId {
+    pub fn read(&mut self, parts: &[ast::Connective], stores: &mut Stores) -> Decided<FormulaId> {
         let mut ids: Vec<FormulaId> = Vec::new();
         for part in parts {
             let junction = |kind, parts: &[ast::Part]| {
@@ -101,11 +101,11 @@ impl Formulas {
                 ast::Connective::Constant(false) => junction(Quantifier::Some, &[]),
                 ast::Connective::And(parts) => junction(Quantifier::All, parts),
                 ast::Connective::Or(parts) => junction(Quantifier::Some, parts),
-                ast::Connective::Entails(barb, _) => Formula::Entails(stores.read(barb, |name| name)),
+                ast::Connective::Entails(barb, _) => Formula::Entails(stores.read(barb, |name| name)?),
                 ast::Connective::Not(body) => Formula::Not(ids[body.index()]),
                 ast::Connective::Modal { quantifier, many, stimulus, body, .. } => {
                     let stimulus = match stimulus {
-                        ast::Stimulus::Add(constraint) => Stimulus::Add(stores.read(constraint, |name| name)),
+                        ast::Stimulus::Add(constraint) => Stimulus::Add(stores.read(constraint, |name| name)?),
                         ast::Stimulus::Label(label) => Stimulus::Label(label.clone()),
                     };
                     Formula::Modal { quantifier: *quantifier, many: *many, stimulus, body: ids[body.index()] }
@@ -113,14 +113,14 @@ impl Formulas {
             };
             ids.push(self.add(formula));
         }
-        ids[ids.len() - 1]
+        Ok(ids[ids.len() - 1])
     }
 
     /// The formula, cut after `room` bytes.
-    pub fn print(&self, id: FormulaId, stores: &Stores, notation: Notation, room: usize) -> String {
+    pub fn print(&self, id: FormulaId, stores: &Stores, notation: Notation, room: usize) -> Decided<String> {
         let mut printer = Printer { formulas: self, stores, notation, room, text: String::new() };
-        printer.write(id, false);
-        cut(printer.text, room)
+        printer.write(id, false)?;
+        Ok(cut(printer.text, room))
     }
 }
 
@@ -133,14 +133,14 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn write(&mut self, id: FormulaId, nested: bool) {
+    fn write(&mut self, id: FormulaId, nested: bool) -> Decided<()> {
         if self.text.len() > self.room {
-            return;
+            return Ok(());
         }
         let formula = self.formulas.get(id);
         let (mut link, mut end) = ("", "");
         match formula {
-            Formula::Entails(barb) => self.text += &format!("entails({})", self.stores.print(*barb, self.notation)),
+            Formula::Entails(barb) => self.text += &format!("entails({})", self.stores.print(*barb, self.notation)?),
             Formula::Not(_) => self.text += "not ",
             Formula::Junction(kind, operands) if operands.is_empty() => {
                 self.text += if *kind == Quantifier::All { "true" } else { "false" };
@@ -154,14 +154,18 @@ impl Printer<'_> {
             }
             Formula::Modal { quantifier, many, stimulus, .. } => {
                 let word = if *quantifier == Quantifier::All { "all" } else { "some" };
-                self.text +=
-                    &format!("{word}{}({}) ", if *many { "*" } else { "" }, stimulus.print(self.stores, self.notation));
+                self.text += &format!(
+                    "{word}{}({}) ",
+                    if *many { "*" } else { "" },
+                    stimulus.print(self.stores, self.notation)?
+                );
             }
         }
         for (place, &operand) in formula.operands().iter().enumerate() {
             self.text += if place > 0 { link } else { "" };
-            deep(|| self.write(operand, true));
+            deep(|| self.write(operand, true))?;
         }
         self.text += end;
+        Ok(())
     }
 }

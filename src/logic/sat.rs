@@ -6,11 +6,10 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Formula, FormulaId, Formulas, Stimulus};
-use crate::constraint::StoreId;
+use crate::constraint::{Decided, StoreId};
 use crate::graph::Node;
 use crate::graph::imported::Reachable;
 use crate::semantics::{Engine, StateId};
-use crate::support::budget::Halt;
 use crate::support::deep;
 use crate::syntax::ast::Quantifier;
 
@@ -18,10 +17,9 @@ pub trait Model {
     type State: Copy + Eq + Hash;
 
     fn store(&self, engine: &Engine, state: Self::State) -> StoreId;
-    fn stimulate(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Result<Self::State, Halt>;
+    fn stimulate(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Self::State>;
     /// The next states of one that has been stimulated.
-    fn steps(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus)
-    -> Result<Vec<Self::State>, Halt>;
+    fn steps(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Vec<Self::State>>;
 }
 
 /// Configurations under Table 1.
@@ -34,11 +32,11 @@ impl Model for Reductions {
         engine.store(state)
     }
 
-    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Result<StateId, Halt> {
-        Ok(if let Stimulus::Add(constraint) = *stimulus { engine.adding(state, constraint) } else { state })
+    fn stimulate(&mut self, engine: &mut Engine, state: StateId, stimulus: &Stimulus) -> Decided<StateId> {
+        if let Stimulus::Add(constraint) = *stimulus { engine.adding(state, constraint) } else { Ok(state) }
     }
 
-    fn steps(&mut self, engine: &mut Engine, state: StateId, _: &Stimulus) -> Result<Vec<StateId>, Halt> {
+    fn steps(&mut self, engine: &mut Engine, state: StateId, _: &Stimulus) -> Decided<Vec<StateId>> {
         let mut targets = Vec::new();
         engine.reductions(state, &mut targets)?;
         Ok(targets)
@@ -52,11 +50,11 @@ impl Model for &Reachable {
         StoreId::TRUE
     }
 
-    fn stimulate(&mut self, _: &mut Engine, node: Node, _: &Stimulus) -> Result<Node, Halt> {
+    fn stimulate(&mut self, _: &mut Engine, node: Node, _: &Stimulus) -> Decided<Node> {
         Ok(node)
     }
 
-    fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Result<Vec<Node>, Halt> {
+    fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Decided<Vec<Node>> {
         let label = if let Stimulus::Label(label) = stimulus { self.labels.get_index_of(label.as_str()) } else { None };
         Ok(self.lts.edges(node).filter(|edge| Some(edge.label.index()) == label).map(|edge| edge.target).collect())
     }
@@ -73,16 +71,10 @@ impl<M: Model> Evaluator<M> {
         Self { model, known: FxHashMap::default(), states: FxHashSet::default() }
     }
 
-    pub fn holds(
-        &mut self,
-        engine: &mut Engine,
-        formulas: &Formulas,
-        id: FormulaId,
-        state: M::State,
-    ) -> Result<bool, Halt> {
+    pub fn holds(&mut self, engine: &mut Engine, formulas: &Formulas, id: FormulaId, state: M::State) -> Decided<bool> {
         engine.budget().spend(1)?;
         deep(|| match formulas.get(id) {
-            Formula::Entails(barb) => Ok(engine.stores.entails(self.model.store(engine, state), *barb)),
+            Formula::Entails(barb) => engine.stores.entails(self.model.store(engine, state), *barb),
             Formula::Not(body) => Ok(!self.holds(engine, formulas, *body, state)?),
             Formula::Junction(kind, operands) => {
                 self.quantify(engine, formulas, *kind, operands.iter().map(|&id| (id, state)))
@@ -104,7 +96,7 @@ impl<M: Model> Evaluator<M> {
         })
     }
 
-    fn steps(&mut self, engine: &mut Engine, state: M::State, stimulus: &Stimulus) -> Result<Vec<M::State>, Halt> {
+    fn steps(&mut self, engine: &mut Engine, state: M::State, stimulus: &Stimulus) -> Decided<Vec<M::State>> {
         self.states.insert(state);
         engine.budget().count_states(self.states.len())?;
         self.model.steps(engine, state, stimulus)
@@ -116,7 +108,7 @@ impl<M: Model> Evaluator<M> {
         formulas: &Formulas,
         quantifier: Quantifier,
         cases: impl Iterator<Item = (FormulaId, M::State)>,
-    ) -> Result<bool, Halt> {
+    ) -> Decided<bool> {
         let decisive = quantifier == Quantifier::Some;
         for (id, state) in cases {
             if self.holds(engine, formulas, id, state)? == decisive {
@@ -128,13 +120,7 @@ impl<M: Model> Evaluator<M> {
 
     /// `some*` and `all*`. Going deep finds far witnesses in wide graphs, and going wide finds near ones in endless
     /// graphs, so the two take turns.
-    fn search(
-        &mut self,
-        engine: &mut Engine,
-        formulas: &Formulas,
-        id: FormulaId,
-        start: M::State,
-    ) -> Result<bool, Halt> {
+    fn search(&mut self, engine: &mut Engine, formulas: &Formulas, id: FormulaId, start: M::State) -> Decided<bool> {
         let Formula::Modal { quantifier, stimulus, body, .. } = formulas.get(id) else {
             return self.holds(engine, formulas, id, start);
         };

@@ -1,13 +1,13 @@
-//! Syntax trees to terms, and the unfolding of calls (R6, LR6).
+//! One syntax tree to a term.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::link::Root;
-use super::procedures::ProcedureId;
-use super::term::{Operator, Term, TermId};
-use crate::constraint::{Name, StoreId};
-use crate::semantics::{Engine, StateId};
-use crate::support::{cell, deep};
+use super::binders;
+use super::procedures::{Procedure, ProcedureId, Procedures};
+use super::term::{Operator, TermId, Terms};
+use crate::constraint::{Decided, Name, StoreId, Stores};
+use crate::support::deep;
 use crate::syntax::ast::{Call, Constraint, Hiding, Process, Shape, Word};
 
 #[derive(Clone, Copy)]
@@ -18,14 +18,13 @@ enum Binding {
     Binder(u32),
 }
 
-struct Scope<'a> {
+#[derive(Default)]
+struct Scope {
     bindings: FxHashMap<Name, Binding>,
     binders: u32,
-    /// What the calls that are still to come call.
-    callees: &'a [ProcedureId],
 }
 
-impl Scope<'_> {
+impl Scope {
     fn resolve(&self, name: Name) -> Name {
         match self.bindings.get(&name) {
             None => name,
@@ -35,100 +34,88 @@ impl Scope<'_> {
     }
 }
 
-impl Engine {
-    pub fn compile_roots(&mut self, roots: &[Root], callees: &[ProcedureId]) -> Vec<StateId> {
-        let mut scope = Scope { bindings: FxHashMap::default(), binders: 0, callees };
-        let configuration = |&(process, store): &Root| {
-            let (process, store) = (self.compile(process, &mut scope), self.constraint(store));
-            self.state(process, store)
-        };
-        roots.iter().map(configuration).collect()
+pub struct Compiler<'a> {
+    terms: &'a mut Terms,
+    procedures: &'a Procedures,
+    stores: &'a mut Stores,
+    /// What the calls that are still to come call.
+    callees: &'a [ProcedureId],
+    scope: Scope,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        procedures: &'a Procedures,
+        stores: &'a mut Stores,
+        callees: &'a [ProcedureId],
+    ) -> Self {
+        Self { terms, procedures, stores, callees, scope: Scope::default() }
     }
 
-    pub fn constraint(&mut self, constraint: &Constraint) -> StoreId {
-        self.stores.read(constraint, |name| name)
-    }
-
-    /// `P[z/x]` for a call `p(z)`, where `p(x)` is defined as `P`. Any other term is its own unfolding.
-    #[inline]
-    pub fn unfold(&mut self, call: TermId) -> TermId {
-        if let Some(&Some(body)) = self.bodies.get(call.index()) {
-            return body;
-        }
-        let Term::Call(procedure, arguments) = self.terms.get(call) else { return call };
-        let procedure = self.program.procedure(procedure);
-        let (definition, callees) = (procedure.definition.clone(), procedure.callees.clone());
-        let explicit = definition.parameters.iter().map(|parameter| self.stores.names.intern(&parameter.text));
+    pub fn body(mut self, procedure: &Procedure, arguments: SmallVec<[Name; 8]>) -> Decided<TermId> {
+        let explicit = procedure.definition.parameters.iter().map(|word| self.stores.names.intern(&word.text));
         let parameters = explicit.chain(procedure.implicit.iter().copied());
-        let bindings = parameters.zip(arguments.iter().map(Binding::Argument)).collect();
-        let body = self.compile(&definition.body, &mut Scope { bindings, binders: 0, callees: &callees });
-        *cell(&mut self.bodies, call.index()) = Some(body);
-        body
+        self.scope.bindings = parameters.zip(arguments.into_iter().map(Binding::Argument)).collect();
+        self.process(&procedure.definition.body)
     }
 
-    /// Unfolds until the term is no call. Guarded recursion sees to it that this ends.
-    pub fn unfold_fully(&mut self, mut term: TermId) -> TermId {
-        while let Term::Call(..) = self.terms.get(term) {
-            self.budget().charge(1);
-            term = self.unfold(term);
-        }
-        term
+    pub fn constraint(&mut self, constraint: &Constraint) -> Decided<StoreId> {
+        self.stores.read(constraint, |name| self.scope.resolve(name))
     }
 
-    fn compile(&mut self, process: &Process, scope: &mut Scope) -> TermId {
-        self.budget().charge(1);
+    pub fn process(&mut self, process: &Process) -> Decided<TermId> {
+        self.stores.budget.charge(1);
         deep(|| match &process.shape {
-            Shape::Nil => TermId::NIL,
-            Shape::Tell(told) => {
-                let told = self.stores.read(told, |name| scope.resolve(name));
-                self.terms.tell(told, &self.stores)
-            }
+            Shape::Nil => Ok(TermId::NIL),
+            Shape::Tell(told) => self.constraint(told).map(|told| self.terms.tell(told, self.stores)),
             Shape::Ask(guard, body) => {
-                let guard = self.stores.read(guard, |name| scope.resolve(name));
-                let body = self.compile(body, scope);
-                self.terms.ask(guard, body, &self.stores)
+                let (guard, body) = (self.constraint(guard)?, self.process(body)?);
+                Ok(self.terms.ask(guard, body, self.stores))
             }
-            Shape::Parallel(operands) => self.compile_compound(Operator::Parallel, operands, scope),
-            Shape::Choice(operands) => self.compile_compound(Operator::Choice, operands, scope),
-            Shape::Exists(hiding) => self.compile_exists(hiding, scope),
-            Shape::Call(call) => self.compile_call(call, scope),
+            Shape::Parallel(operands) => self.compound(Operator::Parallel, operands),
+            Shape::Choice(operands) => self.compound(Operator::Choice, operands),
+            Shape::Exists(hiding) => self.exists(hiding),
+            Shape::Call(call) => Ok(self.call(call)),
         })
     }
 
-    fn compile_compound(&mut self, operator: Operator, operands: &[Process], scope: &mut Scope) -> TermId {
-        let operands: Vec<(TermId, u32)> = operands.iter().map(|operand| (self.compile(operand, scope), 1)).collect();
-        self.terms.compound(operator, &operands, &self.stores)
+    fn compound(&mut self, operator: Operator, operands: &[Process]) -> Decided<TermId> {
+        let mut terms = Vec::with_capacity(operands.len());
+        for operand in operands {
+            terms.push((self.process(operand)?, 1));
+        }
+        self.terms.compound(operator, &terms, self.stores)
     }
 
-    fn compile_exists(&mut self, hiding: &Hiding, scope: &mut Scope) -> TermId {
+    fn exists(&mut self, hiding: &Hiding) -> Decided<TermId> {
         let mut hints = Vec::new();
         let mut shadowed = Vec::new();
         for word in &hiding.names {
             let name = self.stores.names.intern(&word.text);
-            shadowed.push(scope.bindings.insert(name, Binding::Binder(scope.binders)));
-            scope.binders += 1;
+            shadowed.push(self.scope.bindings.insert(name, Binding::Binder(self.scope.binders)));
+            self.scope.binders += 1;
             hints.push(name);
         }
-        let local = self.stores.read(&hiding.local, |name| scope.resolve(name));
-        let body = self.compile(&hiding.body, scope);
+        let (local, body) = (self.constraint(&hiding.local)?, self.process(&hiding.body)?);
         hints.reverse();
         for (&name, before) in hints.iter().zip(shadowed.into_iter().rev()) {
-            scope.binders -= 1;
-            scope.bindings.remove(&name);
-            scope.bindings.extend(before.map(|binding| (name, binding)));
+            self.scope.binders -= 1;
+            self.scope.bindings.remove(&name);
+            self.scope.bindings.extend(before.map(|binding| (name, binding)));
         }
-        self.hide(hints, local, body, StoreId::TRUE)
+        binders::hide(self.terms, self.stores, hints, local, body, StoreId::TRUE)
     }
 
-    fn compile_call(&mut self, call: &Call, scope: &mut Scope) -> TermId {
-        let procedure = scope.callees[0];
-        scope.callees = &scope.callees[1..];
+    fn call(&mut self, call: &Call) -> TermId {
+        let procedure = self.callees[0];
+        self.callees = &self.callees[1..];
         let mut name = |word: &Word| self.stores.names.intern(&word.text);
         let renamed: FxHashMap<Name, Name> = call.renamings.iter().map(|r| (name(&r.old), name(&r.new))).collect();
-        let implicit = self.program.procedure(procedure).implicit.iter().map(|old| *renamed.get(old).unwrap_or(old));
+        let implicit = self.procedures.get(procedure).implicit.iter().map(|old| *renamed.get(old).unwrap_or(old));
         let arguments: Vec<Name> =
-            call.arguments.iter().map(name).chain(implicit).map(|name| scope.resolve(name)).collect();
-        self.budget().charge(arguments.len());
+            call.arguments.iter().map(name).chain(implicit).map(|name| self.scope.resolve(name)).collect();
+        self.stores.budget.charge(arguments.len());
         self.terms.call(procedure, &arguments)
     }
 }

@@ -5,61 +5,62 @@ use std::slice::Iter;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use super::procedures::ProcedureId;
-use crate::constraint::Name;
-use crate::semantics::Engine;
+use super::procedures::{ProcedureId, Procedures};
+use crate::constraint::{Name, Names, Stores};
 use crate::support::budget::Halt;
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape, Word};
 
-impl Engine {
-    /// The least solution for the last group of procedures, which starts at `first`.
-    pub fn find_implicit_parameters(&mut self, first: usize) -> Result<(), Halt> {
-        let members = first..self.program.procedures.len();
-        let callers = self.program.callers_from(first);
-        let mut pending: indexmap::IndexSet<usize, FxBuildHasher> = members.collect();
-        while let Some(member) = pending.pop() {
-            let procedure = &self.program.procedures[member];
-            let mut free = Vec::new();
-            self.free_names(&procedure.definition.body, &mut procedure.callees.iter(), &mut free);
-            self.budget().spend(1 + free.len())?;
-            self.bind(&procedure.definition.parameters, &mut free, 0);
-            if free.len() > procedure.implicit.len() {
-                self.program.procedures[member].implicit = free.into();
-                pending.extend(&callers[member - first]);
-            }
+/// The least solution for the last group of procedures, which starts at `first`.
+pub fn find_parameters(procedures: &mut Procedures, stores: &Stores, first: usize) -> Result<(), Halt> {
+    let callers = procedures.callers_from(first);
+    let mut pending: indexmap::IndexSet<usize, FxBuildHasher> = (first..procedures.list.len()).collect();
+    while let Some(member) = pending.pop() {
+        let procedure = &procedures.list[member];
+        let mut free = Vec::new();
+        free_names(procedures, &stores.names, &procedure.definition.body, &mut procedure.callees.iter(), &mut free);
+        stores.budget.spend(1 + free.len())?;
+        bind(&stores.names, &procedure.definition.parameters, &mut free, 0);
+        if free.len() > procedure.implicit.len() {
+            procedures.list[member].implicit = free.into();
+            pending.extend(&callers[member - first]);
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    /// Adds to `free` the bindable names that `process` has free, given the implicit parameters found so far.
-    fn free_names(&self, process: &Process, callees: &mut Iter<ProcedureId>, free: &mut Vec<Name>) {
-        let find = |spelling: &SmolStr| self.stores.names.find(spelling);
-        let first = free.len();
-        free.extend(process.shape.mentions().filter_map(find).filter(|name| self.program.bindable.contains(name)));
-        for operand in process.shape.operands() {
-            deep(|| self.free_names(operand, callees, free));
-        }
-        match &process.shape {
-            Shape::Exists(hiding) => self.bind(&hiding.names, free, first),
-            Shape::Call(call) => {
-                let is_renamed =
-                    |name: Name| call.renamings.iter().any(|renaming| find(&renaming.old.text) == Some(name));
-                let implicit = callees.next().into_iter().flat_map(|&callee| &self.program.procedure(callee).implicit);
-                free.extend(implicit.filter(|&&name| !is_renamed(name)));
-            }
-            _ => {}
-        }
+/// Adds to `free` the bindable names that `process` has free, given the implicit parameters found so far.
+fn free_names(
+    procedures: &Procedures,
+    names: &Names,
+    process: &Process,
+    callees: &mut Iter<ProcedureId>,
+    free: &mut Vec<Name>,
+) {
+    let find = |spelling: &SmolStr| names.find(spelling);
+    let first = free.len();
+    free.extend(process.shape.mentions().filter_map(find).filter(|name| procedures.bindable.contains(name)));
+    for operand in process.shape.operands() {
+        deep(|| free_names(procedures, names, operand, callees, free));
     }
+    match &process.shape {
+        Shape::Exists(hiding) => bind(names, &hiding.names, free, first),
+        Shape::Call(call) => {
+            let is_renamed = |name: Name| call.renamings.iter().any(|renaming| find(&renaming.old.text) == Some(name));
+            let implicit = callees.next().into_iter().flat_map(|&callee| &procedures.get(callee).implicit);
+            free.extend(implicit.filter(|&&name| !is_renamed(name)));
+        }
+        _ => {}
+    }
+}
 
-    /// Removes `binders` from `free[first..]`.
-    fn bind(&self, binders: &[Word], free: &mut Vec<Name>, first: usize) {
-        let mut bound: Vec<Name> = binders.iter().filter_map(|word| self.stores.names.find(&word.text)).collect();
-        bound.sort_unstable();
-        let mut inner = free.split_off(first);
-        inner.retain(|name| bound.binary_search(name).is_err());
-        inner.sort_unstable();
-        inner.dedup();
-        free.append(&mut inner);
-    }
+/// Removes `binders` from `free[first..]`.
+fn bind(names: &Names, binders: &[Word], free: &mut Vec<Name>, first: usize) {
+    let mut bound: Vec<Name> = binders.iter().filter_map(|word| names.find(&word.text)).collect();
+    bound.sort_unstable();
+    let mut inner = free.split_off(first);
+    inner.retain(|name| bound.binary_search(name).is_err());
+    inner.sort_unstable();
+    inner.dedup();
+    free.append(&mut inner);
 }

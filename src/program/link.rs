@@ -5,9 +5,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::procedures::{Features, Procedure, ProcedureId, Slot};
-use crate::semantics::{Engine, StateId};
-use crate::support::budget::Halt;
+use super::implicit;
+use super::procedures::{Features, Procedure, ProcedureId, Procedures, Slot};
+use crate::constraint::{Names, Stores};
+use crate::support::budget::{Budget, Halt};
 use crate::support::scc::{self, Digraph};
 use crate::support::{cell, deep};
 use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, Word};
@@ -44,6 +45,12 @@ struct Uses {
     features: Features,
 }
 
+impl Uses {
+    fn callees(&self, procedures: &Procedures) -> SmallVec<[ProcedureId; 4]> {
+        self.calls.iter().filter_map(|&(slot, _)| procedures.current(slot)).collect()
+    }
+}
+
 /// A definition that is not in the program yet.
 struct Unit {
     slot: Slot,
@@ -66,18 +73,23 @@ impl Units {
 }
 
 struct Gatherer<'a, D> {
-    engine: &'a Engine,
+    procedures: &'a Procedures,
     definitions: &'a D,
     units: Units,
 }
 
 impl<D: Definitions> Gatherer<'_, D> {
-    fn gather(engine: &Engine, roots: &[Root], definitions: &D) -> Result<(Uses, Units), LinkError> {
-        let (mut gatherer, mut root) = (Gatherer { engine, definitions, units: Units::default() }, Uses::default());
+    fn gather(
+        procedures: &Procedures,
+        budget: &Budget,
+        roots: &[Root],
+        definitions: &D,
+    ) -> Result<(Uses, Units), LinkError> {
+        let (mut gatherer, mut root) = (Gatherer { procedures, definitions, units: Units::default() }, Uses::default());
         roots.iter().try_for_each(|(process, _)| gatherer.scan(process, None, true, &mut root))?;
         let mut place = 0;
         while let Some(definition) = gatherer.units.list.get(place).map(|unit| unit.definition.clone()) {
-            engine.budget().spend(4).map_err(LinkError::Halt)?;
+            budget.spend(4).map_err(LinkError::Halt)?;
             let mut uses = Uses::default();
             gatherer.scan(&definition.body, Some(&definition), false, &mut uses)?;
             gatherer.units.binders.extend(definition.parameters.iter().map(|word| word.text.clone()));
@@ -116,7 +128,7 @@ impl<D: Definitions> Gatherer<'_, D> {
         if expected != given {
             return Err(LinkError::Arity { site: site(), expected, given });
         }
-        if self.engine.program.current(slot).is_none() && self.units.place(slot).is_none() {
+        if self.procedures.current(slot).is_none() && self.units.place(slot).is_none() {
             *cell(&mut self.units.places, slot.index()) = Some(self.units.list.len() as u32);
             self.units.list.push(Unit { slot, definition: definition.clone(), uses: Uses::default() });
         }
@@ -127,55 +139,48 @@ impl<D: Definitions> Gatherer<'_, D> {
 /// A process and its store, as typed.
 pub type Root<'a> = (&'a Process, &'a Constraint);
 
-impl Engine {
-    /// To be called when what a slot holds changes or goes.
-    pub fn retire(&mut self, slot: Slot) {
-        self.program.retire(slot);
-    }
+/// What the calls of some roots call, from left to right, and all that the roots use.
+pub struct Linked {
+    pub(super) callees: SmallVec<[ProcedureId; 4]>,
+    pub features: Features,
+}
 
-    /// The configurations of one command, and what they use. An error in the definitions changes nothing.
-    pub fn link(
-        &mut self,
-        roots: &[Root],
-        definitions: &impl Definitions,
-    ) -> Result<(Vec<StateId>, Features), LinkError> {
-        self.program.retire_callers();
-        let (mut uses, mut units) = Gatherer::gather(self, roots, definitions)?;
-        // A name that becomes bindable is a new implicit parameter of whatever mentions it.
-        let is_news =
-            |name: &SmolStr| self.stores.names.find(name).is_some_and(|name| !self.program.bindable.contains(&name));
-        if units.binders.iter().any(is_news) && self.program.retire_all() {
-            (uses, units) = Gatherer::gather(self, roots, definitions)?;
-        }
-        if let Some(cycle) = unguarded_cycle(&units) {
-            return Err(LinkError::Unguarded(cycle));
-        }
-        self.program.bindable.extend(units.binders.iter().map(|name| self.stores.names.intern(name)));
-        roots.iter().for_each(|(process, _)| self.intern_names(process));
-        let mut installer = Installer { engine: self, units };
-        // Callees tend to come later, and starting with them keeps the search shallow.
-        for unit in (0..installer.units.list.len()).rev() {
-            scc::components(&mut installer, unit).map_err(LinkError::Halt)?;
-        }
-        let callees = self.callees(&uses);
-        callees.iter().for_each(|&callee| uses.features |= self.program.procedure(callee).features);
-        roots.iter().for_each(|(_, store)| uses.features |= Features::of_constraint(store));
-        self.assume_relations(uses.features.relations);
-        Ok((self.compile_roots(roots, &callees), uses.features))
+pub fn link(
+    procedures: &mut Procedures,
+    stores: &mut Stores,
+    roots: &[Root],
+    definitions: &impl Definitions,
+) -> Result<Linked, LinkError> {
+    procedures.retire_callers();
+    let (mut uses, mut units) = Gatherer::gather(procedures, &stores.budget, roots, definitions)?;
+    // A name that becomes bindable is a new implicit parameter of whatever mentions it.
+    let is_news = |name: &SmolStr| stores.names.find(name).is_some_and(|name| !procedures.bindable.contains(&name));
+    if units.binders.iter().any(is_news) && procedures.retire_all() {
+        (uses, units) = Gatherer::gather(procedures, &stores.budget, roots, definitions)?;
     }
+    if let Some(cycle) = unguarded_cycle(&units) {
+        return Err(LinkError::Unguarded(cycle));
+    }
+    procedures.bindable.extend(units.binders.iter().map(|name| stores.names.intern(name)));
+    roots.iter().for_each(|(process, _)| intern_names(&mut stores.names, process));
+    let mut installer = Installer { procedures, stores, units };
+    // Callees tend to come later, and starting with them keeps the search shallow.
+    for unit in (0..installer.units.list.len()).rev() {
+        scc::components(&mut installer, unit).map_err(LinkError::Halt)?;
+    }
+    let callees = uses.callees(procedures);
+    callees.iter().for_each(|&callee| uses.features |= procedures.get(callee).features);
+    roots.iter().for_each(|(_, store)| uses.features |= Features::of_constraint(store));
+    Ok(Linked { callees, features: uses.features })
+}
 
-    fn callees(&self, uses: &Uses) -> SmallVec<[ProcedureId; 4]> {
-        uses.calls.iter().filter_map(|&(slot, _)| self.program.current(slot)).collect()
-    }
-
-    /// Makes a process's names known now, so that none is later taken for fresh.
-    fn intern_names(&mut self, process: &Process) {
-        process.walk(&mut |shape| {
-            for name in shape.mentions() {
-                self.stores.names.intern(name);
-            }
-        });
-    }
+/// Makes a process's names known now, so that none is later taken for fresh.
+fn intern_names(names: &mut Names, process: &Process) {
+    process.walk(&mut |shape| {
+        for name in shape.mentions() {
+            names.intern(name);
+        }
+    });
 }
 
 /// The first cycle of unguarded calls that a depth-first search meets.
@@ -204,7 +209,8 @@ fn unguarded_cycle(units: &Units) -> Option<Vec<SmolStr>> {
 
 /// Adds the units to the program, callees first.
 struct Installer<'a> {
-    engine: &'a mut Engine,
+    procedures: &'a mut Procedures,
+    stores: &'a mut Stores,
     units: Units,
 }
 
@@ -213,39 +219,33 @@ impl Digraph for Installer<'_> {
     type Error = Halt;
 
     fn is_finished(&self, unit: usize) -> bool {
-        self.engine.program.current(self.units.list[unit].slot).is_some()
+        self.procedures.current(self.units.list[unit].slot).is_some()
     }
 
     fn successors(&mut self, unit: usize, out: &mut Vec<usize>) -> Result<(), Halt> {
         out.extend(self.units.list[unit].uses.calls.iter().filter_map(|&(slot, _)| self.units.place(slot)));
-        self.engine.budget().spend(4)
+        self.stores.budget.spend(4)
     }
 
     fn finish(&mut self, group: &[usize], recursive: bool) -> Result<(), Halt> {
-        let engine = &mut *self.engine;
-        let first = engine.program.procedures.len();
+        let procedures = &mut *self.procedures;
+        let first = procedures.list.len();
         let units = || group.iter().map(|&unit| &self.units.list[unit]);
         let mut features = Features::default();
         for (unit, id) in units().zip(first..) {
-            engine.program.install(unit.slot, ProcedureId::new(id));
+            procedures.install(unit.slot, ProcedureId::new(id));
         }
         for unit in units() {
-            engine.intern_names(&unit.definition.body);
-            let callees = engine.callees(&unit.uses);
+            intern_names(&mut self.stores.names, &unit.definition.body);
+            let callees = unit.uses.callees(procedures);
             features |= unit.uses.features;
             let earlier = callees.iter().filter(|callee| callee.index() < first);
-            earlier.for_each(|&callee| features |= engine.program.procedure(callee).features);
+            earlier.for_each(|&callee| features |= procedures.get(callee).features);
             let definition = unit.definition.clone();
-            engine.program.procedures.push(Procedure {
-                definition,
-                callees,
-                implicit: Box::new([]),
-                features,
-                recursive,
-            });
+            procedures.list.push(Procedure { definition, callees, implicit: Box::new([]), features, recursive });
         }
-        engine.program.procedures[first..].iter_mut().for_each(|procedure| procedure.features = features);
-        engine.program.groups.push(first..first + group.len());
-        if engine.program.bindable.is_empty() { Ok(()) } else { engine.find_implicit_parameters(first) }
+        procedures.list[first..].iter_mut().for_each(|procedure| procedure.features = features);
+        procedures.groups.push(first..first + group.len());
+        if procedures.bindable.is_empty() { Ok(()) } else { implicit::find_parameters(procedures, self.stores, first) }
     }
 }

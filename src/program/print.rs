@@ -5,32 +5,26 @@ use smol_str::SmolStr;
 
 use super::procedures::ProcedureId;
 use super::term::{Arguments, Operands, Operator, Term, TermId};
-use crate::constraint::{Name, StoreId};
-use crate::semantics::{Engine, StateId};
+use super::{Program, binders};
+use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::support::deep;
 use crate::support::text::{cut, natural_order};
 use crate::syntax::notation::Notation;
 
-impl Engine {
-    /// The process, cut after `room` bytes.
-    pub fn print_process(&self, term: TermId, notation: Notation, room: usize) -> String {
-        Printer { engine: self, notation, room, nameless: false, binders: Vec::new() }.print(term)
-    }
+/// The process, cut after `room` bytes.
+pub fn process(program: &Program, stores: &Stores, term: TermId, notation: Notation, room: usize) -> Decided<String> {
+    Printer { program, stores, notation, room, nameless: false, binders: Vec::new() }.print(term)
+}
 
-    /// Text to sort terms by. It owes nothing to ids, nor to what hidden names were first called.
-    pub fn sort_key(&self, term: TermId) -> String {
-        Printer { engine: self, notation: Notation::Ascii, room: 1 << 16, nameless: true, binders: Vec::new() }
-            .print(term)
-    }
-
-    pub fn print_state(&self, state: StateId, notation: Notation, room: usize) -> String {
-        let store = cut(self.stores.print(self.store(state), notation), room);
-        notation.pair(&self.print_process(self.process(state), notation, room), &store)
-    }
+/// Text to sort terms by. It owes nothing to ids, nor to what hidden names were first called.
+pub fn sort_key(program: &Program, stores: &Stores, term: TermId) -> Decided<String> {
+    Printer { program, stores, notation: Notation::Ascii, room: 1 << 16, nameless: true, binders: Vec::new() }
+        .print(term)
 }
 
 struct Printer<'a> {
-    engine: &'a Engine,
+    program: &'a Program,
+    stores: &'a Stores,
     notation: Notation,
     room: usize,
     /// Whether hidden names are numbered instead of spelt.
@@ -40,52 +34,55 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn print(mut self, term: TermId) -> String {
+    fn print(mut self, term: TermId) -> Decided<String> {
         let mut text = String::new();
-        self.write(term, &mut text);
-        self.engine.budget().charge(text.len() / 8);
-        cut(text, self.room)
+        self.write(term, &mut text)?;
+        self.stores.budget.charge(text.len() / 8);
+        Ok(cut(text, self.room))
     }
 
     fn spell(&self, name: Name) -> &str {
         match name.hidden_index() {
             Some(index) => self.binders.iter().rev().nth(index as usize).map_or("?", |spelling| spelling),
-            None => self.engine.stores.names.spelling(name),
+            None => self.stores.names.spelling(name),
         }
     }
 
-    fn constraint(&self, store: StoreId) -> String {
-        self.engine.stores.print_with(store, self.notation, &|name| self.spell(name))
+    fn constraint(&self, store: StoreId) -> Decided<String> {
+        self.stores.print_with(store, self.notation, &|name| self.spell(name))
     }
 
-    fn write(&mut self, term: TermId, out: &mut String) {
-        if out.len() > self.room || !self.engine.budget().allows(1) {
-            return;
+    fn write(&mut self, term: TermId, out: &mut String) -> Decided<()> {
+        if out.len() > self.room {
+            return Ok(());
         }
-        deep(|| match self.engine.terms.get(term) {
+        self.stores.budget.spend(1)?;
+        match self.program.terms.get(term) {
             Term::Nil => out.push('0'),
-            Term::Tell(told) => *out += &format!("tell({})", self.constraint(told)),
+            Term::Tell(told) => *out += &format!("tell({})", self.constraint(told)?),
             Term::Ask(guard, body) => {
-                *out += &format!("ask({}){}", self.constraint(guard), self.notation.signs().arrow);
-                self.write_operand(body, matches!(self.engine.terms.get(body), Term::Compound(..)), out);
+                *out += &format!("ask({}){}", self.constraint(guard)?, self.notation.signs().arrow);
+                self.write_operand(body, matches!(self.program.terms.get(body), Term::Compound(..)), out)?;
             }
-            Term::Compound(operator, operands) => self.write_compound(operator, operands, out),
-            Term::Exists { local, body, .. } => self.write_exists(term, local, body, out),
+            Term::Compound(operator, operands) => self.write_compound(operator, operands, out)?,
+            Term::Exists { local, body, .. } => self.write_exists(term, local, body, out)?,
             Term::Call(procedure, arguments) => self.write_call(procedure, arguments, out),
-        });
+        }
+        Ok(())
     }
 
-    fn write_operand(&mut self, term: TermId, bracketed: bool, out: &mut String) {
+    fn write_operand(&mut self, term: TermId, bracketed: bool, out: &mut String) -> Decided<()> {
         *out += if bracketed { "(" } else { "" };
-        self.write(term, out);
+        deep(|| self.write(term, out))?;
         *out += if bracketed { ")" } else { "" };
+        Ok(())
     }
 
-    fn write_compound(&mut self, operator: Operator, operands: Operands, out: &mut String) {
+    fn write_compound(&mut self, operator: Operator, operands: Operands, out: &mut String) -> Decided<()> {
         let mut texts = Vec::new();
         for (operand, copies) in operands.iter() {
             let mut text = String::new();
-            self.write_operand(operand, operator == Operator::Parallel && self.needs_brackets(operand), &mut text);
+            self.write_operand(operand, operator == Operator::Parallel && self.needs_brackets(operand), &mut text)?;
             texts.push((text, copies));
         }
         texts.sort_by(|a, b| natural_order(&a.0, &b.0));
@@ -93,50 +90,54 @@ impl Printer<'_> {
         let copies = texts.iter().flat_map(|(text, copies)| std::iter::repeat_n(text, *copies as usize));
         for (place, text) in copies.enumerate() {
             if out.len() > self.room {
-                return;
+                break;
             }
             *out += if place > 0 { sign } else { "" };
             *out += text;
         }
+        Ok(())
     }
 
     /// Beside `||` a choice needs brackets, and an `exists` reads wrongly without.
     fn needs_brackets(&self, mut term: TermId) -> bool {
-        if let Term::Compound(..) = self.engine.terms.get(term) {
+        if let Term::Compound(..) = self.program.terms.get(term) {
             return true;
         }
-        while let Term::Ask(_, body) = self.engine.terms.get(term) {
+        while let Term::Ask(_, body) = self.program.terms.get(term) {
             term = body;
         }
-        matches!(self.engine.terms.get(term), Term::Exists { .. })
+        matches!(self.program.terms.get(term), Term::Exists { .. })
     }
 
-    fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) {
+    fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) -> Decided<()> {
         let outer = self.binders.len();
         if self.nameless {
             self.binders
-                .extend((outer..outer + self.engine.terms.hints(term).len()).map(|level| format!("#{level}").into()));
+                .extend((outer..outer + self.program.terms.hints(term).len()).map(|level| format!("#{level}").into()));
         } else {
             self.name_binders(term);
         }
         *out += &format!("{}{}", self.notation.signs().exists, self.binders[outer..].join(", "));
         if local != StoreId::TRUE {
-            *out += &format!(" [{}]", self.constraint(local));
+            *out += &format!(" [{}]", self.constraint(local)?);
         }
         *out += ". ";
-        self.write_operand(body, matches!(self.engine.terms.get(body), Term::Compound(..)), out);
+        self.write_operand(body, matches!(self.program.terms.get(body), Term::Compound(..)), out)?;
         self.binders.truncate(outer);
+        Ok(())
     }
 
     /// A binder keeps the user's name unless that would capture something.
     fn name_binders(&mut self, term: TermId) {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
-        self.engine.visit_names(term, &|_, _| true, &mut |name, depth| match name.hidden_index() {
+        binders::visit_names(&self.program.terms, self.stores, term, &|_, _| true, &mut |name, depth| match name
+            .hidden_index()
+        {
             Some(index) if index < depth => {}
             index => taken.extend([self.spell(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
         });
-        let names = &self.engine.stores.names;
-        for &hint in self.engine.terms.hints(term).iter().rev() {
+        let names = &self.stores.names;
+        for &hint in self.program.terms.hints(term).iter().rev() {
             let variants = (1..).map(|number| names.variant(hint, number)).filter(|variant| !names.is_written(variant));
             let spelling =
                 std::iter::once(names.spelling(hint).into()).chain(variants).find(|name| !taken.contains(name));
@@ -147,7 +148,7 @@ impl Printer<'_> {
 
     /// An implicit argument shows only where it is not the name that the definition has.
     fn write_call(&self, procedure: ProcedureId, arguments: Arguments, out: &mut String) {
-        let procedure = self.engine.program.procedure(procedure);
+        let procedure = self.program.procedures.get(procedure);
         let mut arguments = arguments.iter().map(|name| self.spell(name));
         let explicit: Vec<&str> = arguments.by_ref().take(procedure.definition.parameters.len()).collect();
         let pairs = arguments.zip(procedure.implicit.iter().map(|&name| self.spell(name)));

@@ -69,8 +69,8 @@ pub struct Procedure {
 }
 
 #[derive(Default)]
-pub struct Program {
-    pub procedures: Vec<Procedure>,
+pub struct Procedures {
+    pub list: Vec<Procedure>,
     /// Runs of procedures that call each other, each after those that it calls.
     pub groups: Vec<Range<usize>>,
     current: Vec<Option<ProcedureId>>,
@@ -79,9 +79,9 @@ pub struct Program {
     redefined: Vec<ProcedureId>,
 }
 
-impl Program {
-    pub fn procedure(&self, id: ProcedureId) -> &Procedure {
-        &self.procedures[id.index()]
+impl Procedures {
+    pub fn get(&self, id: ProcedureId) -> &Procedure {
+        &self.list[id.index()]
     }
 
     pub fn current(&self, slot: Slot) -> Option<ProcedureId> {
@@ -90,8 +90,8 @@ impl Program {
 
     /// For each procedure from `first` on, the places of those from there on that call it.
     pub fn callers_from(&self, first: usize) -> Vec<Vec<usize>> {
-        let mut callers = vec![Vec::new(); self.procedures.len() - first];
-        for (caller, procedure) in self.procedures.iter().enumerate().skip(first) {
+        let mut callers = vec![Vec::new(); self.list.len() - first];
+        for (caller, procedure) in self.list.iter().enumerate().skip(first) {
             for callee in procedure.callees.iter().filter_map(|callee| callee.index().checked_sub(first)) {
                 callers[callee].push(caller);
             }
@@ -117,12 +117,12 @@ impl Program {
         if self.redefined.is_empty() {
             return;
         }
-        let mut retired = vec![false; self.procedures.len()];
+        let mut retired = vec![false; self.list.len()];
         for id in self.redefined.drain(..) {
             retired[id.index()] = true;
         }
         for group in &self.groups {
-            let calls_retired = |member: usize| self.procedures[member].callees.iter().any(|id| retired[id.index()]);
+            let calls_retired = |member: usize| self.list[member].callees.iter().any(|id| retired[id.index()]);
             if group.clone().any(|member| retired[member] || calls_retired(member)) {
                 retired[group.clone()].fill(true);
             }

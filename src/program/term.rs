@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::procedures::ProcedureId;
-use crate::constraint::{Name, StoreId, Stores};
-use crate::support::budget::Overflow;
+use crate::constraint::{Decided, Name, StoreId, Stores, Undecided};
 use crate::support::id;
 use crate::support::interner::Interner;
 
@@ -162,7 +161,7 @@ impl Terms {
         })
     }
 
-    /// An `exists` exactly as given. [`super::Engine::hide`] is the one that simplifies.
+    /// An `exists` exactly as given. [`super::binders::hide`] is the one that simplifies.
     pub fn exists(&mut self, hints: &[Name], local: StoreId, body: TermId, stores: &Stores) -> TermId {
         let binders = hints.len() as u32;
         let binders_needed =
@@ -172,18 +171,18 @@ impl Terms {
         term
     }
 
-    pub fn compound(&mut self, operator: Operator, operands: &[(TermId, u32)], stores: &Stores) -> TermId {
+    pub fn compound(&mut self, operator: Operator, operands: &[(TermId, u32)], stores: &Stores) -> Decided<TermId> {
         self.scratch.clear();
         self.scratch.push(0);
         for &(term, copies) in operands {
-            self.push_operand(operator, term, copies, stores);
+            self.push_operand(operator, term, copies)?;
         }
         self.finish(operator, stores)
     }
 
     /// A parallel composition with one copy of its operand at `place` replaced.
     #[inline]
-    pub fn replace(&mut self, parallel: TermId, place: usize, next: TermId, stores: &Stores) -> TermId {
+    pub fn replace(&mut self, parallel: TermId, place: usize, next: TermId, stores: &Stores) -> Decided<TermId> {
         self.scratch.clear();
         self.scratch.extend_from_slice(self.words.get(parallel.index()));
         self.scratch[place + 1] -= 1;
@@ -191,41 +190,48 @@ impl Terms {
             self.scratch.remove(place + 1);
         }
         if matches!(self.get(next), Term::Compound(Operator::Parallel, _)) {
-            self.push_operand(Operator::Parallel, next, 1, stores);
+            self.push_operand(Operator::Parallel, next, 1)?;
             return self.finish(Operator::Parallel, stores);
         }
         if next != TermId::NIL {
             match self.scratch[1..].binary_search_by_key(&next.0, |&word| unpack(word).0) {
-                Ok(place) => self.scratch[place + 1] = with_copies(self.scratch[place + 1], 1, stores),
+                Ok(place) => self.scratch[place + 1] = with_copies(self.scratch[place + 1], 1)?,
                 Err(place) => self.scratch.insert(place + 1, pack(next.0, 1)),
             }
         }
-        self.intern_scratch(PARALLEL, stores)
+        Ok(self.intern_scratch(PARALLEL, stores))
     }
 
-    fn push_operand(&mut self, operator: Operator, term: TermId, copies: u32, stores: &Stores) {
+    fn push_operand(&mut self, operator: Operator, term: TermId, copies: u32) -> Decided<()> {
         let mut scratch = std::mem::take(&mut self.scratch);
-        let times =
-            |(term, each): (TermId, u32)| with_copies(pack(term.0, 0), u64::from(each) * u64::from(copies), stores);
         match self.get(term) {
             Term::Nil => {}
-            Term::Compound(inner, operands) if inner == operator => scratch.extend(operands.iter().map(times)),
+            Term::Compound(inner, operands) if inner == operator => {
+                for (term, each) in operands.iter() {
+                    scratch.push(with_copies(pack(term.0, 0), u64::from(each) * u64::from(copies))?);
+                }
+            }
             _ => scratch.push(pack(term.0, copies)),
         }
         self.scratch = scratch;
+        Ok(())
     }
 
-    fn finish(&mut self, operator: Operator, stores: &Stores) -> TermId {
+    fn finish(&mut self, operator: Operator, stores: &Stores) -> Decided<TermId> {
         self.scratch[0] = 0;
         self.scratch[1..].sort();
-        self.scratch.dedup_by(|word, kept| {
-            let repeats = unpack(*word).0 == unpack(*kept).0;
-            if repeats && operator == Operator::Parallel {
-                *kept = with_copies(*kept, u64::from(*word as u32), stores);
+        let mut kept = 0;
+        for place in 1..self.scratch.len() {
+            let (term, copies) = unpack(self.scratch[place]);
+            if term != unpack(self.scratch[kept]).0 {
+                kept += 1;
+                self.scratch[kept] = self.scratch[place];
+            } else if operator == Operator::Parallel {
+                self.scratch[kept] = with_copies(self.scratch[kept], u64::from(copies))?;
             }
-            repeats
-        });
-        self.intern_scratch(if operator == Operator::Parallel { PARALLEL } else { CHOICE }, stores)
+        }
+        self.scratch.truncate(kept + 1);
+        Ok(self.intern_scratch(if operator == Operator::Parallel { PARALLEL } else { CHOICE }, stores))
     }
 
     #[inline]
@@ -247,11 +253,7 @@ impl Terms {
 }
 
 /// An operand's word with more copies.
-fn with_copies(word: u64, more: u64, stores: &Stores) -> u64 {
+fn with_copies(word: u64, more: u64) -> Decided<u64> {
     let (term, copies) = unpack(word);
-    let copies = u32::try_from(u64::from(copies) + more).unwrap_or_else(|_| {
-        stores.budget.overflow(Overflow::Copies);
-        u32::MAX
-    });
-    pack(term, copies)
+    Ok(pack(term, u32::try_from(u64::from(copies) + more).map_err(|_| Undecided::Copies)?))
 }

@@ -6,14 +6,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Engine;
-use crate::constraint::StoreId;
-use crate::program::term::{Operator, Term, TermId};
+use crate::constraint::{Decided, StoreId, Stores};
+use crate::program::print::sort_key;
+use crate::program::{Operator, Procedures, Program, Term, TermId, Terms, binders};
+use crate::support::budget::{Budget, Halt};
 use crate::support::deep;
 use crate::syntax::ast::{Process, Shape};
 
 #[derive(Default)]
-pub struct Memory {
+pub struct Absorption {
     procedures: Vec<Fate>,
     fates: FxHashMap<TermId, Fate>,
     absorbed: FxHashMap<TermId, TermId>,
@@ -41,81 +42,90 @@ impl Fate {
     }
 }
 
-impl Engine {
+impl Absorption {
     /// A process that is strongly bisimilar to `term` in the store `false`.
-    pub fn absorb(&mut self, term: TermId) -> TermId {
-        if let Some(&absorbed) = self.absorption.absorbed.get(&term) {
-            return absorbed;
+    pub fn absorb(&mut self, program: &mut Program, stores: &mut Stores, term: TermId) -> Decided<TermId> {
+        if let Some(&absorbed) = self.absorbed.get(&term) {
+            return Ok(absorbed);
         }
-        let absorbed = match self.terms.get(term) {
+        let absorbed = match program.terms.get(term) {
             Term::Exists { .. } => {
-                self.settle_fates();
-                if self.fate(term) == Fate::Perpetual { self.perpetual_core(term) } else { term }
+                self.settle_fates(&program.procedures, &stores.budget)?;
+                let is_perpetual = self.fate(&program.terms, &stores.budget, term) == Fate::Perpetual;
+                if is_perpetual { self.perpetual_core(program, stores, term)? } else { term }
             }
             Term::Compound(Operator::Parallel, operands) => {
-                if !operands.terms().any(|operand| matches!(self.terms.get(operand), Term::Exists { .. })) {
-                    return term;
+                if !operands.terms().any(|operand| matches!(program.terms.get(operand), Term::Exists { .. })) {
+                    return Ok(term);
                 }
                 let mut operands: Vec<(TermId, u32)> = operands.iter().collect();
-                operands.iter_mut().for_each(|(operand, _)| *operand = self.absorb(*operand));
-                self.terms.compound(Operator::Parallel, &operands, &self.stores)
+                for (operand, _) in &mut operands {
+                    *operand = self.absorb(program, stores, *operand)?;
+                }
+                program.terms.compound(Operator::Parallel, &operands, stores)?
             }
-            _ => return term,
+            _ => return Ok(term),
         };
-        self.absorption.absorbed.insert(term, absorbed);
-        absorbed
+        self.absorbed.insert(term, absorbed);
+        Ok(absorbed)
     }
 
-    fn perpetual_core(&mut self, term: TermId) -> TermId {
-        deep(|| match self.terms.get(term) {
+    fn perpetual_core(&mut self, program: &mut Program, stores: &mut Stores, term: TermId) -> Decided<TermId> {
+        deep(|| match program.terms.get(term) {
             Term::Exists { body, .. } => {
-                let core = self.perpetual_core(body);
-                self.hide(self.terms.hints(term).to_vec(), StoreId::TRUE, core, StoreId::FALSE)
+                let (hints, core) = (program.terms.hints(term).to_vec(), self.perpetual_core(program, stores, body)?);
+                binders::hide(&mut program.terms, stores, hints, StoreId::TRUE, core, StoreId::FALSE)
             }
             Term::Compound(Operator::Parallel, operands) => {
                 let mut cores: Vec<TermId> = operands.terms().collect();
-                cores.retain(|&operand| self.fate(operand) == Fate::Perpetual);
-                cores.sort_by_cached_key(|&core| self.sort_key(core));
-                cores.first().map_or(term, |&core| self.perpetual_core(core))
+                cores.retain(|&operand| self.fate(&program.terms, &stores.budget, operand) == Fate::Perpetual);
+                if cores.len() > 1 {
+                    let keyed = cores.iter().map(|&core| Ok((sort_key(program, stores, core)?, core)));
+                    cores = Vec::from_iter(keyed.collect::<Decided<Vec<_>>>()?.into_iter().min().map(|(_, core)| core));
+                }
+                cores.first().map_or(Ok(term), |&core| self.perpetual_core(program, stores, core))
             }
-            _ => term,
+            _ => Ok(term),
         })
     }
 
-    fn fate(&mut self, term: TermId) -> Fate {
-        if let Some(&known) = self.absorption.fates.get(&term) {
+    fn fate(&mut self, terms: &Terms, budget: &Budget, term: TermId) -> Fate {
+        if let Some(&known) = self.fates.get(&term) {
             return known;
         }
-        self.budget().charge(1);
-        let fate = deep(|| match self.terms.get(term) {
+        budget.charge(1);
+        let fate = deep(|| match terms.get(term) {
             Term::Nil => Fate::Stopped,
             Term::Tell(_) => Fate::Mortal,
-            Term::Ask(_, body) => self.fate(body).after_a_step(),
+            Term::Ask(_, body) => self.fate(terms, budget, body).after_a_step(),
             Term::Compound(operator, operands) => {
-                Fate::combined(operator, operands.terms().collect::<Vec<_>>().into_iter().map(|term| self.fate(term)))
+                Fate::combined(operator, operands.terms().map(|term| self.fate(terms, budget, term)))
             }
-            Term::Exists { body, .. } => self.fate(body),
-            Term::Call(procedure, _) => self.absorption.procedures[procedure.index()],
+            Term::Exists { body, .. } => self.fate(terms, budget, body),
+            Term::Call(procedure, _) => self.procedures[procedure.index()],
         });
-        self.absorption.fates.insert(term, fate);
+        self.fates.insert(term, fate);
         fate
     }
 
     /// A procedure is perpetual until a way to end is found.
-    fn settle_fates(&mut self) {
-        let first = self.absorption.procedures.len();
-        self.absorption.procedures.resize(self.program.procedures.len(), Fate::Perpetual);
-        let mut pending: Vec<usize> = (first..self.program.procedures.len()).rev().collect();
-        let callers = self.program.callers_from(first);
-        while let Some(place) = pending.pop().filter(|_| self.budget().allows(1)) {
-            let procedure = &self.program.procedures[place];
-            self.budget().charge(procedure.callees.len());
-            let mut callees = procedure.callees.iter().map(|callee| self.absorption.procedures[callee.index()]);
+    fn settle_fates(&mut self, procedures: &Procedures, budget: &Budget) -> Result<(), Halt> {
+        let first = self.procedures.len();
+        let mut fates = vec![Fate::Perpetual; procedures.list.len() - first];
+        let mut pending: Vec<usize> = (first..procedures.list.len()).rev().collect();
+        let callers = procedures.callers_from(first);
+        while let Some(place) = pending.pop() {
+            let procedure = &procedures.list[place];
+            budget.spend(1 + procedure.callees.len())?;
+            let known = |callee: usize| self.procedures.get(callee).copied().unwrap_or_else(|| fates[callee - first]);
+            let mut callees = procedure.callees.iter().map(|callee| known(callee.index()));
             let fate = fate_as_written(&procedure.definition.body, &mut callees);
-            if std::mem::replace(&mut self.absorption.procedures[place], fate) != fate {
+            if std::mem::replace(&mut fates[place - first], fate) != fate {
                 pending.extend(&callers[place - first]);
             }
         }
+        self.procedures.append(&mut fates);
+        Ok(())
     }
 }
 

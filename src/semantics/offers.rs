@@ -1,14 +1,13 @@
 //! The structural rules, which Tables 1 and 2 share.
 //!
-//! Whatever the store, a process offers the same `tell`s and `ask`s. [`Engine::list_offers`] reads the rules from
-//! conclusion to premise to find them, and [`Engine::fire`] reads them back to build the process that is left.
+//! Whatever the store, a process offers the same `tell`s and `ask`s. [`Offers::find`] reads the rules from
+//! conclusion to premise to find them, and [`Offers::fire`] reads them back to build the process that is left.
 
 use rustc_hash::FxHashSet;
 
-use super::Engine;
-use crate::constraint::StoreId;
-use crate::program::term::{Operator, Term, TermId};
-use crate::support::budget::Halt;
+use super::hiding::Hiding;
+use crate::constraint::{Decided, StoreId, Stores};
+use crate::program::{Operator, Program, Term, TermId, Terms};
 use crate::support::id;
 
 id! {
@@ -60,6 +59,7 @@ pub struct Offers {
     pub list: Vec<Offer>,
     frames: Vec<Frame>,
     pending: Vec<(TermId, Position)>,
+    hiding: Hiding,
 }
 
 impl Offers {
@@ -67,54 +67,57 @@ impl Offers {
         self.frames.push(Frame { term, place, outer: position.frame });
         Position { frame: Some(FrameId::new(self.frames.len() - 1)), ..position }
     }
-}
 
-impl Engine {
-    /// Fills `self.offers.list`.
-    pub fn list_offers(&mut self, process: TermId, selection: Selection) -> Result<(), Halt> {
-        self.offers.list.clear();
-        self.offers.frames.clear();
-        self.offers.pending.clear();
+    /// Fills `list`.
+    pub fn find(
+        &mut self,
+        program: &mut Program,
+        stores: &mut Stores,
+        process: TermId,
+        selection: Selection,
+    ) -> Decided<()> {
+        self.list.clear();
+        self.frames.clear();
+        self.pending.clear();
         // Sums of calls can reach one branch by exponentially many ways.
         let mut seen = FxHashSet::default();
         let top = Position { frame: None, hidden: false, context: StoreId::TRUE, in_choice: false };
-        self.offers.pending.push((process, top));
-        while let Some((term, position)) = self.offers.pending.pop() {
-            self.budget().spend(1)?;
-            let offers = &mut self.offers;
-            match self.terms.get(term) {
+        self.pending.push((process, top));
+        while let Some((term, position)) = self.pending.pop() {
+            stores.budget.spend(1)?;
+            match program.terms.get(term) {
                 Term::Nil => {}
                 // R1, LR1
-                Term::Tell(told) => offers.list.push(Offer { guard: StoreId::TRUE, told, next: TermId::NIL, position }),
+                Term::Tell(told) => self.list.push(Offer { guard: StoreId::TRUE, told, next: TermId::NIL, position }),
                 // R2, LR2
-                Term::Ask(guard, next) => offers.list.push(Offer { guard, told: StoreId::TRUE, next, position }),
+                Term::Ask(guard, next) => self.list.push(Offer { guard, told: StoreId::TRUE, next, position }),
                 // R3, LR3
                 Term::Compound(Operator::Parallel, components) => {
                     for (place, component) in components.terms().enumerate().rev() {
-                        let inside = offers.enter(term, Some(place as u32), position);
-                        offers.pending.push((component, inside));
+                        let inside = self.enter(term, Some(place as u32), position);
+                        self.pending.push((component, inside));
                     }
                 }
                 // R4, LR4
                 Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
                 Term::Compound(Operator::Choice, branches) => {
-                    offers.pending.extend(
+                    self.pending.extend(
                         branches.terms().rev().map(|branch| (branch, Position { in_choice: true, ..position })),
                     );
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
-                    let inside = offers.enter(term, None, position);
-                    let context = self.context_inside(position.context, term);
-                    self.offers.pending.push((body, Position { hidden: true, context, ..inside }));
+                    let inside = self.enter(term, None, position);
+                    let context = self.hiding.inside(&program.terms, stores, position.context, term)?;
+                    self.pending.push((body, Position { hidden: true, context, ..inside }));
                 }
                 // R6, LR6
                 Term::Call(procedure, _)
-                    if selection == Selection::SureAndFinite && self.program.procedure(procedure).recursive => {}
+                    if selection == Selection::SureAndFinite && program.procedures.get(procedure).recursive => {}
                 Term::Call(..) => {
                     if !position.in_choice || seen.insert((term, position.frame)) {
-                        let body = self.unfold(term);
-                        self.offers.pending.push((body, position));
+                        let body = program.unfold(stores, term)?;
+                        self.pending.push((body, position));
                     }
                 }
             }
@@ -124,16 +127,16 @@ impl Engine {
 
     /// What an offer tells the global store, and the process that is left.
     #[inline]
-    pub fn fire(&mut self, offer: Offer) -> (StoreId, TermId) {
+    pub fn fire(&mut self, terms: &mut Terms, stores: &mut Stores, offer: Offer) -> Decided<(StoreId, TermId)> {
         let (mut told, mut next) = (offer.told, offer.next);
         let mut outer = offer.position.frame;
-        while let Some(frame) = outer.map(|frame| self.offers.frames[frame.index()]) {
+        while let Some(frame) = outer.map(|frame| self.frames[frame.index()]) {
             match frame.place {
-                Some(place) => next = self.terms.replace(frame.term, place as usize, next, &self.stores),
-                None => (told, next) = self.step_hidden(frame.term, told, next),
+                Some(place) => next = terms.replace(frame.term, place as usize, next, stores)?,
+                None => (told, next) = self.hiding.step(terms, stores, frame.term, (told, next))?,
             }
             outer = frame.outer;
         }
-        (told, next)
+        Ok((told, next))
     }
 }

@@ -5,6 +5,7 @@ use std::io;
 use smol_str::SmolStr;
 use thiserror::Error;
 
+use crate::constraint::Undecided;
 use crate::graph::aut::AutFault;
 use crate::picture::PictureError;
 use crate::support::budget::Halt;
@@ -93,7 +94,7 @@ pub struct Diagnostic {
 #[derive(Debug)]
 pub enum Failure {
     Error(Box<Diagnostic>),
-    Halt(Halt),
+    Undecided(Undecided),
 }
 
 pub type Outcome<T> = Result<T, Failure>;
@@ -158,7 +159,13 @@ impl From<Cause> for Failure {
 
 impl From<Halt> for Failure {
     fn from(halt: Halt) -> Self {
-        Failure::Halt(halt)
+        Failure::Undecided(halt.into())
+    }
+}
+
+impl From<Undecided> for Failure {
+    fn from(reason: Undecided) -> Self {
+        Failure::Undecided(reason)
     }
 }
 

@@ -1,37 +1,28 @@
 //! Runs text, command by command. The prompt, files, pipes, `-e` and `load` all come through here.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use crate::session::Session;
-use crate::session::environment::lint;
-use crate::session::error::{Cause, Diagnostic, Failure, Location, Outcome};
-use crate::session::files;
-use crate::session::files::examples;
-use crate::session::files::save;
-use crate::session::report::{Body, Report, Stop, Verdict};
-use crate::support::budget::{Budget, Halt};
+use super::commands;
+use super::context::{Context, Detail, Event};
+use super::environment::lint;
+use super::environment::settings::Settings;
+use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
+use super::files::{self, examples, save};
+use super::memory::Memory;
+use super::report::{Body, Report, Verdict};
+use super::workspace::Workspace;
+use crate::support::budget::{Budget, Limits, Observer};
 use crate::support::encoding;
 use crate::support::text::{cut, listed, shown};
 use crate::syntax::ast::{Command, Statement, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
-use crate::syntax::source::{Place, Source, Span};
+use crate::syntax::source::Source;
 
 const MAX_LOAD_DEPTH: usize = 64;
-
-pub enum Event {
-    Report(Box<Report>),
-    /// A file has been read or written.
-    Notice(String),
-    Warning {
-        message: String,
-        place: Place,
-    },
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -44,26 +35,36 @@ pub enum Flow {
 /// Takes each event as it happens, and can end the script.
 pub type Sink<'a> = &'a mut dyn FnMut(Event) -> Flow;
 
-/// The command that is running, and what it has to say besides its report.
-pub struct Context<'a> {
-    pub source: &'a Rc<Source>,
-    pub span: Span,
-    pub events: Vec<Event>,
-}
-
-impl Context<'_> {
-    pub fn warn(&mut self, message: String, span: Span) {
-        self.events.push(Event::Warning { message, place: self.source.place(span) });
-    }
+pub struct Session {
+    workspace: Workspace,
+    memory: Memory,
+    budget: Rc<Budget>,
+    detail: Detail,
+    /// The scripts that are being run, outermost first.
+    loading: Vec<PathBuf>,
 }
 
 impl Session {
+    pub fn new(detail: Detail, observer: Observer) -> Self {
+        let (workspace, memory, loading) = Default::default();
+        Self { workspace, memory, budget: Rc::new(Budget::new(Limits::default(), observer)), detail, loading }
+    }
+
+    pub fn settings(&mut self) -> &mut Settings {
+        &mut self.workspace.settings
+    }
+
+    /// The defined names, for completion.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.workspace.environment.names()
+    }
+
     /// Runs a script up to its end, its first error, or `quit`.
     pub fn run(&mut self, source: Source, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
         let mut guessed = FxHashSet::default();
-        while !self.is_interrupted() {
+        while !self.budget.is_interrupted() {
             let statement = parser.next_statement();
             let fault = statement.as_ref().err().map(|error| error.span);
             for span in parser.words().chain(fault).filter(|&span| source.is_guessed(span)) {
@@ -102,38 +103,33 @@ impl Session {
     fn diagnostic(&self, failure: Failure) -> Box<Diagnostic> {
         match failure {
             Failure::Error(diagnostic) => diagnostic,
-            Failure::Halt(halt) => self.diagnostic(Cause::Stopped(self.stop(halt).reason).into()),
+            Failure::Undecided(reason) => {
+                self.diagnostic(Cause::Stopped(self.workspace.settings.explain(reason).reason).into())
+            }
         }
-    }
-
-    fn is_interrupted(&self) -> bool {
-        self.observer.interrupt.load(Ordering::Relaxed)
-    }
-
-    pub fn stop(&self, halt: Halt) -> Stop {
-        let (limit, reason) = self.workspace.settings.explain(halt);
-        Stop { reason, limit: limit.map(|setting| setting.name()) }
     }
 
     fn run_statement(&mut self, statement: Statement, source: &Rc<Source>, sink: Sink) -> Outcome<Flow> {
         let Statement { verb, command, span } = statement;
-        match command {
+        let Self { workspace, memory, budget, detail, .. } = self;
+        let mut context = Context { workspace, memory, budget, detail: *detail, source, span, events: Vec::new() };
+        let outcome = match command {
             Command::Quit => return Ok(Flow::Quit),
             Command::Load(path) => return self.load(&path, source, sink),
-            Command::Def(_) | Command::Conf(..) | Command::Rule(_) => {}
-            _ => self.start_clock(),
-        }
-        let mut context = Context { source, span, events: Vec::new() };
-        let outcome = self.execute(command, &mut context);
-        let body = match self.budget.sound().map_err(Failure::from).and(outcome) {
+            Command::Declare(declaration) => commands::declare(&mut context, declaration).map(|()| None),
+            Command::Do(task) => {
+                budget.restart(context.workspace.settings.limits);
+                commands::perform(&mut context, &task)
+            }
+        };
+        let body = match outcome {
             Ok(body) => body,
-            Err(Failure::Halt(halt)) => {
-                self.recover(halt);
-                Some(Body::Halted { verdict: Verdict::Unknown, stop: self.stop(halt) })
+            Err(Failure::Undecided(reason)) => {
+                Some(Body::Halted { verdict: Verdict::Unknown, stop: context.give_up(reason) })
             }
             Err(error) => return Err(error),
         };
-        let notation = self.workspace.settings.notation;
+        let notation = context.workspace.settings.notation;
         let report = body.map(|body| Event::Report(Box::new(Report { command: verb.word(), body, notation })));
         Ok(context
             .events
@@ -144,30 +140,15 @@ impl Session {
             .unwrap_or(Flow::Continue))
     }
 
-    fn start_clock(&mut self) {
-        self.budget = Rc::new(Budget::new(self.workspace.settings.limits, self.observer.clone()));
-        if let Some(memory) = &mut self.memory {
-            memory.engine.stores.budget = self.budget.clone();
-        }
-    }
-
-    /// After a halt the memory may be huge and of no use, and after an overflow it is wrong.
-    pub fn recover(&mut self, halt: Halt) {
-        if !matches!(halt, Halt::InfiniteLabels | Halt::WeakWithRelations) {
-            self.memory = None;
-            self.start_clock();
-        }
-    }
-
     fn load(&mut self, typed: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
         let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
         let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), sink);
-        if outcome.is_ok() && self.is_interrupted() {
+        if outcome.is_ok() && self.budget.is_interrupted() {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
         match outcome {
             Err(failure) => {
-                (self.workspace, self.memory) = (before, None);
+                (self.workspace, self.memory) = (before, Memory::default());
                 Err(failure.or_at(typed.span))
             }
             Ok(Flow::Closed) => Ok(Flow::Closed),

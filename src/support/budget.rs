@@ -1,4 +1,6 @@
 //! The limits of one command. Every loop whose length the input decides spends from a [`Budget`].
+//!
+//! A computation that is cut off returns a [`Halt`] in place of its value, so nothing can go on with half a result.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -32,20 +34,8 @@ pub enum Halt {
     Interrupted,
     /// The turn given by [`Budget::turn`] is over.
     TurnOver,
-    /// A value outgrew its representation, so nothing computed since can be trusted.
-    Overflow(Overflow),
-    /// An unpublished local store has infinitely many least enabling stores under relations.
-    InfiniteLabels,
-    /// Weak bisimilarity of a program that has relations together with `+` or `exists`.
-    WeakWithRelations,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Overflow {
-    Number,
-    RelatedVariables,
-    Copies,
-    Transitions,
+    /// A graph has more edges than 32 bits can number.
+    Edges,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,9 +53,9 @@ pub struct Observer {
 }
 
 pub struct Budget {
-    limits: Limits,
+    limits: Cell<Limits>,
     observer: Observer,
-    started: Instant,
+    started: Cell<Instant>,
     work: Cell<u64>,
     next_check: Cell<u64>,
     turn_ends: Cell<u64>,
@@ -73,8 +63,6 @@ pub struct Budget {
     first_memory: Cell<Option<usize>>,
     states: Cell<usize>,
     round: Cell<Option<usize>>,
-    /// A halt in a place that had to go on with a wrong value.
-    spoilt: Cell<Option<Halt>>,
 }
 
 impl Default for Budget {
@@ -86,9 +74,9 @@ impl Default for Budget {
 impl Budget {
     pub fn new(limits: Limits, observer: Observer) -> Self {
         Self {
-            limits,
+            limits: Cell::new(limits),
             observer,
-            started: Instant::now(),
+            started: Cell::new(Instant::now()),
             work: Cell::new(0),
             next_check: Cell::new(WORK_PER_CHECK),
             turn_ends: Cell::new(u64::MAX),
@@ -96,8 +84,23 @@ impl Budget {
             first_memory: Cell::new(None),
             states: Cell::new(0),
             round: Cell::new(None),
-            spoilt: Cell::new(None),
         }
+    }
+
+    /// Starts the next command. Whoever shares the budget goes on sharing it.
+    pub fn restart(&self, limits: Limits) {
+        self.limits.set(limits);
+        self.started.set(Instant::now());
+        self.work.set(0);
+        self.next_check.set(WORK_PER_CHECK);
+        self.next_sample.set(Duration::ZERO);
+        self.first_memory.set(None);
+        self.states.set(0);
+        self.round.set(None);
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.observer.interrupt.load(Ordering::Relaxed)
     }
 
     /// Work is counted, not timed, so that methods which take turns give the same output on every run.
@@ -121,41 +124,26 @@ impl Budget {
     #[inline]
     pub fn count_states(&self, count: usize) -> Result<(), Halt> {
         self.states.set(self.states.get().max(count));
-        if count > self.limits.states { Err(Halt::States) } else { Ok(()) }
+        if count > self.limits.get().states { Err(Halt::States) } else { Ok(()) }
     }
 
     pub fn enter_round(&self, round: usize) {
         self.round.set(Some(round));
     }
 
-    pub fn overflow(&self, what: Overflow) {
-        self.spoil(Halt::Overflow(what));
-    }
-
-    /// Spends in a long operation that cannot fail. If this says no, it gives up with any value, and that is never used.
-    pub fn allows(&self, work: usize) -> bool {
-        let halt = self.spend(work).err().filter(|&halt| halt != Halt::TurnOver);
-        halt.inspect(|&halt| self.spoil(halt)).is_none()
-    }
-
-    fn spoil(&self, halt: Halt) {
-        self.spoilt.set(self.spoilt.get().or(Some(halt)));
-        self.next_check.set(0);
-    }
-
-    /// Fails if some value is wrong. No result may leave a command without this check.
-    pub fn sound(&self) -> Result<(), Halt> {
-        self.spoilt.get().map_or(Ok(()), Err)
-    }
-
-    /// Runs `task` for about `work` units; `None` if it needs more.
-    pub fn turn<T>(&self, work: u64, task: impl FnOnce() -> Result<T, Halt>) -> Result<Option<T>, Halt> {
-        self.turn_ends.set(self.work().saturating_add(work));
+    /// Runs `task` for about `work` units; `None` if it needs more. A turn inside another ends when that one does.
+    pub fn turn<T, E: From<Halt> + PartialEq>(
+        &self,
+        work: u64,
+        task: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Option<T>, E> {
+        let outer = self.turn_ends.get();
+        self.turn_ends.set(outer.min(self.work().saturating_add(work)));
         self.next_check.set(self.next_check.get().min(self.turn_ends.get()));
         let result = task();
-        self.turn_ends.set(u64::MAX);
+        self.turn_ends.set(outer);
         match result {
-            Err(Halt::TurnOver) => Ok(None),
+            Err(error) if error == Halt::TurnOver.into() && self.work() < outer => Ok(None),
             other => other.map(Some),
         }
     }
@@ -163,12 +151,11 @@ impl Budget {
     /// A halt leaves the next check due, so that every later `spend` fails too.
     #[cold]
     pub fn check(&self) -> Result<(), Halt> {
-        self.sound()?;
-        if self.observer.interrupt.load(Ordering::Relaxed) {
+        if self.is_interrupted() {
             return Err(Halt::Interrupted);
         }
-        let elapsed = self.started.elapsed();
-        if self.limits.time.is_some_and(|limit| elapsed > limit) {
+        let elapsed = self.started.get().elapsed();
+        if self.limits.get().time.is_some_and(|limit| elapsed > limit) {
             return Err(Halt::Time);
         }
         if elapsed >= self.next_sample.get() {
@@ -186,7 +173,9 @@ impl Budget {
         if let Some(show) = &self.observer.progress {
             show(Progress { elapsed, states: self.states.get(), round: self.round.get() });
         }
-        let (Some(limit), Some(usage)) = (self.limits.megabytes, memory_stats::memory_stats()) else { return Ok(()) };
+        let (Some(limit), Some(usage)) = (self.limits.get().megabytes, memory_stats::memory_stats()) else {
+            return Ok(());
+        };
         let first = self.first_memory.get().unwrap_or(usage.physical_mem);
         self.first_memory.set(Some(first));
         if usage.physical_mem.saturating_sub(first) >> 20 >= limit { Err(Halt::Memory) } else { Ok(()) }

@@ -42,3 +42,16 @@ pub fn cell<T: Clone + Default>(table: &mut Vec<T>, index: usize) -> &mut T {
     }
     &mut table[index]
 }
+
+/// `any` and `filter` for tests that can be cut off.
+pub trait Fallible: Iterator + Sized {
+    fn try_any<E>(&mut self, mut test: impl FnMut(Self::Item) -> Result<bool, E>) -> Result<bool, E> {
+        self.find_map(|item| test(item).map(|holds| holds.then_some(true)).transpose()).unwrap_or(Ok(false))
+    }
+
+    fn try_filter<E>(self, mut test: impl FnMut(&Self::Item) -> Result<bool, E>) -> Result<Vec<Self::Item>, E> {
+        self.filter_map(|item| test(&item).map(|holds| holds.then_some(item)).transpose()).collect()
+    }
+}
+
+impl<I: Iterator> Fallible for I {}

@@ -1,5 +1,7 @@
 //! Syntax trees.
 
+use std::rc::Rc;
+
 use smol_str::SmolStr;
 
 use super::source::Span;
@@ -40,6 +42,10 @@ pub struct Difference {
 pub struct Constraint(pub Vec<Atom>);
 
 impl Constraint {
+    pub fn is_true(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &SmolStr> {
         let names = self.0.iter().flat_map(|atom| match atom {
             Atom::False => [None, None],
@@ -267,53 +273,66 @@ pub enum Connective {
 
 #[derive(Debug)]
 pub enum Command {
+    Declare(Declaration),
+    Do(Task),
+    Load(Word),
+    Quit,
+}
+
+/// A command that changes the environment or a setting, and works nothing out.
+#[derive(Debug)]
+pub enum Declaration {
     Def(Definition),
     Conf(Word, Configuration),
     Rule(Rule),
-    Show(Option<Word>),
     Undef(Word),
     UndefRule(Rule),
     Reset,
-    Lts(Query),
-    Closure(Query),
-    Refine(Option<Query>),
-    StartStepping(Query),
+    Set(Word, Word),
+}
+
+#[derive(Debug)]
+pub enum Task {
+    Show(Option<Word>),
+    Lts(Rc<Query>),
+    Closure(Rc<Query>),
+    Refine(Option<Rc<Query>>),
+    StartStepping(Rc<Query>),
     Step(usize),
     StepBack(usize),
-    Check(Query),
-    Assert { query: Query, equivalent: bool },
-    Why(Option<Query>),
+    Check(Rc<Query>),
+    Assert { query: Rc<Query>, equivalent: bool },
+    Why(Option<Rc<Query>>),
     Sat(Configuration, Vec<Connective>),
-    Minimize(Query),
+    Minimize(Rc<Query>),
     Run(Configuration),
-    Explore(Configuration),
+    Explore(Rc<Query>),
     Go(usize),
     GoBack(usize),
     Add(Constraint),
     Entails(Constraint, Constraint),
     Import(Word, Word),
     Export(Word),
-    Load(Word),
     Save { path: Word, force: bool },
-    Set(Option<(Word, Option<Word>)>),
+    Settings(Option<Word>),
     Help(Option<Word>),
-    Quit,
 }
 
-impl Command {
-    /// The processes that are written out in it.
-    pub fn processes(&self) -> impl Iterator<Item = &Process> {
-        use Command::*;
-        let configurations = match self {
-            Conf(_, one) | Sat(one, _) | Run(one) | Explore(one) => std::slice::from_ref(one),
-            Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) => {
+impl Task {
+    /// Those that are written out in it.
+    pub fn configurations(&self) -> &[Configuration] {
+        use Task::*;
+        match self {
+            Sat(one, _) | Run(one) => std::slice::from_ref(one),
+            Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) | Explore(query) => {
                 &query.configurations
             }
             Refine(Some(query)) | Why(Some(query)) | Assert { query, .. } => &query.configurations,
-            _ => &[],
-        };
-        let body = if let Def(definition) = self { Some(&definition.body) } else { None };
-        configurations.iter().filter_map(Configuration::process).chain(body)
+            Show(_) | Refine(None) | Step(_) | StepBack(_) | Why(None) | Go(_) | GoBack(_) | Add(_) | Entails(..) => {
+                &[]
+            }
+            Import(..) | Export(_) | Save { .. } | Settings(_) | Help(_) => &[],
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The grammar's actions that check something.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -49,8 +51,8 @@ fn check_distinct<'a>(mut names: impl Iterator<Item = &'a Word>) -> Built<()> {
         .map_or(Ok(()), |name| refuse(Fault::Repeated(name.text.clone()), name.span))
 }
 
-pub fn query(configurations: Vec<Configuration>, equivalence: Option<Equivalence>) -> Query {
-    Query { configurations, equivalence: equivalence.unwrap_or_default() }
+pub fn query(configurations: Vec<Configuration>, equivalence: Option<Equivalence>) -> Rc<Query> {
+    Rc::new(Query { configurations, equivalence: equivalence.unwrap_or_default() })
 }
 
 pub fn equivalence(word: Word) -> Built<Equivalence> {

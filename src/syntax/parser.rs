@@ -2,7 +2,7 @@
 
 use lalrpop_util::ParseError;
 
-use super::ast::{Command, Statement};
+use super::ast::{Command, Statement, Task};
 use super::error::{Fault, SyntaxError, in_words};
 use super::grammar::CommandParser;
 use super::habits;
@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
     fn parse(&self, lexemes: &[Lexeme]) -> Result<Command, Refusal> {
         // `step 0` is a count, although `0` is also a process.
         if let [Lexeme { token: Token::Verb(Verb::Step), .. }, Lexeme { token: Token::Number(0), .. }] = lexemes {
-            return Ok(Command::Step(0));
+            return Ok(Command::Do(Task::Step(0)));
         }
         let tokens = lexemes.iter().map(|lexeme| Ok((lexeme.span.start, lexeme.token.clone(), lexeme.span.end)));
         self.grammar.parse(&mut Vec::new(), tokens)

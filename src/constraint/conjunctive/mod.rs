@@ -1,13 +1,157 @@
-//! Conjunctions of tokens under rules, and of difference bounds over the natural numbers.
+//! The conjunctive system: tokens under rules, and difference bounds over the natural numbers.
 
-mod barbs;
 mod enabling;
 mod labels;
-pub mod lattice;
+mod lattice;
 mod print;
 mod rules;
-pub mod shortest_paths;
+mod shortest_paths;
 #[cfg(test)]
 mod tests;
-pub mod tokens;
-pub mod zone;
+mod tokens;
+mod zone;
+
+use smol_str::SmolStr;
+
+pub use lattice::Lattice;
+pub use shortest_paths::MAX_RELATED_VARIABLES;
+
+use self::lattice::Atom;
+use self::zone::Bound;
+use super::system::{Causes, ConstraintSystem, Spelling};
+use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use crate::support::text::natural_order;
+use crate::syntax::ast;
+use crate::syntax::notation::Notation;
+use crate::syntax::token::Comparison;
+
+impl ConstraintSystem for Lattice {
+    fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId> {
+        let mut atoms = Vec::new();
+        for atom in &constraint.0 {
+            match atom {
+                ast::Atom::False => return Ok(StoreId::FALSE),
+                ast::Atom::Token(token) => atoms.push(Atom::Token(name(token))),
+                ast::Atom::Difference(difference) => {
+                    let [plus, minus] =
+                        [&difference.plus, &difference.minus].map(|end| end.as_ref().map_or(Name::ZERO, &mut *name));
+                    let at_most = Bound { plus, minus, max: difference.constant };
+                    let less = Bound { max: difference.constant - 1, ..at_most };
+                    let bounds: &[Bound] = match difference.comparison {
+                        Comparison::Less => &[less],
+                        Comparison::AtMost => &[at_most],
+                        Comparison::AtLeast => &[less.negated()],
+                        Comparison::Greater => &[at_most.negated()],
+                        Comparison::Equal => &[at_most, less.negated()],
+                    };
+                    atoms.extend(bounds.iter().copied().map(Atom::Bound));
+                }
+            }
+        }
+        self.conjunction(atoms)
+    }
+
+    fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool> {
+        Ok(self.is_above(store, wanted))
+    }
+
+    fn join(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+        self.both(left, right)
+    }
+
+    /// The form is closed, so hiding a name is deleting it.
+    fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
+        let image = |name: Name| name.hidden_index().map_or(Some(name), image);
+        let mut set = Vec::new();
+        for token in tokens::difference(self.tokens(store), &[]).filter_map(image) {
+            self.budget.charge(1);
+            tokens::insert(&mut set, token);
+        }
+        let rename =
+            |bound: &Bound| Some(Bound { plus: image(bound.plus)?, minus: image(bound.minus)?, max: bound.max });
+        let mut bounds: Vec<Bound> = self.zone(store).iter().filter_map(rename).collect();
+        bounds.sort_unstable();
+        Ok(self.assemble(set, &bounds))
+    }
+
+    fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
+        self.atoms(store).flat_map(Atom::names).for_each(visit);
+    }
+
+    fn print(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
+        print::store(self, store, notation, spell)
+    }
+
+    fn causes(&mut self, store: StoreId, guard: Guard, every: bool, names: &Names) -> Decided<Causes> {
+        enabling::causes(self, store, guard, every, names)
+    }
+
+    fn label(&mut self, store: StoreId, cause: StoreId, names: &Names) -> Decided<StoreId> {
+        labels::exact(self, store, cause, names)
+    }
+
+    fn has_unique_labels(&self) -> bool {
+        !self.rules.joint
+    }
+
+    fn binders_needed(&self, store: StoreId) -> u32 {
+        let last_variable = self.zone(store).iter().map(|bound| bound.plus.max(bound.minus)).max();
+        tokens::last(self.tokens(store)).max(last_variable).and_then(Name::hidden_index).map_or(0, |index| index + 1)
+    }
+
+    fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
+        let is_own = |name: Name| name.hidden_index().is_some_and(|index| index < binders);
+        let own = self.atoms(local).filter(|atom| atom.names().any(is_own));
+        let atoms: Vec<Atom> = own.chain(self.lacking(known, local)).collect();
+        self.conjunction(atoms)
+    }
+
+    /// The first atom, by its names, that `other` lacks.
+    fn barb_beyond(&mut self, store: StoreId, other: StoreId, names: &Names) -> Decided<StoreId> {
+        let spelling = |atom: &Atom| atom.names().map(|name| names.spelling(name)).collect::<Vec<_>>().join(" ");
+        let first =
+            self.lacking(other, store).map(|atom| (spelling(&atom), atom)).min_by(|a, b| natural_order(&a.0, &b.0));
+        let Some((_, atom)) = first else { return Ok(store) };
+        // A variable that has a value reads best with it: `y=1`, not `y>0`.
+        let mirror = match atom {
+            Atom::Bound(bound) => Some(Bound { plus: bound.minus, minus: bound.plus, max: -bound.max }),
+            Atom::Token(_) => None,
+        };
+        let mirror = mirror.filter(|&mirror| zone::entails(self.zone(store), mirror));
+        self.conjunction([atom].into_iter().chain(mirror.map(Atom::Bound)))
+    }
+
+    fn marks(&self, base: StoreId, store: StoreId, marks: &mut Vec<Mark>) {
+        for atom in self.lacking(base, store) {
+            marks.extend(atom.names().map(|name| (name, None)).chain(self.value_mark(store, atom)));
+        }
+    }
+
+    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+        for atom in self.lacking(base, wanted) {
+            match self.value_mark(wanted, atom) {
+                Some(mark) => visit(&[mark]),
+                None => visit(&atom.names().map(|name| (name, None)).collect::<smallvec::SmallVec<[Mark; 2]>>()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Without relations, an atom of a union of stores is an atom of one of them.
+    fn outline(&mut self, store: StoreId) -> StoreId {
+        if !self.zone(store).iter().any(|bound| bound.is_relation()) {
+            return store;
+        }
+        let bounds: Vec<Bound> = self.zone(store).iter().copied().filter(|bound| !bound.is_relation()).collect();
+        self.assemble(self.tokens(store).to_vec(), &bounds)
+    }
+
+    /// All atoms of both, neither closed nor checked.
+    fn merge_outlines(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+        let mut set = Vec::new();
+        tokens::union(self.tokens(left), self.tokens(right), &mut set);
+        let mut bounds = [self.zone(left), self.zone(right)].concat();
+        zone::tighten(&mut bounds);
+        Ok(self.assemble(set, &bounds))
+    }
+}

@@ -1,64 +1,49 @@
 //! The one way in which a constraint prints: bounds, relations, then tokens, each in the order of their names.
 
-use super::lattice::{StoreId, Stores};
-use super::tokens;
 use super::zone::{self, Bound};
-use crate::constraint::name::Name;
+use super::{Lattice, tokens};
+use crate::constraint::system::Spelling;
+use crate::constraint::{Decided, Name, StoreId};
 use crate::support::text::natural_order;
 use crate::syntax::ast::MAX_NUMBER;
 use crate::syntax::notation::{Notation, comparison, number};
 
-impl Stores {
-    /// A constraint without hidden names.
-    pub fn print(&self, store: StoreId, notation: Notation) -> String {
-        self.print_with(store, notation, &|name| self.names.spelling(name))
-    }
-
-    pub fn plain(&self, store: StoreId) -> String {
-        self.print(store, Notation::Ascii)
-    }
-
-    pub fn print_with<'a>(&self, store: StoreId, notation: Notation, spell: &dyn Fn(Name) -> &'a str) -> String {
-        match store {
-            StoreId::TRUE => return "true".to_owned(),
-            StoreId::FALSE => return "false".to_owned(),
-            _ => {}
+pub fn store(lattice: &Lattice, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
+    let mut bounds = reduced(lattice, store, spell)?;
+    // The two bounds on one variable, or on one pair, become neighbours: first the one that has `plus` first.
+    let ends = |bound: &Bound| {
+        let [plus, minus] = [bound.plus, bound.minus].map(|end| (end != Name::ZERO).then(|| spell(end)));
+        match (plus, minus) {
+            (Some(plus), Some(minus)) if natural_order(plus, minus).is_lt() => (plus, minus, false),
+            (Some(plus), Some(minus)) => (minus, plus, true),
+            _ => (plus.or(minus).unwrap_or(""), "", plus.is_none()),
         }
-        let mut bounds = self.reduced(store, spell);
-        // The two bounds on one variable, or on one pair, become neighbours: first the one that has `plus` first.
-        let ends = |bound: &Bound| {
-            let [plus, minus] = [bound.plus, bound.minus].map(|end| (end != Name::ZERO).then(|| spell(end)));
-            match (plus, minus) {
-                (Some(plus), Some(minus)) if natural_order(plus, minus).is_lt() => (plus, minus, false),
-                (Some(plus), Some(minus)) => (minus, plus, true),
-                _ => (plus.or(minus).unwrap_or(""), "", plus.is_none()),
-            }
-        };
-        bounds.sort_by(|a, b| {
-            let (left, right) = (ends(a), ends(b));
-            let names = natural_order(left.0, right.0).then_with(|| natural_order(left.1, right.1));
-            a.is_relation().cmp(&b.is_relation()).then(names).then(left.2.cmp(&right.2))
-        });
-        let same_names = |a: &Bound, b: &Bound| (a.plus, a.minus) == (b.minus, b.plus);
-        let mut conjuncts: Vec<String> =
-            bounds.chunk_by(same_names).map(|pair| print_bounds(pair, notation, spell)).collect();
-        let mut tokens: Vec<&str> = tokens::difference(self.tokens(store), &[]).map(spell).collect();
-        tokens.sort_unstable_by(|a, b| natural_order(a, b));
-        conjuncts.extend(tokens.into_iter().map(str::to_owned));
-        self.budget.charge(conjuncts.len());
-        conjuncts.join(notation.signs().join)
-    }
+    };
+    bounds.sort_by(|a, b| {
+        let (left, right) = (ends(a), ends(b));
+        let names = natural_order(left.0, right.0).then_with(|| natural_order(left.1, right.1));
+        a.is_relation().cmp(&b.is_relation()).then(names).then(left.2.cmp(&right.2))
+    });
+    let same_names = |a: &Bound, b: &Bound| (a.plus, a.minus) == (b.minus, b.plus);
+    let mut conjuncts: Vec<String> =
+        bounds.chunk_by(same_names).map(|pair| print_bounds(pair, notation, spell)).collect();
+    let mut tokens: Vec<&str> = tokens::difference(lattice.tokens(store), &[]).map(spell).collect();
+    tokens.sort_unstable_by(|a, b| natural_order(a, b));
+    conjuncts.extend(tokens.into_iter().map(str::to_owned));
+    lattice.budget.charge(conjuncts.len());
+    Ok(conjuncts.join(notation.signs().join))
+}
 
-    pub fn reduced<'a>(&self, store: StoreId, spell: &dyn Fn(Name) -> &'a str) -> Vec<Bound> {
-        let mut order = zone::variables(self.zone(store));
-        order.sort_unstable_by(|&a, &b| natural_order(spell(a), spell(b)));
-        self.budget.charge(self.zone(store).len());
-        zone::reduced(self.zone(store), &order, &self.budget)
-    }
+/// The fewest bounds that say what the store does, chosen by their names.
+pub fn reduced(lattice: &Lattice, store: StoreId, spell: Spelling) -> Decided<Vec<Bound>> {
+    let mut order = zone::variables(lattice.zone(store));
+    order.sort_unstable_by(|&a, &b| natural_order(spell(a), spell(b)));
+    lattice.budget.charge(lattice.zone(store).len());
+    Ok(zone::reduced(lattice.zone(store), &order, &lattice.budget)?)
 }
 
 /// One bound, or the two that are on the same names.
-fn print_bounds<'a>(bounds: &[Bound], notation: Notation, spell: &dyn Fn(Name) -> &'a str) -> String {
+fn print_bounds(bounds: &[Bound], notation: Notation, spell: Spelling) -> String {
     let signs = notation.signs();
     let end = |name: Name| (name != Name::ZERO).then(|| spell(name));
     let single = |&Bound { plus, minus, max }: &Bound| match (end(plus), end(minus)) {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::zone::{self, Bound};
-use crate::constraint::name::Name;
-use crate::support::budget::{Budget, Overflow};
+use crate::constraint::{Decided, Name, Undecided};
+use crate::support::budget::Budget;
 use crate::syntax::ast::MAX_SUM;
 
 /// How many variables one store may tie together by relations. Closing takes the cube of this.
@@ -12,26 +12,26 @@ pub const MAX_RELATED_VARIABLES: usize = 2000;
 const UNBOUNDED: i64 = i64::MAX / 4;
 
 /// The zone with `extra` added, or `None` if that is inconsistent.
-pub fn meet(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Option<Vec<Bound>> {
+pub fn meet(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Decided<Option<Vec<Bound>>> {
     budget.charge(zone.len() + extra.len());
     let extra: Vec<Bound> = extra.iter().copied().filter(|&bound| !zone::entails(zone, bound)).collect();
     if extra.iter().any(|bound| bound.plus == bound.minus) {
-        return None;
+        return Ok(None);
     }
     let mut bounds = [zone, &extra].concat();
     if bounds.iter().any(|bound| bound.is_relation()) {
-        bounds = meet_with_relations(zone, &extra, budget)?;
+        let Some(closed) = meet_with_relations(zone, &extra, budget)? else { return Ok(None) };
+        bounds = closed;
     }
     zone::tighten(&mut bounds);
     if bounds.iter().any(|bound| bound.max.abs() > MAX_SUM) {
-        budget.overflow(Overflow::Number);
-        return None;
+        return Err(Undecided::LargeNumber);
     }
-    extra.iter().all(|&bound| !zone::entails(&bounds, bound.negated())).then_some(bounds)
+    Ok(extra.iter().all(|&bound| !zone::entails(&bounds, bound.negated())).then_some(bounds))
 }
 
 /// Only the variables that relations tie to a new bound can change, and each such group is closed by itself.
-fn meet_with_relations(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Option<Vec<Bound>> {
+fn meet_with_relations(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Decided<Option<Vec<Bound>>> {
     let mut neighbours: FxHashMap<Name, Vec<Name>> = FxHashMap::default();
     for bound in zone.iter().chain(extra).filter(|bound| bound.is_relation()) {
         neighbours.entry(bound.plus).or_default().push(bound.minus);
@@ -50,8 +50,7 @@ fn meet_with_relations(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Opti
             });
         }
         if members.len() > MAX_RELATED_VARIABLES + 1 {
-            budget.overflow(Overflow::RelatedVariables);
-            return None;
+            return Err(Undecided::RelatedVariables);
         }
         if members.len() > 1 {
             groups.push(Matrix::new(zone, members));
@@ -60,11 +59,13 @@ fn meet_with_relations(zone: &[Bound], extra: &[Bound], budget: &Budget) -> Opti
     for bound in extra {
         let (group, _) = places[&bound.plus.max(bound.minus)];
         let place = |name| places.get(&name).map_or(0, |&(_, place)| place);
-        budget.allows(groups[group].cells.len() / 8).then_some(())?;
-        groups[group].add(place(bound.plus), place(bound.minus), bound.max)?;
+        budget.spend(groups[group].cells.len() / 8)?;
+        if groups[group].add(place(bound.plus), place(bound.minus), bound.max).is_none() {
+            return Ok(None);
+        }
     }
     let untouched = zone.iter().copied().filter(|bound| !places.contains_key(&bound.plus.max(bound.minus)));
-    Some(untouched.chain(groups.iter().flat_map(Matrix::bounds)).collect())
+    Ok(Some(untouched.chain(groups.iter().flat_map(Matrix::bounds)).collect()))
 }
 
 /// The distances among some variables and, in place 0, the number 0.

@@ -1,13 +1,11 @@
 //! The lattice against truth tables, on seeded random constraints.
 
-use std::rc::Rc;
-
 use fastrand::Rng;
 
-use crate::constraint::{Below, Name, StoreId, Stores};
-use crate::syntax::ast::{Atom, Command, Constraint};
+use crate::constraint::tests::{Sure, parse, rule};
+use crate::constraint::{Below, StoreId};
+use crate::syntax::ast::Atom;
 use crate::syntax::notation::Notation;
-use crate::syntax::parser::Parser;
 use crate::syntax::token::Comparison;
 
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
@@ -15,17 +13,8 @@ const TOKENS: [&str; 4] = ["a", "b", "c", "d"];
 /// Well beyond what the constants below can add up to.
 const VALUES: i64 = 14;
 
-fn command(text: &str) -> Command {
-    Parser::new(text).next_statement().unwrap().unwrap().command
-}
-
-fn parse(text: &str) -> Constraint {
-    let Command::Add(constraint) = command(&format!("add {text}")) else { panic!() };
-    constraint
-}
-
 struct Lattice {
-    stores: Stores,
+    stores: Sure,
     rules: Vec<crate::syntax::ast::Rule>,
 }
 
@@ -42,9 +31,8 @@ impl Meaning {
 
 impl Lattice {
     fn new(rules: &[String]) -> Self {
-        let rule = |text| if let Command::Rule(rule) = command(&format!("rule {text}")) { rule } else { panic!() };
-        let rules: Vec<_> = rules.iter().map(rule).collect();
-        Self { stores: Stores::new(&rules, Rc::default()), rules }
+        let rules: Vec<_> = rules.iter().map(|text| rule(text)).collect();
+        Self { stores: Sure::new(&rules), rules }
     }
 
     fn random(random: &mut Rng) -> Self {
@@ -56,13 +44,12 @@ impl Lattice {
     }
 
     fn store(&mut self, text: &str) -> StoreId {
-        self.stores.read(&parse(text), |name| name)
+        self.stores.store(text)
     }
 
     /// With `x` and `a` as the hidden name 0.
     fn hiding(&mut self, text: &str) -> StoreId {
-        let hidden = ["x", "a"].map(|name| self.stores.names.intern(&name.into()));
-        self.stores.read(&parse(text), |name| if hidden.contains(&name) { Name::hidden(0) } else { name })
+        self.stores.hiding(text, &[&["x", "a"]])
     }
 
     fn meaning(&self, text: &str) -> Meaning {
@@ -97,11 +84,7 @@ impl Lattice {
     }
 
     fn labels(&mut self, store: &str, guard: &str) -> Vec<String> {
-        let (store, guard) = (self.store(store), self.store(guard));
-        let labels = self.stores.labels(store, guard).unwrap();
-        let mut labels: Vec<String> = labels.into_iter().map(|label| self.stores.plain(label)).collect();
-        labels.sort();
-        labels
+        self.stores.labels(store, guard)
     }
 }
 
@@ -162,7 +145,7 @@ fn hiding_is_projection_and_obeys_the_cylindric_laws() {
         let mut lattice = Lattice::new(&["b & c |- d".to_owned()]);
         let (text, other) = (conjunction(random, true), conjunction(random, true));
         let (c, d) = (lattice.hiding(&text), lattice.hiding(&other));
-        let (hidden_c, hidden_d) = (lattice.stores.visible(c), lattice.stores.visible(d));
+        let (hidden_c, hidden_d) = (lattice.stores.hide(c, 0), lattice.stores.hide(d, 0));
         // Near the table's edge a witness for x may lie outside it.
         let shadow = |meaning: Meaning| {
             let inner = meaning.0.into_iter().filter(|point| point[1].max(point[2]) < VALUES - 5);
@@ -172,17 +155,14 @@ fn hiding_is_projection_and_obeys_the_cylindric_laws() {
 
         let stores = &mut lattice.stores;
         assert!(stores.entails(c, hidden_c));
-        assert_eq!(stores.visible(hidden_c), hidden_c);
+        assert_eq!(stores.hide(hidden_c, 0), hidden_c);
         let (mixed, both) = (stores.join(c, hidden_d), stores.join(c, d));
-        assert_eq!(stores.visible(mixed), stores.join(hidden_c, hidden_d), "{text}, {other}");
-        let hidden_both = stores.visible(both);
+        assert_eq!(stores.hide(mixed, 0), stores.join(hidden_c, hidden_d), "{text}, {other}");
+        let hidden_both = stores.hide(both, 0);
         assert!(stores.entails(hidden_both, hidden_c));
 
-        let [x, y] = ["x", "y"].map(|name| stores.names.intern(&name.into()));
-        let two = stores.read(&parse(&text), |name| {
-            [x, y].iter().position(|&n| n == name).map_or(name, |i| Name::hidden(i as u32))
-        });
-        let mut hide = |store, gone| stores.rename(store, |index| (index != gone).then(|| Name::hidden(index)));
+        let two = stores.hiding(&text, &[&["x"], &["y"]]);
+        let mut hide = |store, gone| stores.hide(store, gone);
         let (without_x, without_y) = (hide(two, 0), hide(two, 1));
         assert_eq!(hide(without_x, 1), hide(without_y, 0));
     }
@@ -246,9 +226,9 @@ fn the_index_of_weaker_stores_agrees_with_a_scan() {
         let mut above = |random: &mut Rng| lattice.store(&format!("{base} & {}", conjunction(random, true)));
         let (list, queries): (Vec<_>, Vec<_>) = (0..80).map(|_| (above(random), above(random))).unzip();
         let (mut below, mut found, base) = (Below::default(), Vec::new(), lattice.store(&base));
-        below.reset(&lattice.stores, base, list.iter().copied());
+        below.reset(&lattice.stores.0, base, list.iter().copied()).unwrap();
         for (store, or_equal) in queries.into_iter().zip([true, false].into_iter().cycle()) {
-            below.find(&lattice.stores, store, or_equal, &mut found);
+            below.find(&lattice.stores.0, store, or_equal, &mut found).unwrap();
             let wanted =
                 |&place: &usize| lattice.stores.entails(store, list[place]) && (or_equal || store != list[place]);
             assert_eq!(found, (0..list.len()).filter(wanted).collect::<Vec<_>>());

@@ -4,7 +4,7 @@
 //! that the intervals do not imply. Every variable is at least 0 without saying so. This form is canonical.
 
 use crate::constraint::name::Name;
-use crate::support::budget::Budget;
+use crate::support::budget::{Budget, Halt};
 
 /// `plus - minus <= max`, where either name may be [`Name::ZERO`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,7 +68,7 @@ pub fn tighten(bounds: &mut Vec<Bound>) {
 
 /// The fewest bounds that say what `zone` says. Of variables at a fixed distance, one stands for all: the lowest, and
 /// among equals the first in `order`, which must list the zone's variables.
-pub fn reduced(zone: &[Bound], order: &[Name], budget: &Budget) -> Vec<Bound> {
+pub fn reduced(zone: &[Bound], order: &[Name], budget: &Budget) -> Result<Vec<Bound>, Halt> {
     let mut related: Vec<Name> = zone.iter().filter(|bound| bound.is_relation()).flat_map(|b| b.variables()).collect();
     related.sort_unstable();
     related.dedup();
@@ -100,15 +100,12 @@ pub fn reduced(zone: &[Bound], order: &[Name], budget: &Budget) -> Vec<Bound> {
         let unstated = if bound.plus == Name::ZERO { &leaders[..] } else { &[] };
         // In a long chain, what served the last bound mostly serves this one.
         let detours = last_detour.into_iter().chain(stated).chain(unstated.iter().copied());
-        let mut detours =
-            detours.filter(|&via| via != bound.plus && via != bound.minus).take_while(|_| budget.allows(1));
+        let mut detours = detours.filter(|&via| via != bound.plus && via != bound.minus).inspect(|_| budget.charge(1));
         match detours.find(|&via| leads(via) && through(via) == Some(bound.max)) {
             None => kept.push(bound),
             found => last_detour = found,
         }
-        if budget.sound().is_err() {
-            return Vec::new();
-        }
+        budget.spend(0)?;
     }
-    kept
+    Ok(kept)
 }

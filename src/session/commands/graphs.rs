@@ -1,15 +1,17 @@
 //! `lts`, `closure` and `minimize`.
 
+use std::rc::Rc;
+
+use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::{EdgeId, Node};
 use crate::refinement::quotient::Quotient;
 use crate::semantics::Engine;
-use crate::session::Request;
-use crate::session::Session;
-use crate::session::commands::system::System;
+use crate::session::commands::system::{System, assumption, system};
+use crate::session::context::Context;
 use crate::session::error::Outcome;
 use crate::session::report::{Body, Graph, GraphKind, Origin, Size, State, Transition};
-use crate::support::budget::Halt;
+use crate::session::workspace::Request;
 use crate::syntax::ast::Query;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,14 +53,14 @@ impl View<'_> {
             .map_or_else(|| self.system.lts().edge_ids(Node::new(id)).collect(), |quotient| quotient.edges(id).to_vec())
     }
 
-    pub fn state(&self, engine: &mut Engine, id: usize, wording: Wording) -> Result<State, Halt> {
+    pub fn state(&self, engine: &mut Engine, id: usize, wording: Wording) -> Decided<State> {
         let state = self.system.state(engine, self.node(id), wording)?;
         let Some(quotient) = self.quotient else { return Ok(state) };
         Ok(State { id, derived_from: None, members: Some(quotient.sizes[id] as usize), ..state })
     }
 
     /// Lists states with their transitions until the rows are used up. A state takes a row for each transition.
-    fn report(&self, engine: &mut Engine, kind: GraphKind, wording: Wording) -> Result<Body, Halt> {
+    fn report(&self, engine: &mut Engine, kind: GraphKind, wording: Wording) -> Decided<Body> {
         let (mut states, mut transitions, mut rows) = (Vec::new(), Vec::new(), wording.rows);
         while rows > 0 && states.len() < self.state_count() {
             let (from, edges) = (states.len(), self.edges(states.len()));
@@ -75,46 +77,45 @@ impl View<'_> {
     }
 }
 
-impl Session {
-    pub fn lts(&mut self, query: Query) -> Outcome<Body> {
-        let system = self.system(&query, false)?;
-        self.show_graph(View { system: &system, quotient: None }, GraphKind::Reachable {}, query, Figure::Lts)
-    }
+pub fn lts(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    let system = system(context, query, false)?;
+    show_graph(context, View { system: &system, quotient: None }, GraphKind::Reachable {}, query, Figure::Lts)
+}
 
-    pub fn closure(&mut self, query: Query) -> Outcome<Body> {
-        let system = self.system(&query, true)?;
-        let derived = system.lts().nodes().filter(|&node| system.origin(node) == Origin::Derived).count();
-        self.show_graph(
-            View { system: &system, quotient: None },
-            GraphKind::Closure { derived },
-            query,
-            Figure::Closure,
-        )
-    }
+pub fn closure(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    let system = system(context, query, true)?;
+    let derived = system.lts().nodes().filter(|&node| system.origin(node) == Origin::Derived).count();
+    show_graph(
+        context,
+        View { system: &system, quotient: None },
+        GraphKind::Closure { derived },
+        query,
+        Figure::Closure,
+    )
+}
 
-    pub fn minimize(&mut self, query: Query) -> Outcome<Body> {
-        let (system, quotient) = self.quotient(&query)?;
-        let (state_count, transition_count) = system.reachable_size();
-        let kind = GraphKind::Quotient {
-            equivalence: system.equivalence(),
-            from: Size { state_count, transition_count },
-            assumes: self.assumption(&system),
-        };
-        self.show_graph(View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
-    }
+pub fn minimize(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    let (system, quotient) = quotient(context, query)?;
+    let (state_count, transition_count) = system.reachable_size();
+    let kind = GraphKind::Quotient {
+        equivalence: system.equivalence(),
+        from: Size { state_count, transition_count },
+        assumes: assumption(context, &system),
+    };
+    show_graph(context, View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
+}
 
-    pub fn quotient(&mut self, query: &Query) -> Outcome<(System, Quotient)> {
-        let system = self.system(query, true)?;
-        let mut refinement = system.first_partition(self.engine());
-        refinement.run(system.lts(), &self.budget, |_| false)?;
-        let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
-        Ok((system, quotient))
-    }
+pub fn quotient(context: &mut Context, query: &Query) -> Outcome<(System, Quotient)> {
+    let system = system(context, query, true)?;
+    let mut refinement = system.first_partition(context.engine());
+    refinement.run(system.lts(), &context.budget, |_| false)?;
+    let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
+    Ok((system, quotient))
+}
 
-    fn show_graph(&mut self, view: View, kind: GraphKind, query: Query, figure: Figure) -> Outcome<Body> {
-        let wording = self.wording();
-        let body = view.report(self.engine(), kind, wording)?;
-        self.workspace.last_shown = Some(Shown { request: self.request(query), figure });
-        Ok(body)
-    }
+fn show_graph(context: &mut Context, view: View, kind: GraphKind, query: &Rc<Query>, figure: Figure) -> Outcome<Body> {
+    let wording = context.wording();
+    let body = view.report(context.engine(), kind, wording)?;
+    context.workspace.last_shown = Some(Shown { request: context.workspace.request(query), figure });
+    Ok(body)
 }

@@ -11,132 +11,97 @@ pub mod walk;
 
 use std::rc::Rc;
 
-use crate::semantics::Slot;
-use crate::session::Session;
-use crate::session::Workspace;
-use crate::session::commands::stepping::Advance;
-use crate::session::commands::walk::Action;
-use crate::session::environment::Meaning;
-use crate::session::environment::lint;
-use crate::session::environment::resolve::at_use;
-use crate::session::environment::settings::Setting;
-use crate::session::error::{Cause, Failure, Outcome};
-use crate::session::report::Body;
-use crate::session::script::Context;
+use self::stepping::Advance;
+use self::walk::Action;
+use super::context::Context;
+use super::environment::settings::Setting;
+use super::environment::{Meaning, lint, resolve};
+use super::error::{Cause, Outcome};
+use super::files::{export, import, save};
+use super::report::Body;
+use super::workspace::Workspace;
 use crate::support::text::{closest, listed};
-use crate::syntax::ast::{Command, Rule, Word};
+use crate::syntax::ast::{Declaration, Task, Word};
 use crate::syntax::error::did_you_mean;
 
-impl Session {
-    pub fn execute(&mut self, command: Command, context: &mut Context) -> Outcome<Option<Body>> {
-        for process in command.processes() {
-            for (message, span) in
-                lint::warnings(process, &self.workspace.environment, matches!(command, Command::Def(_)))
-            {
-                context.warn(message, span.unwrap_or(context.span));
-            }
+/// Runs a command that may take time. Only those that work on files have no report.
+pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
+    for process in task.configurations().iter().filter_map(|configuration| configuration.process()) {
+        context.warn_of(lint::warnings(process, &context.workspace.environment, false));
+    }
+    let on_file = |done: Outcome<()>, path: &Word| done.map(|()| None).map_err(|failure| failure.or_at(path.span));
+    let body = match task {
+        Task::Show(name) => inspect::show(context, name.as_ref())?,
+        Task::Lts(query) => graphs::lts(context, query)?,
+        Task::Closure(query) => graphs::closure(context, query)?,
+        Task::Minimize(query) => graphs::minimize(context, query)?,
+        Task::Refine(query) => stepping::refine(context, query.as_ref())?,
+        Task::StartStepping(query) => stepping::start(context, query)?,
+        Task::Step(rounds) => stepping::step(context, Advance::By(*rounds))?,
+        Task::StepBack(rounds) => stepping::step(context, Advance::Back(*rounds))?,
+        Task::Check(query) => compare::check(context, query)?,
+        Task::Assert { query, equivalent } => compare::assert(context, query, *equivalent)?,
+        Task::Why(query) => compare::why(context, query.as_ref())?,
+        Task::Sat(configuration, formula) => compare::sat(context, configuration, formula)?,
+        Task::Entails(store, wanted) => inspect::entails(context, store, wanted)?,
+        Task::Run(configuration) => inspect::run(context, configuration)?,
+        Task::Explore(query) => walk::explore(context, query)?,
+        Task::Go(number) => walk::walk_on(context, 0, Some(Action::Go(*number)))?,
+        Task::Add(constraint) => walk::walk_on(context, 0, Some(Action::Add(constraint.clone())))?,
+        Task::GoBack(steps) => walk::walk_on(context, *steps, None)?,
+        Task::Settings(None) => list_settings(context, &Setting::ALL),
+        Task::Settings(Some(name)) => list_settings(context, &[setting(name)?]),
+        Task::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
+        Task::Import(name, path) => return on_file(import::import(context, name, path), path),
+        Task::Export(path) => return on_file(export::export(context, path), path),
+        Task::Save { path, force } => return on_file(save::save(context, path, *force), path),
+    };
+    Ok(Some(body))
+}
+
+pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
+    let environment = &mut context.workspace.environment;
+    match declaration {
+        Declaration::Def(definition) => {
+            context.warn_of(lint::warnings(&definition.body, &context.workspace.environment, true));
+            context.define(&definition.name.clone(), Meaning::Procedure(Rc::new(definition)));
         }
-        let body = match command {
-            Command::Show(name) => self.show(name)?,
-            Command::Lts(query) => self.lts(query)?,
-            Command::Closure(query) => self.closure(query)?,
-            Command::Minimize(query) => self.minimize(query)?,
-            Command::Refine(query) => self.refine(query)?,
-            Command::StartStepping(query) => self.start_stepping(query)?,
-            Command::Step(rounds) => self.step(Advance::By(rounds), context)?,
-            Command::StepBack(rounds) => self.step(Advance::Back(rounds), context)?,
-            Command::Check(query) => self.check(query)?,
-            Command::Assert { query, equivalent } => self.assert(query, equivalent, context)?,
-            Command::Why(query) => self.why(query)?,
-            Command::Sat(configuration, formula) => self.sat(&configuration, &formula, context)?,
-            Command::Entails(store, wanted) => self.entails(&store, &wanted),
-            Command::Run(configuration) => self.endings(&configuration)?,
-            Command::Explore(configuration) => self.explore(configuration)?,
-            Command::Go(number) => self.walk_on(0, Some(Action::Go(number)), context)?,
-            Command::Add(constraint) => self.walk_on(0, Some(Action::Add(constraint)), context)?,
-            Command::GoBack(steps) => self.walk_on(steps, None, context)?,
-            Command::Set(None) => self.list_settings(&Setting::ALL),
-            Command::Set(Some((name, None))) => self.list_settings(&[setting(&name)?]),
-            Command::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
-            silent => return self.change(silent, context).map(|()| None),
-        };
-        Ok(Some(body))
-    }
-
-    /// The commands that have no report.
-    fn change(&mut self, command: Command, context: &mut Context) -> Outcome<()> {
-        match command {
-            Command::Def(definition) => {
-                self.define(&definition.name.clone(), Meaning::Procedure(Rc::new(definition)), context)
-            }
-            Command::Conf(name, configuration) => {
-                self.define(&name, Meaning::Configuration(Rc::new(configuration)), context)
-            }
-            Command::Rule(rule) => {
-                if let Some(message) = lint::hidden_from(&rule, &self.workspace.environment) {
-                    context.warn(message, context.span);
-                }
-                self.add_rule(rule)
-            }
-            Command::UndefRule(rule) => {
-                if !self.workspace.environment.remove_rule(&rule) {
-                    return Err(Cause::NoSuchRule.noting("`show` lists the rules".to_owned()));
-                }
-                self.memory = None;
-            }
-            Command::Undef(name) => {
-                let slot = self.workspace.environment.remove(&name.text).ok_or_else(|| self.undefined(&name))?;
-                self.retire(slot);
-            }
-            Command::Reset => {
-                (self.workspace, self.memory) =
-                    (Workspace { settings: self.workspace.settings, ..Workspace::default() }, None)
-            }
-            Command::Set(Some((name, Some(value)))) => {
-                self.workspace.settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
-            }
-            Command::Import(name, path) => {
-                self.import(&name, &path, context).map_err(|failure| failure.or_at(path.span))?
-            }
-            Command::Export(path) => self.export(&path, context).map_err(|failure| failure.or_at(path.span))?,
-            Command::Save { path, force } => {
-                self.save(&path, force, context).map_err(|failure| failure.or_at(path.span))?
-            }
-            _ => {}
+        Declaration::Conf(name, configuration) => {
+            let warnings = configuration.process().map(|process| lint::warnings(process, environment, false));
+            context.warn_of(warnings.unwrap_or_default());
+            context.define(&name, Meaning::Configuration(Rc::new(configuration)));
         }
-        Ok(())
-    }
-
-    pub fn define(&mut self, name: &Word, meaning: Meaning, context: &Context) {
-        let slot = self.workspace.environment.define(name.text.clone(), meaning, context.source.clone());
-        self.retire(slot);
-    }
-
-    /// Every store is closed under the rules, so a new one makes all of them anew.
-    fn add_rule(&mut self, rule: Rule) {
-        if self.workspace.environment.add_rule(rule) {
-            self.memory = None;
+        // Every store is closed under the rules, so a change of them makes all of them anew.
+        Declaration::Rule(rule) => {
+            let warning = lint::hidden_from(&rule, environment);
+            if environment.add_rule(rule) {
+                context.memory.clear();
+            }
+            warning.into_iter().for_each(|message| context.warn(message, context.span));
+        }
+        Declaration::UndefRule(rule) => {
+            if !environment.remove_rule(&rule) {
+                return Err(Cause::NoSuchRule.noting("`show` lists the rules".to_owned()));
+            }
+            context.memory.clear();
+        }
+        Declaration::Undef(name) => {
+            context.memory.retire(environment.remove(&name.text).ok_or_else(|| resolve::undefined(environment, &name))?)
+        }
+        Declaration::Reset => {
+            *context.workspace = Workspace { settings: context.workspace.settings, ..Workspace::default() };
+            context.memory.clear();
+        }
+        Declaration::Set(name, value) => {
+            context.workspace.settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?
         }
     }
+    Ok(())
+}
 
-    fn retire(&mut self, slot: Slot) {
-        if let Some(memory) = &mut self.memory {
-            memory.engine.retire(slot);
-        }
-    }
-
-    pub fn undefined(&self, name: &Word) -> Failure {
-        at_use(&self.workspace.environment, Cause::Undefined(name.text.clone()), name, None)
-    }
-
-    fn list_settings(&self, settings: &[Setting]) -> Body {
-        Body::Settings {
-            settings: settings
-                .iter()
-                .map(|&setting| (setting.name(), self.workspace.settings.value(setting)))
-                .collect(),
-        }
-    }
+fn list_settings(context: &Context, settings: &[Setting]) -> Body {
+    let entry = |&setting: &Setting| (setting.name(), context.workspace.settings.value(setting));
+    Body::Settings { settings: settings.iter().map(entry).collect() }
 }
 
 fn setting(name: &Word) -> Outcome<Setting> {

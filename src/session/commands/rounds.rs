@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::{Derivation, EdgeId, Node};
 use crate::refinement::partition::{BlockId, History};
@@ -10,7 +11,6 @@ use crate::refinement::strong::{dominator, irredundant};
 use crate::semantics::Engine;
 use crate::session::commands::system::System;
 use crate::session::report::{Block, Changes, Domination, Excerpt, Partition, Proviso, Split};
-use crate::support::budget::Halt;
 
 /// How many members of each block are listed when not all states can be.
 const SAMPLE: usize = 4;
@@ -55,12 +55,7 @@ impl Round<'_> {
     }
 
     /// The blocks, and the states that they and `changes` mention.
-    pub fn partition(
-        &self,
-        engine: &mut Engine,
-        changes: Option<&Changes>,
-        wording: Wording,
-    ) -> Result<Partition, Halt> {
+    pub fn partition(&self, engine: &mut Engine, changes: Option<&Changes>, wording: Wording) -> Decided<Partition> {
         let members = self.history.blocks(self.number);
         let mut part_of = vec![None; members.len()];
         for block in self.new_blocks() {
@@ -102,7 +97,7 @@ impl Round<'_> {
         Ok(Partition { states, blocks })
     }
 
-    pub fn changes(&self, engine: &mut Engine, wording: Wording) -> Result<Changes, Halt> {
+    pub fn changes(&self, engine: &mut Engine, wording: Wording) -> Decided<Changes> {
         // Each takes several lines.
         let rows = wording.rows.div_ceil(4);
         let edges = || (0..self.system.lts().edge_count()).map(EdgeId::new);
@@ -122,13 +117,7 @@ impl Round<'_> {
         })
     }
 
-    fn split(
-        &self,
-        engine: &mut Engine,
-        before: Round,
-        [new, rest]: [Node; 2],
-        wording: Wording,
-    ) -> Result<Split, Halt> {
+    fn split(&self, engine: &mut Engine, before: Round, [new, rest]: [Node; 2], wording: Wording) -> Decided<Split> {
         let (lts, block) = (self.system.lts(), |node| before.block(node));
         let mut differences = Vec::new();
         for (own, other) in [(new, rest), (rest, new)] {
@@ -155,7 +144,7 @@ impl Round<'_> {
         engine: &mut Engine,
         (edge, derivation): (EdgeId, Derivation),
         wording: Wording,
-    ) -> Result<Domination, Halt> {
+    ) -> Decided<Domination> {
         Ok(Domination {
             transition: self.system.transition(engine, edge, wording)?,
             dominated_by: self.system.transition(engine, derivation.by, wording)?,

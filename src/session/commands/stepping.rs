@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
+use crate::constraint::Decided;
 use crate::refinement::strong::Refinement;
 use crate::semantics::Engine;
-use crate::session::Request;
-use crate::session::Session;
 use crate::session::commands::graphs::{Figure, Shown};
 use crate::session::commands::rounds::Round;
-use crate::session::commands::system::System;
+use crate::session::commands::system::{System, assumption, system};
+use crate::session::context::Context;
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::report::{Body, Proviso, Refine, Step};
-use crate::session::script::Context;
-use crate::support::budget::Halt;
+use crate::session::workspace::Request;
 use crate::syntax::ast::Query;
 
 #[derive(Clone)]
@@ -38,114 +37,108 @@ pub enum Advance {
     Back(usize),
 }
 
-impl Session {
-    pub fn start_stepping(&mut self, query: Query) -> Outcome<Body> {
-        self.show_round(self.request(query), 0)
-    }
+pub fn start(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    show_round(context, context.workspace.request(query), 0)
+}
 
-    pub fn step(&mut self, advance: Advance, context: &mut Context) -> Outcome<Body> {
-        let Stepping { request, round, replay } = self.stepping()?;
-        let round = match advance {
-            Advance::By(rounds) if replay => rounds,
-            Advance::By(rounds) => round + rounds,
-            Advance::Back(rounds) => {
-                if rounds > round {
-                    context.warn("P0 is the first partition".to_owned(), context.span);
-                }
-                round.saturating_sub(rounds)
+pub fn step(context: &mut Context, advance: Advance) -> Outcome<Body> {
+    let Stepping { request, round, replay } = stepping(context)?;
+    let round = match advance {
+        Advance::By(rounds) if replay => rounds,
+        Advance::By(rounds) => round + rounds,
+        Advance::Back(rounds) => {
+            if rounds > round {
+                context.warn("P0 is the first partition".to_owned(), context.span);
             }
-        };
-        self.show_round(request, round).map_err(Failure::at_command)
-    }
+            round.saturating_sub(rounds)
+        }
+    };
+    show_round(context, request, round).map_err(Failure::at_command)
+}
 
-    pub fn refine(&mut self, query: Option<Query>) -> Outcome<Body> {
-        let replay = query.is_some();
-        let request = match query {
-            Some(query) => self.request(query),
-            None => self.stepping()?.request,
-        };
-        let (given, wording) = (self.given(&request.query), self.wording());
-        let body = self.with_round(&request, usize::MAX, |round, engine| {
-            let listed = wording.rows > 0;
-            Ok(Refine {
-                equivalence: round.system.equivalence(),
-                state_count: round.system.lts().node_count(),
-                block_count: round.history.block_count(round.number),
-                rounds: round.number,
-                block_counts: listed
-                    .then(|| (0..=round.number).map(|number| round.history.block_count(number)).collect()),
-                partition: listed.then(|| round.partition(engine, None, wording)).transpose()?,
-                initial: listed.then(|| round.system.roots().iter().map(|root| root.index()).collect()),
-                classes: round.classes(given),
-                assumes: round.assumes,
-            })
-        })?;
-        self.arrive(Stepping { request, round: body.rounds, replay });
-        Ok(Body::Refine(body))
-    }
+pub fn refine(context: &mut Context, query: Option<&Rc<Query>>) -> Outcome<Body> {
+    let replay = query.is_some();
+    let request = match query {
+        Some(query) => context.workspace.request(query),
+        None => stepping(context)?.request,
+    };
+    let (given, wording) = (context.given(&request.query), context.wording());
+    let body = with_round(context, &request, usize::MAX, |round, engine| {
+        let listed = wording.rows > 0;
+        Ok(Refine {
+            equivalence: round.system.equivalence(),
+            state_count: round.system.lts().node_count(),
+            block_count: round.history.block_count(round.number),
+            rounds: round.number,
+            block_counts: listed.then(|| (0..=round.number).map(|number| round.history.block_count(number)).collect()),
+            partition: listed.then(|| round.partition(engine, None, wording)).transpose()?,
+            initial: listed.then(|| round.system.roots().iter().map(|root| root.index()).collect()),
+            classes: round.classes(given),
+            assumes: round.assumes,
+        })
+    })?;
+    arrive(context, Stepping { request, round: body.rounds, replay });
+    Ok(Body::Refine(body))
+}
 
-    fn stepping(&self) -> Outcome<Stepping> {
-        let none = Cause::NothingInProgress("no refinement is in progress; start one with `step C, D`");
-        let stepping = self.workspace.stepping.clone().ok_or(none)?;
-        self.check_fresh(&stepping.request, "the refinement began", "step")?;
-        Ok(stepping)
-    }
+fn stepping(context: &mut Context) -> Outcome<Stepping> {
+    let none = Cause::NothingInProgress("no refinement is in progress; start one with `step C, D`");
+    let stepping = context.workspace.stepping.clone().ok_or(none)?;
+    context.check_fresh(&stepping.request, "the refinement began", "step")?;
+    Ok(stepping)
+}
 
-    fn show_round(&mut self, request: Request, round: usize) -> Outcome<Body> {
-        let (given, wording) = (self.given(&request.query), self.wording());
-        let body = self.with_round(&request, round, |round, engine| {
-            let changes = (wording.rows > 0).then(|| round.changes(engine, wording)).transpose()?;
-            Ok(Step {
-                equivalence: round.system.equivalence(),
-                round: round.number,
-                state_count: round.system.lts().node_count(),
-                block_count: round.history.block_count(round.number),
-                stable: round.is_stable(),
-                partition: changes
-                    .as_ref()
-                    .map(|changes| round.partition(engine, Some(changes), wording))
-                    .transpose()?,
-                changes,
-                classes: if round.is_stable() { round.classes(given) } else { Vec::new() },
-                assumes: round.assumes.filter(|_| round.is_stable()),
-            })
-        })?;
-        self.arrive(Stepping { request, round: body.round, replay: false });
-        Ok(Body::Step(body))
-    }
+fn show_round(context: &mut Context, request: Request, round: usize) -> Outcome<Body> {
+    let (given, wording) = (context.given(&request.query), context.wording());
+    let body = with_round(context, &request, round, |round, engine| {
+        let changes = (wording.rows > 0).then(|| round.changes(engine, wording)).transpose()?;
+        Ok(Step {
+            equivalence: round.system.equivalence(),
+            round: round.number,
+            state_count: round.system.lts().node_count(),
+            block_count: round.history.block_count(round.number),
+            stable: round.is_stable(),
+            partition: changes.as_ref().map(|changes| round.partition(engine, Some(changes), wording)).transpose()?,
+            changes,
+            classes: if round.is_stable() { round.classes(given) } else { Vec::new() },
+            assumes: round.assumes.filter(|_| round.is_stable()),
+        })
+    })?;
+    arrive(context, Stepping { request, round: body.round, replay: false });
+    Ok(Body::Step(body))
+}
 
-    fn arrive(&mut self, stepping: Stepping) {
-        let figure = Figure::Partition { round: stepping.round };
-        self.workspace.last_shown = Some(Shown { request: stepping.request.clone(), figure });
-        self.workspace.stepping = Some(stepping);
-    }
+fn arrive(context: &mut Context, stepping: Stepping) {
+    let figure = Figure::Partition { round: stepping.round };
+    context.workspace.last_shown = Some(Shown { request: stepping.request.clone(), figure });
+    context.workspace.stepping = Some(stepping);
+}
 
-    /// Looks at a round, or at the last one if there are fewer. Only rounds that are missing are computed.
-    pub fn with_round<T>(
-        &mut self,
-        request: &Request,
-        number: usize,
-        look: impl FnOnce(Round, &mut Engine) -> Result<T, Halt>,
-    ) -> Outcome<T> {
-        let kept = self.memory().0.refined.take_if(|refined| Rc::ptr_eq(&refined.query, &request.query));
-        let mut refined = match kept {
-            Some(refined) => refined,
-            None => {
-                let system = self.system(&request.query, true)?;
-                let assumes = self.assumption(&system);
-                Refined {
-                    query: request.query.clone(),
-                    refinement: system.first_partition(self.engine()),
-                    system,
-                    assumes,
-                }
+/// Looks at a round, or at the last one if there are fewer. Only rounds that are missing are computed.
+pub fn with_round<T>(
+    context: &mut Context,
+    request: &Request,
+    number: usize,
+    look: impl FnOnce(Round, &mut Engine) -> Decided<T>,
+) -> Outcome<T> {
+    let kept = context.memory.refined.take_if(|refined| Rc::ptr_eq(&refined.query, &request.query));
+    let mut refined = match kept {
+        Some(refined) => refined,
+        None => {
+            let system = system(context, &request.query, true)?;
+            let assumes = assumption(context, &system);
+            Refined {
+                query: request.query.clone(),
+                refinement: system.first_partition(context.engine()),
+                system,
+                assumes,
             }
-        };
-        refined.refinement.run(refined.system.lts(), &self.budget, |history| history.last_round() >= number)?;
-        let history = &refined.refinement.history;
-        let number = number.min(history.last_round());
-        let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, self.engine())?;
-        self.memory().0.refined = Some(refined);
-        Ok(seen)
-    }
+        }
+    };
+    refined.refinement.run(refined.system.lts(), &context.budget, |history| history.last_round() >= number)?;
+    let history = &refined.refinement.history;
+    let number = number.min(history.last_round());
+    let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, context.engine())?;
+    context.memory.refined = Some(refined);
+    Ok(seen)
 }

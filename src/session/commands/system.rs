@@ -1,16 +1,16 @@
 //! A graph that a command is about, of configurations or imported, and its states and transitions in words.
 
+use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::closure::{self, Closure, Deriving};
 use crate::graph::imported::Reachable;
 use crate::graph::{EdgeId, Lts, Node};
 use crate::refinement::strong::Refinement;
 use crate::semantics::{Engine, MoveSet};
-use crate::session::Session;
+use crate::session::context::Context;
 use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Outcome};
 use crate::session::report::{Origin, Proviso, State, Transition};
-use crate::support::budget::Halt;
 use crate::support::text::cut;
 use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
@@ -23,30 +23,28 @@ pub enum System {
     Imported(Box<Reachable>),
 }
 
-impl Session {
-    /// What the labels that this command has met in building `system` take for granted.
-    pub fn assumption(&mut self, system: &System) -> Option<Proviso> {
-        let assumed = matches!(system, System::Configurations(..)) && self.engine().has_assumed_no_relations();
-        assumed.then_some(Proviso::UnpublishedStore)
-    }
+/// What the labels that this command has met in building `system` take for granted.
+pub fn assumption(context: &mut Context, system: &System) -> Option<Proviso> {
+    let assumed = matches!(system, System::Configurations(..)) && context.engine().moves.assume_no_relations();
+    assumed.then_some(Proviso::UnpublishedStore)
+}
 
-    /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
-    pub fn system(&mut self, query: &Query, closed: bool) -> Outcome<System> {
-        let (set, deriving) = match query.equivalence {
-            Equivalence::Weak => return Err(Cause::WeakRefinement.into()),
-            Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
-            Equivalence::Saturated | Equivalence::Syntactic => (MoveSet::Labelled, Deriving::Nothing),
-            Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
-        };
-        Ok(match self.subject(&query.configurations, query.equivalence)? {
-            Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, &self.budget)?)),
-            Subject::Configurations(states, _) => {
-                let mut closure = Box::new(Closure::new(self.engine(), &states, set, deriving)?);
-                closure.complete(self.engine())?;
-                System::Configurations(closure, query.equivalence)
-            }
-        })
-    }
+/// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
+pub fn system(context: &mut Context, query: &Query, closed: bool) -> Outcome<System> {
+    let (set, deriving) = match query.equivalence {
+        Equivalence::Weak => return Err(Cause::WeakRefinement.into()),
+        Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
+        Equivalence::Saturated | Equivalence::Syntactic => (MoveSet::Labelled, Deriving::Nothing),
+        Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
+    };
+    Ok(match context.subject(&query.configurations, query.equivalence)? {
+        Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, &context.budget)?)),
+        Subject::Configurations(states, _) => {
+            let mut closure = Box::new(Closure::new(context.engine(), &states, set, deriving)?);
+            closure.complete(context.engine())?;
+            System::Configurations(closure, query.equivalence)
+        }
+    })
 }
 
 impl System {
@@ -94,7 +92,7 @@ impl System {
         }
     }
 
-    pub fn state(&self, engine: &mut Engine, node: Node, wording: Wording) -> Result<State, Halt> {
+    pub fn state(&self, engine: &mut Engine, node: Node, wording: Wording) -> Decided<State> {
         engine.budget().spend(8)?;
         let (mut derived_from, origin) = (None, self.origin(node));
         let (process, store) = match self {
@@ -106,8 +104,8 @@ impl System {
                     ]));
                 }
                 let state = closure.states[node.index()];
-                let store = cut(engine.stores.print(engine.store(state), wording.notation), wording.room);
-                (engine.print_process(engine.process(state), wording.notation, wording.room), store)
+                let store = cut(engine.stores.print(engine.store(state), wording.notation)?, wording.room);
+                (engine.print_process(engine.process(state), wording.notation, wording.room)?, store)
             }
             System::Imported(system) => (system.name(node), "true".to_owned()),
         };
@@ -115,19 +113,18 @@ impl System {
         Ok(State { id: node.index(), process, store, origin, derived_from, members: None, imported })
     }
 
-    pub fn label(&self, engine: &mut Engine, edge: EdgeId, notation: Notation) -> Result<String, Halt> {
+    pub fn label(&self, engine: &mut Engine, edge: EdgeId, notation: Notation) -> Decided<String> {
         engine.budget().spend(8)?;
         Ok(match self {
             System::Configurations(closure, _) => {
-                let label =
-                    engine.label(closure.states[closure.lts.source(edge).index()], closure.causes[edge.index()])?;
-                engine.stores.print(label, notation)
+                let label = engine.label(closure.source(edge), closure.causes[edge.index()])?;
+                engine.stores.print(label, notation)?
             }
             System::Imported(system) => system.labels[system.lts.edge(edge).label.index()].clone(),
         })
     }
 
-    pub fn transition(&self, engine: &mut Engine, edge: EdgeId, wording: Wording) -> Result<Transition, Halt> {
+    pub fn transition(&self, engine: &mut Engine, edge: EdgeId, wording: Wording) -> Decided<Transition> {
         let label = cut(self.label(engine, edge, wording.notation)?, wording.room);
         Ok(Transition { from: self.lts().source(edge).index(), label, to: self.lts().edge(edge).target.index() })
     }

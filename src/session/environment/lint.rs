@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use crate::graph::imported::Start;
-use crate::semantics::Definitions;
+use crate::program::Definitions;
 use crate::session::environment::Environment;
 use crate::support::deep;
 use crate::support::text::{closest, shown};
@@ -19,8 +19,10 @@ pub const MOST_WARNINGS: usize = 5;
 
 const RULES_STAY_OUTSIDE: &str = "no rule applies to a hidden name; give the hidden one another name if that is meant";
 
-/// Each warning, with its place if it has a nearer one than the command.
-pub fn warnings(process: &Process, environment: &Environment, defining: bool) -> Vec<(String, Option<Span>)> {
+/// A message, with its place if it has a nearer one than the command.
+pub type Warning = (String, Option<Span>);
+
+pub fn warnings(process: &Process, environment: &Environment, defining: bool) -> Vec<Warning> {
     let narrow = |Word { text, span }: &Word| {
         let advice = format!("to hide it in both, write `exists {text}. (A || B)`");
         (
@@ -64,7 +66,7 @@ pub fn hidden_from(rule: &Rule, environment: &Environment) -> Option<String> {
 }
 
 /// The labels of a formula that no transition of the system has.
-pub fn missing_labels(formula: &[Connective], start: &Start) -> Vec<(String, Span)> {
+pub fn missing_labels(formula: &[Connective], start: &Start) -> Vec<Warning> {
     let labels = || start.system.labels.iter().map(String::as_str);
     let known: FxHashSet<&str> = labels().collect();
     let mut missing: Vec<(Span, &SmolStr)> = Vec::new();
@@ -77,13 +79,13 @@ pub fn missing_labels(formula: &[Connective], start: &Start) -> Vec<(String, Spa
     let warning = |(span, label): (Span, &SmolStr)| {
         let guess = closest(label, labels()).map(|guess| did_you_mean(&shown(guess, 60)));
         let advice = guess.map_or(String::new(), |guess| format!("; {guess}"));
-        (format!("`{}` has no transition labelled `{}`{advice}", start.name, shown(label, 60)), span)
+        (format!("`{}` has no transition labelled `{}`{advice}", start.name, shown(label, 60)), Some(span))
     };
     missing.into_iter().take(MOST_WARNINGS).map(warning).collect()
 }
 
 /// `∃_x. P` hides `_x`, which is a name, though `∃_x P` hides `x`.
-fn subscript(binder: &Word, body: &Process, environment: &Environment) -> Option<(String, Option<Span>)> {
+fn subscript(binder: &Word, body: &Process, environment: &Environment) -> Option<Warning> {
     let meant = binder.text.strip_prefix('_')?;
     let mut inside = Mentions { environment, free: FxHashSet::default(), patience: PATIENCE };
     inside.collect(body, &mut Vec::new(), false);

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::graph::imported::Imported;
-use crate::semantics::{Definitions, Slot};
+use crate::program::{Definitions, Slot};
 use crate::syntax::ast::{Configuration, Definition, Process, Query, Rule, Shape};
 use crate::syntax::source::Source;
 

@@ -2,18 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::evidence::Wording;
 use crate::graph::imported::Start;
-use crate::semantics::{Features, LinkError, Site, StateId};
-use crate::session::Request;
-use crate::session::Session;
+use crate::program::{Features, LinkError, Site};
+use crate::semantics::{Engine, StateId};
 use crate::session::environment::{Entry, Environment, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
 use crate::support::text::{closest, cut};
-use crate::syntax::ast::{Configuration, Constraint, Equivalence, Process, Query, Shape, Word};
+use crate::syntax::ast::{Configuration, Constraint, Equivalence, Process, Shape, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::habit;
-use crate::syntax::print::{Printer, as_typed};
 
 pub enum Subject {
     Configurations(Vec<StateId>, Features),
@@ -26,71 +23,38 @@ enum Resolved<'a> {
     Imported(Start),
 }
 
-impl Session {
-    pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
-        let (memory, environment) = self.memory();
-        let (mut pairs, mut starts) = (Vec::new(), Vec::new());
-        for configuration in configurations {
-            match follow(environment, configuration)? {
-                Resolved::Pair(process, store, conf) => pairs.push((process, store, conf)),
-                Resolved::Imported(start) => starts.push(start),
+pub fn subject(
+    environment: &Environment,
+    engine: &mut Engine,
+    configurations: &[Configuration],
+    equivalence: Equivalence,
+) -> Outcome<Subject> {
+    let (mut pairs, mut starts) = (Vec::new(), Vec::new());
+    for configuration in configurations {
+        match follow(environment, configuration)? {
+            Resolved::Pair(process, store, conf) => pairs.push((process, store, conf)),
+            Resolved::Imported(start) => starts.push(start),
+        }
+    }
+    if !starts.is_empty() {
+        return match equivalence {
+            _ if !pairs.is_empty() => Err(Cause::MixedSystems.into()),
+            Equivalence::Barbed | Equivalence::Weak => {
+                Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
             }
-        }
-        if !starts.is_empty() {
-            return match equivalence {
-                _ if !pairs.is_empty() => Err(Cause::MixedSystems.into()),
-                Equivalence::Barbed | Equivalence::Weak => {
-                    Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
-                }
-                Equivalence::Saturated | Equivalence::Syntactic => Ok(Subject::Imported(starts)),
-            };
-        }
-        let top = Constraint::default();
-        let roots: Vec<_> = pairs.iter().map(|&(process, store, _)| (process, store.unwrap_or(&top))).collect();
-        let conf_of = |callee: &Word| pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2);
-        let linked = memory.engine.link(&roots, environment);
-        let (states, features) = linked.map_err(|error| link_failure(environment, error, conf_of))?;
-        Ok(Subject::Configurations(states, features))
-    }
-
-    /// One configuration, for a command that imported systems do not have.
-    pub fn configuration(&mut self, configuration: &Configuration, command: &str) -> Outcome<(StateId, Features)> {
-        match self.subject(std::slice::from_ref(configuration), Equivalence::Saturated)? {
-            Subject::Configurations(states, features) => Ok((states[0], features)),
-            Subject::Imported(_) => Err(Cause::NeedsConfiguration(format!("`{command}`")).into()),
-        }
-    }
-
-    /// Fails if something that an earlier request depends on has changed.
-    pub fn check_fresh(&self, request: &Request, what: &'static str, command: &str) -> Outcome<()> {
-        let Some(change) = self.workspace.environment.change_since(&request.query, request.revision) else {
-            return Ok(());
+            Equivalence::Saturated | Equivalence::Syntactic => Ok(Subject::Imported(starts)),
         };
-        let by = match request.query.equivalence {
-            Equivalence::Saturated => String::new(),
-            other => format!(" by {}", other.word()),
-        };
-        let again = format!("start again with `{command} {}{by}`", self.given(&request.query).join(", "));
-        Err(Cause::Stale { change, what }.noting(again))
     }
+    let top = Constraint::default();
+    let roots: Vec<_> = pairs.iter().map(|&(process, store, _)| (process, store.unwrap_or(&top))).collect();
+    let conf_of = |callee: &Word| pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2);
+    let linked = engine.program.link(&mut engine.stores, &roots, environment);
+    let linked = linked.map_err(|error| link_failure(environment, error, conf_of))?;
+    Ok(Subject::Configurations(engine.start(&roots, &linked)?, linked.features))
+}
 
-    /// The configurations as the user wrote them.
-    pub fn given(&self, query: &Query) -> Vec<String> {
-        query.configurations.iter().map(|configuration| self.as_written(configuration)).collect()
-    }
-
-    pub fn as_written(&self, configuration: &Configuration) -> String {
-        let printer = Printer { notation: self.workspace.settings.notation, constraint: &as_typed };
-        cut(printer.configuration(configuration), 300)
-    }
-
-    pub fn wording(&self) -> Wording {
-        const WHOLE: usize = 64 << 20;
-        let rows = self.workspace.settings.rows.filter(|_| self.detail.abridged);
-        let room = rows.map_or(WHOLE, |rows| rows.clamp(10, WHOLE / 40) * 40);
-        let rows = if self.detail.quiet { 0 } else { rows.unwrap_or(usize::MAX) };
-        Wording { notation: self.workspace.settings.notation, rows, room }
-    }
+pub fn undefined(environment: &Environment, name: &Word) -> Failure {
+    at_use(environment, Cause::Undefined(name.text.clone()), name, None)
 }
 
 /// Looks through the names of configurations.
@@ -167,7 +131,7 @@ fn misnamed(environment: &Environment, word: &Word, wanted: &'static str) -> Cau
 }
 
 /// An error about `word`, which stands in the command or else in the definition of `owner`.
-pub fn at_use(environment: &Environment, cause: Cause, word: &Word, owner: Option<&str>) -> Failure {
+fn at_use(environment: &Environment, cause: Cause, word: &Word, owner: Option<&str>) -> Failure {
     let advice = matches!(cause, Cause::Undefined(_))
         .then(|| habit(&word.text).or_else(|| closest(&word.text, environment.names()).map(did_you_mean)))
         .flatten();

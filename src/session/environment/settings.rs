@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use crate::constraint::MAX_RELATED_VARIABLES;
+use crate::constraint::{MAX_RELATED_VARIABLES, Undecided};
 use crate::session::error::Cause;
-use crate::support::budget::{Halt, Limits, Overflow};
+use crate::session::report::Stop;
+use crate::support::budget::{Halt, Limits};
 use crate::support::text::grouped;
 use crate::syntax::ast::MAX_SUM;
 use crate::syntax::notation::Notation;
@@ -101,34 +102,32 @@ impl Settings {
         }
     }
 
-    /// The limit behind a halt, if one is, and the reason in words.
-    pub fn explain(&self, halt: Halt) -> (Option<Setting>, String) {
+    pub fn explain(&self, undecided: Undecided) -> Stop {
         let limit = |setting: Setting, unit: &str| {
             let (name, value) = (setting.name(), self.value(setting));
-            (
-                Some(setting),
-                format!("stopped at the limit {name} = {value}{unit}; raise it with `set {name} N` or `--{name} N`"),
-            )
+            let reason =
+                format!("stopped at the limit {name} = {value}{unit}; raise it with `set {name} N` or `--{name} N`");
+            Stop { reason, limit: Some(name) }
         };
-        let reason = match halt {
-            Halt::States => return limit(Setting::MaxStates, ""),
-            Halt::Time | Halt::TurnOver => return limit(Setting::MaxSeconds, ""),
-            Halt::Memory => return limit(Setting::MaxMemory, " MB"),
-            Halt::Interrupted => "interrupted".to_owned(),
-            Halt::Overflow(Overflow::Number) => format!("a bound in a store grew too large, beyond {}", grouped(MAX_SUM as usize)),
-            Halt::Overflow(Overflow::RelatedVariables) => {
+        let reason = match undecided {
+            Undecided::Halt(Halt::States) => return limit(Setting::MaxStates, ""),
+            Undecided::Halt(Halt::Time | Halt::TurnOver) => return limit(Setting::MaxSeconds, ""),
+            Undecided::Halt(Halt::Memory) => return limit(Setting::MaxMemory, " MB"),
+            Undecided::Halt(Halt::Interrupted) => "interrupted".to_owned(),
+            Undecided::Halt(Halt::Edges) => format!("there are more than {} transitions", grouped(u32::MAX as usize)),
+            Undecided::LargeNumber => format!("a bound in a store grew too large, beyond {}", grouped(MAX_SUM as usize)),
+            Undecided::RelatedVariables => {
                 format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
             }
-            Halt::Overflow(Overflow::Copies) => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
-            Halt::Overflow(Overflow::Transitions) => format!("there are more than {} transitions", grouped(u32::MAX as usize)),
-            Halt::InfiniteLabels => "a local store says something of visible variables that is not published yet, and in a \
+            Undecided::Copies => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
+            Undecided::InfiniteLabels => "a local store says something of visible variables that is not published yet, and in a \
                 program with relations that gives infinitely many labels; `run`, `sat` and `by barbed` still work, and so does \
                 adding it to the store"
                 .to_owned(),
-            Halt::WeakWithRelations => "weak bisimilarity cannot be decided exactly for a program that has relations between \
+            Undecided::WeakWithRelations => "weak bisimilarity cannot be decided exactly for a program that has relations between \
                 variables together with `+` or `exists`: its minimal labels are not finite"
                 .to_owned(),
         };
-        (None, reason)
+        Stop { reason, limit: None }
     }
 }

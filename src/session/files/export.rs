@@ -3,21 +3,21 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::constraint::StoreId;
+use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::closure::Closure;
 use crate::graph::{EdgeId, aut_writer};
 use crate::picture::{self, Arrow, Format, Picture, Vertex};
 use crate::semantics::Engine;
-use crate::session::Session;
-use crate::session::commands::graphs::{Figure, Shown, View};
+use crate::session::commands::graphs::{Figure, Shown, View, quotient};
 use crate::session::commands::rounds::Round;
-use crate::session::commands::system::System;
+use crate::session::commands::stepping::with_round;
+use crate::session::commands::system::{System, system};
+use crate::session::context::{Context, Event};
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::files;
+use crate::session::files::save::protect_imports;
 use crate::session::report::Origin;
-use crate::session::script::{Context, Event};
-use crate::support::budget::Halt;
 use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::notation::Notation;
@@ -31,76 +31,73 @@ enum Content {
     Aut(aut_writer::Plain),
 }
 
-impl Session {
-    pub fn export(&mut self, path: &Word, context: &mut Context) -> Outcome<()> {
-        let target = files::locate(&path.text, &context.source.folder);
-        let extension = target.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format = (extension != "aut").then(|| Format::of(&extension)).transpose().map_err(Cause::from)?;
-        let none = Cause::NothingInProgress(
-            "no graph has been shown yet; use `lts`, `closure`, `step`, `refine` or `minimize` first",
-        );
-        let shown = self.workspace.last_shown.clone().ok_or(none)?;
-        self.protect_imports(&target)?;
-        if format == Some(Format::Tex)
-            && files::replaced_text(&target)?.is_some_and(|old| !old.trim().is_empty() && !picture::is_figure(&old))
-        {
-            let why = "has text that `export` did not write".to_owned();
-            let advice = "choose another name, and `\\input` the figure where it belongs".to_owned();
-            return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.noting(advice));
-        }
-        let content = self.content(&shown, format).map_err(Failure::at_command)?;
-        self.budget.sound()?;
-        let (states, transitions) = match &content {
-            Content::Picture(picture, format) => {
-                let text = picture::draw(picture, *format, &self.budget).map_err(|error| match error {
-                    picture::PictureError::Halted(halt) => Failure::Halt(halt),
-                    error => Cause::from(error).into(),
-                })?;
-                files::write(&target, |out| out.write_all(text.as_bytes()))?;
-                (picture.vertices.len(), picture.arrows.len())
-            }
-            Content::Aut(plain) => {
-                files::write(&target, |out| plain.write(out))?;
-                plain.doubts().into_iter().for_each(|doubt| context.warn(doubt.to_string(), path.span));
-                (plain.states, plain.transitions.len())
-            }
-        };
-        let size = format!("{}, {}", count(states, "state"), count(transitions, "transition"));
-        context.events.push(Event::Notice(format!("wrote {}: {size}", target.display())));
-        Ok(())
+pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
+    let target = files::locate(&path.text, &context.source.folder);
+    let extension = target.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let format = (extension != "aut").then(|| Format::of(&extension)).transpose().map_err(Cause::from)?;
+    let none = Cause::NothingInProgress(
+        "no graph has been shown yet; use `lts`, `closure`, `step`, `refine` or `minimize` first",
+    );
+    let shown = context.workspace.last_shown.clone().ok_or(none)?;
+    protect_imports(context, &target)?;
+    if format == Some(Format::Tex)
+        && files::replaced_text(&target)?.is_some_and(|old| !old.trim().is_empty() && !picture::is_figure(&old))
+    {
+        let why = "has text that `export` did not write".to_owned();
+        let advice = "choose another name, and `\\input` the figure where it belongs".to_owned();
+        return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.noting(advice));
     }
-
-    fn content(&mut self, Shown { request, figure }: &Shown, format: Option<Format>) -> Outcome<Content> {
-        let command = match figure {
-            Figure::Lts => "lts",
-            Figure::Closure => "closure",
-            Figure::Partition { .. } => "refine",
-            Figure::Quotient => "minimize",
-        };
-        self.check_fresh(request, "the graph was shown", command)?;
-        let notation = if format == Some(Format::Tex) { Notation::Unicode } else { self.workspace.settings.notation };
-        let wording = Wording { notation, rows: usize::MAX, room: ROOM };
-        let build = |view: View, round: Option<Round>, engine: &mut Engine| match format {
-            Some(format) => draft(&view, round, engine, wording).map(|picture| Content::Picture(picture, format)),
-            None => plain(&view, round, engine).map(Content::Aut),
-        };
-        match *figure {
-            Figure::Lts | Figure::Closure => {
-                let system = self.system(&request.query, *figure == Figure::Closure)?;
-                Ok(build(View { system: &system, quotient: None }, None, self.engine())?)
-            }
-            Figure::Quotient => {
-                let (system, quotient) = self.quotient(&request.query)?;
-                Ok(build(View { system: &system, quotient: Some(&quotient) }, None, self.engine())?)
-            }
-            Figure::Partition { round } => self.with_round(request, round, |round, engine| {
-                build(View { system: round.system, quotient: None }, Some(round), engine)
-            }),
+    let content = content(context, &shown, format).map_err(Failure::at_command)?;
+    let (states, transitions) = match &content {
+        Content::Picture(picture, format) => {
+            let text = picture::draw(picture, *format, &context.budget).map_err(|error| match error {
+                picture::PictureError::Halted(halt) => Failure::from(halt),
+                error => Cause::from(error).into(),
+            })?;
+            files::write(&target, |out| out.write_all(text.as_bytes()))?;
+            (picture.vertices.len(), picture.arrows.len())
         }
+        Content::Aut(plain) => {
+            files::write(&target, |out| plain.write(out))?;
+            plain.doubts().into_iter().for_each(|doubt| context.warn(doubt.to_string(), path.span));
+            (plain.states, plain.transitions.len())
+        }
+    };
+    let size = format!("{}, {}", count(states, "state"), count(transitions, "transition"));
+    context.events.push(Event::Notice(format!("wrote {}: {size}", target.display())));
+    Ok(())
+}
+
+fn content(context: &mut Context, Shown { request, figure }: &Shown, format: Option<Format>) -> Outcome<Content> {
+    let command = match figure {
+        Figure::Lts => "lts",
+        Figure::Closure => "closure",
+        Figure::Partition { .. } => "refine",
+        Figure::Quotient => "minimize",
+    };
+    context.check_fresh(request, "the graph was shown", command)?;
+    let notation = if format == Some(Format::Tex) { Notation::Unicode } else { context.workspace.settings.notation };
+    let wording = Wording { notation, rows: usize::MAX, room: ROOM };
+    let build = |view: View, round: Option<Round>, engine: &mut Engine| match format {
+        Some(format) => draft(&view, round, engine, wording).map(|picture| Content::Picture(picture, format)),
+        None => plain(&view, round, engine).map(Content::Aut),
+    };
+    match *figure {
+        Figure::Lts | Figure::Closure => {
+            let system = system(context, &request.query, *figure == Figure::Closure)?;
+            Ok(build(View { system: &system, quotient: None }, None, context.engine())?)
+        }
+        Figure::Quotient => {
+            let (system, quotient) = quotient(context, &request.query)?;
+            Ok(build(View { system: &system, quotient: Some(&quotient) }, None, context.engine())?)
+        }
+        Figure::Partition { round } => with_round(context, request, round, |round, engine| {
+            build(View { system: round.system, quotient: None }, Some(round), engine)
+        }),
     }
 }
 
-fn draft(view: &View, round: Option<Round>, engine: &mut Engine, wording: Wording) -> Result<Picture, Halt> {
+fn draft(view: &View, round: Option<Round>, engine: &mut Engine, wording: Wording) -> Decided<Picture> {
     let mut picture = Picture {
         vertices: Vec::new(),
         arrows: Vec::new(),
@@ -128,7 +125,7 @@ fn draft(view: &View, round: Option<Round>, engine: &mut Engine, wording: Wordin
 
 /// Each store becomes a loop. Once a refinement is stable, redundant transitions go and labels follow enabling stores,
 /// so that plain bisimilarity is the equivalence that was refined.
-fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Result<aut_writer::Plain, Halt> {
+fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_writer::Plain> {
     let stable = round.filter(Round::is_stable);
     let mut labels: IndexSet<String, FxBuildHasher> = IndexSet::default();
     let mut transitions = Vec::new();
@@ -136,7 +133,7 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Result<aut_w
         let mut own = Vec::new();
         if let System::Configurations(closure, _) = view.system {
             let store = engine.store(closure.states[view.node(from).index()]);
-            own.push((labels.insert_full(format!("store({})", engine.stores.plain(store))).0, from));
+            own.push((labels.insert_full(format!("store({})", engine.stores.plain(store)?)).0, from));
         }
         for edge in
             view.edges(from).into_iter().filter(|&edge| stable.is_none_or(|round| round.dominator(edge).is_none()))
@@ -158,9 +155,8 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Result<aut_w
     Ok(aut_writer::Plain { initial, states: view.state_count(), labels, transitions, has_silent_steps })
 }
 
-fn label_by_enabling_store(engine: &mut Engine, closure: &Closure, edge: EdgeId) -> Result<String, Halt> {
+fn label_by_enabling_store(engine: &mut Engine, closure: &Closure, edge: EdgeId) -> Decided<String> {
     engine.budget().spend(8)?;
-    let label =
-        engine.label(closure.states[closure.lts.source(edge).index()], StoreId(closure.lts.edge(edge).label.0))?;
-    Ok(engine.stores.plain(label))
+    let label = engine.label(closure.source(edge), Closure::enabling(closure.lts.edge(edge)))?;
+    engine.stores.plain(label)
 }

@@ -4,34 +4,30 @@ use std::fs::File;
 use std::rc::Rc;
 
 use crate::graph::aut::{self, AutError, Line, Oddity};
-use crate::session::Session;
+use crate::session::context::{Context, Event};
 use crate::session::environment::Meaning;
 use crate::session::error::{Cause, Failure, Location, Outcome};
 use crate::session::files;
-use crate::session::script::{Context, Event};
 use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::source::{Place, Span};
 
-impl Session {
-    pub fn import(&mut self, name: &Word, path: &Word, context: &mut Context) -> Outcome<()> {
-        let path = files::locate(&path.text, &context.source.folder);
-        let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, &self.budget));
-        let place = |Line { number, text }| {
-            Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
-        };
-        let (system, oddities) = read.map_err(|error| match error {
-            AutError::Io(error) => files::io_error("read", &path, error).into(),
-            AutError::Halt(halt) => Failure::Halt(halt),
-            AutError::Malformed(fault, line) => Cause::Aut(fault).located(Location::Place(place(line))),
-        })?;
-        let warning =
-            |(oddity, line): (Oddity, Line)| Event::Warning { message: oddity.to_string(), place: place(line) };
-        context.events.extend(oddities.into_iter().map(warning));
-        let (states, transitions) =
-            (count(system.state_count as usize, "state"), count(system.lts.edge_count(), "transition"));
-        context.events.push(Event::Notice(format!("imported {}: {states}, {transitions}", name.text)));
-        self.define(name, Meaning::System(Rc::new(system), Rc::new(files::identity(&path))), context);
-        Ok(())
-    }
+pub fn import(context: &mut Context, name: &Word, path: &Word) -> Outcome<()> {
+    let path = files::locate(&path.text, &context.source.folder);
+    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, &context.budget));
+    let place = |Line { number, text }| {
+        Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
+    };
+    let (system, oddities) = read.map_err(|error| match error {
+        AutError::Io(error) => files::io_error("read", &path, error).into(),
+        AutError::Halt(halt) => Failure::from(halt),
+        AutError::Malformed(fault, line) => Cause::Aut(fault).located(Location::Place(place(line))),
+    })?;
+    let warning = |(oddity, line): (Oddity, Line)| Event::Warning { message: oddity.to_string(), place: place(line) };
+    context.events.extend(oddities.into_iter().map(warning));
+    let (states, transitions) =
+        (count(system.state_count as usize, "state"), count(system.lts.edge_count(), "transition"));
+    context.events.push(Event::Notice(format!("imported {}: {states}, {transitions}", name.text)));
+    context.define(name, Meaning::System(Rc::new(system), Rc::new(files::identity(&path))));
+    Ok(())
 }

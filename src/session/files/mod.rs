@@ -1,8 +1,8 @@
 //! Finding, reading and safely replacing files.
 
 pub mod examples;
-mod export;
-mod import;
+pub mod export;
+pub mod import;
 pub mod save;
 
 use std::fs::{self, File};

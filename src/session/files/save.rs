@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use crate::session::Session;
+use crate::session::context::{Context, Event};
 use crate::session::environment::Meaning;
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
-use crate::session::script::{Context, Event};
 use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::notation::{Notation, quoted};
@@ -53,35 +52,31 @@ pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Opti
     }
 }
 
-impl Session {
-    pub fn save(&self, path: &Word, force: bool, context: &mut Context) -> Outcome<()> {
-        let target = files::locate(&path.text, &context.source.folder);
-        self.protect_imports(&target)?;
-        let environment = &self.workspace.environment;
-        let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
-        if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
-            let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
-            return Err(
-                Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice)
-            );
-        }
-        let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
-        let folder = files::folder_of(&files::identity(&target));
-        let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));
-        let body: String =
-            environment.rules().map(|rule| printer.rule(rule)).chain(entries).map(|line| line + "\n").collect();
-        files::write(&target, |out| write!(out, "{}{body}", header(FORMAT, &body)))?;
-        let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
-        context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
-        Ok(())
+pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
+    let target = files::locate(&path.text, &context.source.folder);
+    protect_imports(context, &target)?;
+    let environment = &context.workspace.environment;
+    let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
+    if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
+        let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
+        return Err(Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice));
     }
+    let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
+    let folder = files::folder_of(&files::identity(&target));
+    let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));
+    let body: String =
+        environment.rules().map(|rule| printer.rule(rule)).chain(entries).map(|line| line + "\n").collect();
+    files::write(&target, |out| write!(out, "{}{body}", header(FORMAT, &body)))?;
+    let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
+    context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
+    Ok(())
+}
 
-    /// A saved environment has only the path of an import, so its file must stay.
-    pub fn protect_imports(&self, target: &Path) -> Result<(), Cause> {
-        let identity = files::identity(target);
-        let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, path) if **path == identity);
-        self.workspace.environment.entries().find(|(_, meaning)| is_there(meaning)).map_or(Ok(()), |(name, _)| {
-            Err(Cause::WouldOverwrite { path: target.display().to_string(), why: format!("is imported as `{name}`") })
-        })
-    }
+/// A saved environment has only the path of an import, so its file must stay.
+pub fn protect_imports(context: &mut Context, target: &Path) -> Result<(), Cause> {
+    let identity = files::identity(target);
+    let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, path) if **path == identity);
+    context.workspace.environment.entries().find(|(_, meaning)| is_there(meaning)).map_or(Ok(()), |(name, _)| {
+        Err(Cause::WouldOverwrite { path: target.display().to_string(), why: format!("is imported as `{name}`") })
+    })
 }

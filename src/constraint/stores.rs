@@ -1,0 +1,118 @@
+//! One constraint system with its names, and the cases that are the same in all of them.
+
+use std::rc::Rc;
+
+use super::conjunctive::Lattice;
+use super::system::{Causes, ConstraintSystem, Spelling};
+use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use crate::support::budget::Budget;
+use crate::syntax::ast;
+use crate::syntax::notation::Notation;
+
+/// The methods are those of [`ConstraintSystem`].
+pub struct Stores {
+    pub names: Names,
+    pub budget: Rc<Budget>,
+    pub(super) system: Box<dyn ConstraintSystem>,
+}
+
+impl Stores {
+    pub fn new<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Self {
+        let mut names = Names::default();
+        Self { system: Box::new(Lattice::new(rules, &mut names, budget.clone())), names, budget }
+    }
+
+    /// `bind` says what each of the constraint's names stands for.
+    pub fn read(&mut self, constraint: &ast::Constraint, bind: impl Fn(Name) -> Name) -> Decided<StoreId> {
+        if constraint.is_true() {
+            return Ok(StoreId::TRUE);
+        }
+        self.system.read(constraint, &mut |spelling| bind(self.names.intern(spelling)))
+    }
+
+    #[inline]
+    pub fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool> {
+        if store == wanted || wanted == StoreId::TRUE || store == StoreId::FALSE {
+            return Ok(true);
+        }
+        Ok(wanted != StoreId::FALSE && store != StoreId::TRUE && self.system.entails(store, wanted)?)
+    }
+
+    #[inline]
+    pub fn join(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+        if left == right || right == StoreId::TRUE || left == StoreId::FALSE {
+            return Ok(left);
+        }
+        if left == StoreId::TRUE || right == StoreId::FALSE { Ok(right) } else { self.system.join(left, right) }
+    }
+
+    pub fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
+        if self.binders_needed(store) == 0 { Ok(store) } else { self.system.rename(store, image) }
+    }
+
+    /// The same constraint, seen from under `binders` more binders.
+    pub fn under(&mut self, store: StoreId, binders: u32) -> Decided<StoreId> {
+        self.rename(store, &|index| Some(Name::hidden(index + binders)))
+    }
+
+    pub fn binders_needed(&self, store: StoreId) -> u32 {
+        if store == StoreId::TRUE { 0 } else { self.system.binders_needed(store) }
+    }
+
+    pub fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
+        self.system.visit_names(store, visit);
+    }
+
+    pub fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
+        match known {
+            StoreId::FALSE => Ok(StoreId::TRUE),
+            _ if known == StoreId::TRUE || local == StoreId::FALSE => Ok(local),
+            _ => self.system.without_known(local, known, binders),
+        }
+    }
+
+    pub fn causes(&mut self, store: StoreId, guard: Guard, every: bool) -> Decided<Causes> {
+        self.system.causes(store, guard, every, &self.names)
+    }
+
+    pub fn label(&mut self, store: StoreId, cause: StoreId) -> Decided<StoreId> {
+        if self.entails(store, cause)? { Ok(StoreId::TRUE) } else { self.system.label(store, cause, &self.names) }
+    }
+
+    pub fn has_unique_labels(&self) -> bool {
+        self.system.has_unique_labels()
+    }
+
+    pub fn barb_beyond(&mut self, store: StoreId, other: StoreId) -> Decided<StoreId> {
+        if store == StoreId::FALSE { Ok(store) } else { self.system.barb_beyond(store, other, &self.names) }
+    }
+
+    pub fn marks(&self, base: StoreId, store: StoreId) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        self.system.marks(base, store, &mut marks);
+        marks.sort_unstable();
+        marks.dedup();
+        marks
+    }
+
+    pub fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+        self.system.needs(base, wanted, visit)
+    }
+
+    /// A constraint without hidden names.
+    pub fn print(&self, store: StoreId, notation: Notation) -> Decided<String> {
+        self.print_with(store, notation, &|name| self.names.spelling(name))
+    }
+
+    pub fn plain(&self, store: StoreId) -> Decided<String> {
+        self.print(store, Notation::Ascii)
+    }
+
+    pub fn print_with(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
+        match store {
+            StoreId::TRUE => Ok("true".to_owned()),
+            StoreId::FALSE => Ok("false".to_owned()),
+            _ => self.system.print(store, notation, spell),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! What a constraint system must provide: Definition 1, and the labels of LR2 and LR5.
+
+use smol_str::SmolStr;
+
+use super::{Decided, Name, Names};
+use crate::support::id;
+use crate::syntax::ast;
+use crate::syntax::notation::Notation;
+
+id! {
+    /// A constraint. Two that mean the same have the same id.
+    StoreId
+}
+
+impl StoreId {
+    pub const TRUE: StoreId = StoreId(0);
+    pub const FALSE: StoreId = StoreId(1);
+}
+
+/// Where each hidden name goes, by its index. `None` hides it for good.
+pub type Image<'a> = &'a dyn Fn(u32) -> Option<Name>;
+
+pub type Spelling<'a, 'b> = &'a dyn Fn(Name) -> &'b str;
+
+/// The guard of an `ask`, and the join of the local stores around it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Guard {
+    pub wanted: StoreId,
+    pub local: StoreId,
+}
+
+/// Visible constraints of which each, joined with a store, meets a guard.
+pub struct Causes {
+    pub list: Vec<StoreId>,
+    /// Whether an environment that adds relations between variables has no other way.
+    pub complete: bool,
+}
+
+/// A name that a store says more of than another does, with its value if it has just one.
+pub type Mark = (Name, Option<i64>);
+
+/// [`super::Stores`] answers for `true` and `false` in `entails`, `join` and `print`, and for stores that have no
+/// hidden names in `rename`.
+pub trait ConstraintSystem {
+    fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId>;
+
+    /// `wanted ⊑ store`.
+    fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool>;
+
+    /// `left ⊔ right`.
+    fn join(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId>;
+
+    /// Renames hidden names one to one, to names that no rule mentions, and quantifies the others away (`∃`).
+    fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId>;
+
+    /// Visits the names that the store says something of, perhaps several times.
+    fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name));
+
+    /// Text that reads back as the same constraint.
+    fn print(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String>;
+
+    /// The causes of the least stores above `store` that meet a guard; if `every`, one for each minimal label.
+    fn causes(&mut self, store: StoreId, guard: Guard, every: bool, names: &Names) -> Decided<Causes>;
+
+    /// A label to show, which takes `store` to `store ⊔ cause`.
+    fn label(&mut self, store: StoreId, cause: StoreId, names: &Names) -> Decided<StoreId>;
+
+    // The rest makes things faster or shorter, and need not be provided.
+
+    /// Whether a guard that stands under no `exists` has one minimal label in every store.
+    fn has_unique_labels(&self) -> bool {
+        false
+    }
+
+    /// How many binders it takes to bind every hidden name of the store.
+    fn binders_needed(&self, store: StoreId) -> u32 {
+        let mut needed = 0;
+        self.visit_names(store, &mut |name| needed = needed.max(name.hidden_index().map_or(0, |index| index + 1)));
+        needed
+    }
+
+    /// A local store without what `known` says already of names other than the first `binders` hidden ones.
+    fn without_known(&mut self, local: StoreId, _known: StoreId, _binders: u32) -> Decided<StoreId> {
+        Ok(local)
+    }
+
+    /// A short constraint that `store` entails and `other` does not. There must be one.
+    fn barb_beyond(&mut self, store: StoreId, _other: StoreId, _names: &Names) -> Decided<StoreId> {
+        Ok(store)
+    }
+
+    /// Adds to `marks` what a consistent store has beyond `base`, which it entails.
+    fn marks(&self, _base: StoreId, _store: StoreId, marks: &mut Vec<Mark>) {
+        marks.push((Name::ZERO, None));
+    }
+
+    /// Visits at least one list, if `base` does not entail `wanted`. Every consistent store above both has one of the
+    /// [marks](Self::marks) of each list.
+    fn needs(&self, _base: StoreId, _wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+        visit(&[(Name::ZERO, None)]);
+        Ok(())
+    }
+
+    /// The part of a store that a [`super::Hull`] keeps. A stronger store has a stronger one, and it is its own.
+    fn outline(&mut self, store: StoreId) -> StoreId {
+        store
+    }
+
+    /// An upper bound of two outlines, for `entails` and `barb_beyond` alone. It may not depend on their order.
+    fn merge_outlines(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+        self.join(left, right)
+    }
+}

@@ -1,0 +1,138 @@
+//! The configurations of one program in one constraint system, and what has been worked out about them.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::absorption::Absorption;
+use super::moves::{self, Move, MoveSet, Moves};
+use super::offers::{Offers, Selection};
+use crate::constraint::{Decided, StoreId, Stores};
+use crate::program::{Linked, Program, Root, Term, TermId, print};
+use crate::support::budget::Budget;
+use crate::support::text::cut;
+use crate::support::{cell, id};
+use crate::syntax::ast::Constraint;
+use crate::syntax::notation::Notation;
+
+id! {
+    /// A configuration `<P, c>`.
+    StateId
+}
+
+pub struct Engine {
+    pub stores: Stores,
+    pub program: Program,
+    pub moves: Moves,
+    pub(super) offers: Offers,
+    absorption: Absorption,
+    states: Vec<(TermId, StoreId)>,
+    /// Most stores belong to one state, which is then found without hashing.
+    first_state: Vec<Option<(TermId, StateId)>>,
+    other_states: FxHashMap<(TermId, StoreId), StateId>,
+}
+
+impl Engine {
+    pub fn new(stores: Stores) -> Self {
+        let (program, moves, offers, absorption, states, first_state, other_states) = Default::default();
+        Self { stores, program, moves, offers, absorption, states, first_state, other_states }
+    }
+
+    #[inline]
+    pub fn budget(&self) -> &Rc<Budget> {
+        &self.stores.budget
+    }
+
+    /// The configurations of one command, which have just been linked.
+    pub fn start(&mut self, roots: &[Root], linked: &Linked) -> Decided<Vec<StateId>> {
+        self.moves.expect_relations(linked.features.relations);
+        let compiled = self.program.compile(&mut self.stores, roots, linked)?;
+        Ok(compiled.into_iter().map(|(process, store)| self.state(process, store)).collect())
+    }
+
+    pub fn constraint(&mut self, constraint: &Constraint) -> Decided<StoreId> {
+        self.stores.read(constraint, |name| name)
+    }
+
+    #[inline]
+    pub fn term(&self, term: TermId) -> Term<'_> {
+        self.program.terms.get(term)
+    }
+
+    #[inline]
+    pub fn unfold(&mut self, call: TermId) -> Decided<TermId> {
+        self.program.unfold(&mut self.stores, call)
+    }
+
+    pub fn unfold_fully(&mut self, term: TermId) -> Decided<TermId> {
+        self.program.unfold_fully(&mut self.stores, term)
+    }
+
+    #[inline]
+    pub fn state(&mut self, process: TermId, store: StoreId) -> StateId {
+        let next = StateId::new(self.states.len());
+        let state = match *cell(&mut self.first_state, store.index()).get_or_insert((process, next)) {
+            (first, state) if first == process => state,
+            _ => *self.other_states.entry((process, store)).or_insert(next),
+        };
+        if state == next {
+            self.states.push((process, store));
+        }
+        state
+    }
+
+    #[inline]
+    pub fn process(&self, state: StateId) -> TermId {
+        self.states[state.index()].0
+    }
+
+    #[inline]
+    pub fn store(&self, state: StateId) -> StoreId {
+        self.states[state.index()].1
+    }
+
+    /// `<P, d ⊔ c>` for `<P, d>`.
+    pub fn adding(&mut self, state: StateId, constraint: StoreId) -> Decided<StateId> {
+        let store = self.stores.join(self.store(state), constraint)?;
+        if store == self.store(state) { Ok(state) } else { self.target(self.process(state), store) }
+    }
+
+    /// The configuration that a move leads to.
+    #[inline]
+    pub fn target(&mut self, mut process: TermId, store: StoreId) -> Decided<StateId> {
+        if store == StoreId::FALSE {
+            process = self.absorption.absorb(&mut self.program, &mut self.stores, process)?;
+        }
+        Ok(self.state(process, store))
+    }
+
+    /// Replaces `out` by the state's moves, in order and without repeats.
+    pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Decided<()> {
+        moves::list(self, state, set, out)
+    }
+
+    /// Appends the targets of the state's reductions.
+    pub fn reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
+        moves::reductions(self, state, out)
+    }
+
+    /// The target of the first reduction in `selection`, without working out the others.
+    pub fn first_reduction(&mut self, state: StateId, selection: Selection) -> Decided<Option<StateId>> {
+        moves::first_reduction(self, state, selection)
+    }
+
+    /// The label to show for a move of `state`.
+    pub fn label(&mut self, state: StateId, cause: StoreId) -> Decided<StoreId> {
+        self.stores.label(self.store(state), cause)
+    }
+
+    /// The process, cut after `room` bytes.
+    pub fn print_process(&self, term: TermId, notation: Notation, room: usize) -> Decided<String> {
+        print::process(&self.program, &self.stores, term, notation, room)
+    }
+
+    pub fn print_state(&self, state: StateId, notation: Notation, room: usize) -> Decided<String> {
+        let store = cut(self.stores.print(self.store(state), notation)?, room);
+        Ok(notation.pair(&self.print_process(self.process(state), notation, room)?, &store))
+    }
+}

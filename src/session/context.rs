@@ -1,0 +1,118 @@
+//! The command that is running: all that it may read and change, and what it has to say besides its report.
+
+use std::rc::Rc;
+
+use super::environment::resolve::{self, Subject};
+use super::environment::{Meaning, lint};
+use super::error::{Cause, Outcome};
+use super::memory::Memory;
+use super::report::{Report, Stop};
+use super::workspace::{Request, Workspace};
+use crate::constraint::Undecided;
+use crate::evidence::Wording;
+use crate::program::Features;
+use crate::semantics::{Engine, StateId};
+use crate::support::budget::Budget;
+use crate::support::text::cut;
+use crate::syntax::ast::{Configuration, Equivalence, Query, Word};
+use crate::syntax::print::{Printer, as_typed};
+use crate::syntax::source::{Place, Source, Span};
+
+/// How much a report lists.
+#[derive(Clone, Copy, Debug)]
+pub struct Detail {
+    /// No lists at all.
+    pub quiet: bool,
+    /// Lists and texts are cut to what `rows` allows.
+    pub abridged: bool,
+}
+
+pub enum Event {
+    Report(Box<Report>),
+    /// A file has been read or written.
+    Notice(String),
+    Warning {
+        message: String,
+        place: Place,
+    },
+}
+
+pub struct Context<'a> {
+    pub workspace: &'a mut Workspace,
+    pub memory: &'a mut Memory,
+    pub budget: &'a Rc<Budget>,
+    pub detail: Detail,
+    pub source: &'a Rc<Source>,
+    pub span: Span,
+    pub events: Vec<Event>,
+}
+
+impl Context<'_> {
+    pub fn warn(&mut self, message: String, span: Span) {
+        self.events.push(Event::Warning { message, place: self.source.place(span) });
+    }
+
+    pub fn warn_of(&mut self, warnings: Vec<lint::Warning>) {
+        warnings.into_iter().for_each(|(message, span)| self.warn(message, span.unwrap_or(self.span)));
+    }
+
+    pub fn define(&mut self, name: &Word, meaning: Meaning) {
+        self.memory.retire(self.workspace.environment.define(name.text.clone(), meaning, self.source.clone()));
+    }
+
+    pub fn engine(&mut self) -> &mut Engine {
+        self.memory.engine(&self.workspace.environment, self.budget)
+    }
+
+    pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
+        let environment = &self.workspace.environment;
+        resolve::subject(environment, self.memory.engine(environment, self.budget), configurations, equivalence)
+    }
+
+    /// One configuration, for a command that imported systems do not have.
+    pub fn configuration(&mut self, configuration: &Configuration, command: &str) -> Outcome<(StateId, Features)> {
+        match self.subject(std::slice::from_ref(configuration), Equivalence::Saturated)? {
+            Subject::Configurations(states, features) => Ok((states[0], features)),
+            Subject::Imported(_) => Err(Cause::NeedsConfiguration(format!("`{command}`")).into()),
+        }
+    }
+
+    /// Gives up for a reason. After a limit the memory may be huge, and is of no use.
+    pub fn give_up(&mut self, reason: Undecided) -> Stop {
+        if !matches!(reason, Undecided::InfiniteLabels | Undecided::WeakWithRelations) {
+            self.memory.clear();
+        }
+        self.workspace.settings.explain(reason)
+    }
+
+    /// Fails if something that an earlier request depends on has changed.
+    pub fn check_fresh(&self, request: &Request, what: &'static str, command: &str) -> Outcome<()> {
+        let Some(change) = self.workspace.environment.change_since(&request.query, request.revision) else {
+            return Ok(());
+        };
+        let by = match request.query.equivalence {
+            Equivalence::Saturated => String::new(),
+            other => format!(" by {}", other.word()),
+        };
+        let again = format!("start again with `{command} {}{by}`", self.given(&request.query).join(", "));
+        Err(Cause::Stale { change, what }.noting(again))
+    }
+
+    /// The configurations as the user wrote them.
+    pub fn given(&self, query: &Query) -> Vec<String> {
+        query.configurations.iter().map(|configuration| self.as_written(configuration)).collect()
+    }
+
+    pub fn as_written(&self, configuration: &Configuration) -> String {
+        let printer = Printer { notation: self.workspace.settings.notation, constraint: &as_typed };
+        cut(printer.configuration(configuration), 300)
+    }
+
+    pub fn wording(&self) -> Wording {
+        const WHOLE: usize = 64 << 20;
+        let rows = self.workspace.settings.rows.filter(|_| self.detail.abridged);
+        let room = rows.map_or(WHOLE, |rows| rows.clamp(10, WHOLE / 40) * 40);
+        let rows = if self.detail.quiet { 0 } else { rows.unwrap_or(usize::MAX) };
+        Wording { notation: self.workspace.settings.notation, rows, room }
+    }
+}
