@@ -99,6 +99,22 @@ def votes(n):
                      lambda i: f"Dither(y_{i}, y_{i})")
 
 
+def adders(n):
+    """n workers on sums and alternatives: S; T, with redundant branches; U, where one adds wrongly."""
+    def worker(i, padded, slip=""):
+        plain = f"ask(x_{i} != 3 or a_{i}) -> tell(y_{i} = x_{i} + z_{i}{slip})"
+        return f"({plain} + ask(x_{i} > 3) -> tell(z_{i} = y_{i} - x_{i}))" if padded else plain
+    return three(n, worker, lambda i: worker(i, True, " + 1"))
+
+
+def money(_):
+    """SEND + MORE = MONEY. The script asks whether it gives all eight digits."""
+    letters = "sendmory"
+    digits = [f"{a}<=9" for a in letters] + [f"{a}!={b}" for i, a in enumerate(letters) for b in letters[:i]]
+    send, more, total = ("+".join(f"{10 ** i}*{a}" for i, a in enumerate(word[::-1])) for word in ("send", "more", "money"))
+    yield f"entails {' & '.join(digits)} & s>0 & m>0 & {send} + {more} = {total} |- s=9 & e=5 & n=6 & d=7 & m=1 & o=0 & r=8 & y=2"
+
+
 def endless(_):
     """State spaces without end, in which copies, nesting, numbers or local stores grow."""
     yield "def Copies = ask(true) -> (Copies || Copies)"
@@ -126,6 +142,8 @@ FAMILIES = {
     "maze": maze,
     "menu": menu,
     "votes": votes,
+    "adders": adders,
+    "money": money,
     "endless": endless,
     "cube-same.aut": lambda n: cube(n, lambda i: "a"),
     "cube-distinct.aut": lambda n: cube(n, lambda i: f"a{i}"),

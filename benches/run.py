@@ -20,6 +20,8 @@ RUNS = 5
 
 SAME, DIFFERENT, UNKNOWN = ({"verdict": verdict} for verdict in ("equivalent", "different", "unknown"))
 
+GENERAL = "set constraints general; "
+
 # The input, the command, what the last report must hold, and the targets in seconds and megabytes.
 SCRIPTS = [
     ("tower 100", "check S ~ T", SAME, None, None),
@@ -54,6 +56,12 @@ SCRIPTS = [
     ("menu 20000", "refine S, T, U", {"command": "refine"}, None, None),
     ("menu 20000", "check S ~ T", SAME, None, None),
     ("menu 20000", "check S ~ U", DIFFERENT, None, None),
+    ("money 0", "", {"holds": True}, 2, None),
+    ("adders 1000", "check S ~ T", SAME, 2, None),
+    ("adders 1000", "check S ~ U", DIFFERENT, 2, None),
+    ("tower 10", "refine S", {"state_count": 39933}, None, None),
+    ("tower 10", GENERAL + "refine S", {"state_count": 39933, "constraints": "general"}, None, None),
+    ("random/arithmetic.ccp", "", {"holds": True}, 2, None),
 ]
 ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
 
@@ -66,7 +74,7 @@ failures = []
 
 
 def file_for(name):
-    if name == "paper.ccp":
+    if name.endswith(".ccp"):
         return ROOT / "tests" / "cases" / name
     family, size = name.split()
     path = INPUTS / (f"{family[:-4]}-{size}.aut" if family.endswith(".aut") else f"{family}-{size}.ccp")
@@ -116,6 +124,11 @@ def scaling(times):
                 ratio = times[large, command] / times[small, command]
                 require(ratio <= most, f"{large} against {small}, {command}: target missed")
                 print(f"| `{large}` / `{small}` | `{command}` | {ratio:.1f} | {most} |")
+    for (name, command), took in times.items():
+        if command.startswith(GENERAL):
+            ratio = took / times[name, command.removeprefix(GENERAL)]
+            require(ratio <= 30, f"{name}, {command}: target missed")
+            print(f"| `{name}`, general / conjunctive | `{command.removeprefix(GENERAL)}` | {ratio:.1f} | 30 |")
 
 
 def beside_merc(names):

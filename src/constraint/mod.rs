@@ -4,6 +4,7 @@
 
 mod below;
 mod conjunctive;
+mod general;
 mod hull;
 mod name;
 mod stores;
@@ -16,6 +17,6 @@ pub use below::Below;
 pub use conjunctive::MAX_RELATED_VARIABLES;
 pub use hull::Hull;
 pub use name::{Name, Names};
-pub use stores::Stores;
+pub use stores::{Constraints, Stores};
 pub use system::{Guard, Image, Mark, StoreId};
 pub use undecided::{Decided, Undecided};

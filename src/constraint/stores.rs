@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::conjunctive::Lattice;
+use super::general::General;
 use super::system::{Causes, ConstraintSystem, Spelling};
 use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
 use crate::support::budget::Budget;
@@ -16,10 +17,29 @@ pub struct Stores {
     pub(super) system: Box<dyn ConstraintSystem>,
 }
 
+/// Which constraint system a command uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Constraints {
+    Conjunctive,
+    General,
+}
+
 impl Stores {
-    pub fn new<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Self {
+    /// The rules must be between tokens, and all that is read must be conjunctive.
+    pub fn conjunctive<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Self {
         let mut names = Names::default();
         Self { system: Box::new(Lattice::new(rules, &mut names, budget.clone())), names, budget }
+    }
+
+    /// `None` if the rules contradict each other.
+    pub fn general<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Decided<Option<Self>> {
+        let mut names = Names::default();
+        Ok(General::new(rules, &mut names, budget.clone())?.map(|system| Self {
+            system: Box::new(system),
+            names,
+            budget,
+        }))
     }
 
     /// `bind` says what each of the constraint's names stands for.
@@ -77,6 +97,11 @@ impl Stores {
 
     pub fn label(&mut self, store: StoreId, cause: StoreId) -> Decided<StoreId> {
         if self.entails(store, cause)? { Ok(StoreId::TRUE) } else { self.system.label(store, cause, &self.names) }
+    }
+
+    pub fn weakest_label(&mut self, store: StoreId, cause: StoreId, other: StoreId) -> Decided<StoreId> {
+        let label = self.label(store, cause)?;
+        if label == StoreId::TRUE { Ok(label) } else { self.system.weakest_label(store, label, other) }
     }
 
     pub fn has_unique_labels(&self) -> bool {

@@ -65,6 +65,12 @@ pub trait ConstraintSystem {
     /// A label to show, which takes `store` to `store ⊔ cause`.
     fn label(&mut self, store: StoreId, cause: StoreId, names: &Names) -> Decided<StoreId>;
 
+    /// A label that does for `store` what `label` does, and for `other` no more than a minimal label would. It has to be
+    /// provided if the labels that are shown are not minimal.
+    fn weakest_label(&mut self, _store: StoreId, label: StoreId, _other: StoreId) -> Decided<StoreId> {
+        Ok(label)
+    }
+
     // The rest makes things faster or shorter, and need not be provided.
 
     /// Whether a guard that stands under no `exists` has one minimal label in every store.
@@ -94,7 +100,7 @@ pub trait ConstraintSystem {
         marks.push((Name::ZERO, None));
     }
 
-    /// Visits at least one list, if `base` does not entail `wanted`. Every consistent store above both has one of the
+    /// Visits at least one list, unless `base` entails `wanted` or that is `false`. Every consistent store above both has one of the
     /// [marks](Self::marks) of each list.
     fn needs(&self, _base: StoreId, _wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
         visit(&[(Name::ZERO, None)]);

@@ -1,11 +1,14 @@
-//! What the tests of every constraint system use.
+//! The laws that every constraint system must obey, and what the tests of each use.
 
 use std::rc::Rc;
 
-use super::{Guard, Name, StoreId, Stores};
-use crate::syntax::ast::{Command, Constraint, Declaration, Rule, Task};
+use fastrand::Rng;
+
+use super::{Below, Constraints, Guard, Hull, Name, StoreId, Stores};
+use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser::Parser;
+use crate::syntax::token::Comparison;
 
 fn command(text: &str) -> Command {
     Parser::new(text).next_statement().unwrap_or_else(|error| panic!("{text}: {error:?}")).unwrap().command
@@ -21,12 +24,53 @@ pub fn rule(text: &str) -> Rule {
     rule
 }
 
+/// The values of names, the innermost last. A token holds where its name is 1.
+pub type Assignment<'a> = Vec<(&'a str, i64)>;
+
+/// The meaning of a constraint, by enumeration. Every `exists` must keep its variables below 7.
+pub fn holds<'a>(constraint: &'a Constraint, at: &mut Assignment<'a>) -> bool {
+    fn value(sum: &Sum, at: &Assignment) -> i64 {
+        let factor = |factor: &Factor| match factor {
+            Factor::Variable(name) => at.iter().rfind(|(own, _)| own == name).unwrap().1,
+            Factor::Remainder(inner, modulus) => value(inner, at).rem_euclid(*modulus),
+        };
+        sum.constant + sum.summands.iter().map(|(coefficient, own)| coefficient * factor(own)).sum::<i64>()
+    }
+    match constraint {
+        Constraint::Token(name) => at.iter().rfind(|(own, _)| own == name).unwrap().1 == 1,
+        Constraint::Not(operand) => !holds(operand, at),
+        Constraint::And(operands) => operands.iter().all(|operand| holds(operand, at)),
+        Constraint::Or(operands) => operands.iter().any(|operand| holds(operand, at)),
+        Constraint::Implies(both) => !holds(&both[0], at) || holds(&both[1], at),
+        Constraint::Exists(hiding) => (0..7i64.pow(hiding.0.len() as u32)).any(|number| {
+            at.extend(hiding.0.iter().zip(0..).map(|(name, place)| (name.as_str(), number / 7i64.pow(place) % 7)));
+            let found = holds(&hiding.1, at);
+            at.truncate(at.len() - hiding.0.len());
+            found
+        }),
+        Constraint::Compare(compared) => {
+            let (left, right) = (value(&compared.0, at), value(&compared.2, at));
+            match compared.1 {
+                Comparison::Less => left < right,
+                Comparison::AtMost => left <= right,
+                Comparison::AtLeast => left >= right,
+                Comparison::Greater => left > right,
+                Comparison::Equal => left == right,
+                Comparison::Unequal => left != right,
+            }
+        }
+    }
+}
+
 /// Stores whose operations must succeed.
 pub struct Sure(pub Stores);
 
 impl Sure {
-    pub fn new(rules: &[Rule]) -> Self {
-        Self(Stores::new(rules, Rc::default()))
+    pub fn new(system: Constraints, rules: &[Rule]) -> Self {
+        Self(match system {
+            Constraints::Conjunctive => Stores::conjunctive(rules, Rc::default()),
+            Constraints::General => Stores::general(rules, Rc::default()).unwrap().unwrap(),
+        })
     }
 
     pub fn store(&mut self, text: &str) -> StoreId {
@@ -71,4 +115,97 @@ impl Sure {
         labels.sort();
         labels
     }
+}
+
+/// Calls `test` with stores under random rules that leave `x`, `y` and `a` alone, and a source of constraints.
+fn in_each_system(seeds: [u64; 2], test: impl Fn(&mut Sure, &mut dyn FnMut() -> String)) {
+    for (system, seeds) in [Constraints::Conjunctive, Constraints::General].into_iter().zip(seeds) {
+        for seed in 0..seeds {
+            let random = &mut Rng::with_seed(seed);
+            let mut rules = vec!["b |- c", "b & c |- d", "c & d |- false", "d |- b"];
+            rules.extend(["z>2 |- b", "not c |- z%2=1 or d"].into_iter().filter(|_| system == Constraints::General));
+            let rules: Vec<Rule> = rules.into_iter().filter(|_| random.bool()).map(rule).collect();
+            test(&mut Sure::new(system, &rules), &mut || match system {
+                Constraints::Conjunctive => super::conjunctive::tests::conjunction(random, true),
+                Constraints::General => super::general::tests::constraint(random, 2, &["x", "y", "z"]),
+            });
+        }
+    }
+}
+
+#[test]
+fn the_lattice_laws_hold() {
+    in_each_system([3000, 600], |stores, constraint| {
+        let [c, d, e] = [(); 3].map(|()| stores.store(&constraint()));
+        let (cd, de) = (stores.join(c, d), stores.join(d, e));
+        assert_eq!(cd, stores.join(d, c));
+        assert_eq!(stores.join(cd, e), stores.join(c, de));
+        assert_eq!([c, StoreId::TRUE, StoreId::FALSE].map(|other| stores.join(c, other)), [c, c, StoreId::FALSE]);
+        assert!(stores.entails(cd, c) && stores.entails(cd, d));
+        assert_eq!(stores.entails(c, d), cd == c);
+        assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
+        for notation in [Notation::Ascii, Notation::Unicode] {
+            assert_eq!(stores.store(&stores.print(cd, notation)), cd, "{}", stores.plain(cd));
+        }
+    });
+}
+
+#[test]
+fn the_cylindric_laws_hold() {
+    in_each_system([800, 300], |stores, constraint| {
+        let texts = [constraint(), constraint()];
+        let [c, d] = texts.each_ref().map(|text| stores.hiding(text, &[&["x", "a"], &["y"]]));
+        let (hidden_c, hidden_d) = (stores.hide(c, 0), stores.hide(d, 0));
+        assert!(stores.entails(c, hidden_c), "{texts:?}");
+        assert_eq!(stores.hide(hidden_c, 0), hidden_c, "{texts:?}");
+        let (mixed, both) = (stores.join(c, hidden_d), stores.join(c, d));
+        assert_eq!(stores.hide(mixed, 0), stores.join(hidden_c, hidden_d), "{texts:?}");
+        let hidden_both = stores.hide(both, 0);
+        assert!(stores.entails(hidden_both, hidden_c), "{texts:?}");
+        let without_y = stores.hide(c, 1);
+        assert_eq!(stores.hide(hidden_c, 1), stores.hide(without_y, 0), "{texts:?}");
+
+        // The diagonal: hiding `x` beside `x=y` is putting `y` for it.
+        let diagonal = stores.hiding(&format!("({}) & x=y", texts[0]), &[&["x"]]);
+        let renamed = texts[0].replace("exists", "#").replace('x', "y").replace('#', "exists");
+        assert_eq!(stores.hide(diagonal, 0), stores.store(&renamed), "{texts:?}");
+    });
+}
+
+#[test]
+fn a_label_leads_to_its_enabling_store_and_a_barb_tells_apart() {
+    in_each_system([1000, 400], |stores, constraint| {
+        let [store, guard, other] = [(); 3].map(|()| stores.store(&constraint()));
+        let enabling = stores.join(store, guard);
+        for label in [stores.0.label(store, guard).unwrap(), stores.0.weakest_label(store, guard, other).unwrap()] {
+            assert_eq!(stores.join(store, label), enabling);
+        }
+        if !stores.entails(other, store) {
+            let barb = stores.0.barb_beyond(store, other).unwrap();
+            assert!(stores.entails(store, barb) && !stores.entails(other, barb));
+        }
+        // A weaker store makes no difference to a hull, wherever it comes.
+        let mut hull = |list: &[StoreId]| {
+            let hulls: Vec<Hull> = list.iter().map(|&store| Hull::of(store, &mut stores.0)).collect();
+            hulls.into_iter().reduce(|all, next| all.merged(next, &mut stores.0).unwrap())
+        };
+        assert_eq!(hull(&[store, other, enabling]), hull(&[enabling, other]));
+    });
+}
+
+#[test]
+fn the_index_of_weaker_stores_agrees_with_a_scan() {
+    in_each_system([100, 8], |stores, constraint| {
+        let base = constraint();
+        let mut above = || stores.store(&format!("({base}) & ({})", constraint()));
+        let (list, mut queries): (Vec<_>, Vec<_>) = (0..60).map(|_| (above(), above())).unzip();
+        queries.extend(list.windows(2).map(|pair| stores.join(pair[0], pair[1])));
+        let (mut below, mut found, base) = (Below::default(), Vec::new(), stores.store(&base));
+        below.reset(&stores.0, base, list.iter().copied()).unwrap();
+        for (store, or_equal) in queries.into_iter().zip([true, false].into_iter().cycle()) {
+            below.find(&stores.0, store, or_equal, &mut found).unwrap();
+            let wanted = |&place: &usize| stores.entails(store, list[place]) && (or_equal || store != list[place]);
+            assert_eq!(found, (0..list.len()).filter(wanted).collect::<Vec<_>>());
+        }
+    });
 }

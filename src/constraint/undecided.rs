@@ -9,10 +9,8 @@ pub enum Undecided {
     RelatedVariables,
     /// More copies of a process than 32 bits can count.
     Copies,
-    /// An unpublished local store has infinitely many least enabling stores under relations.
+    /// The question needs all minimal labels, and in this constraint system they are infinitely many.
     InfiniteLabels,
-    /// Weak bisimilarity of a program that has relations together with `+` or `exists`.
-    WeakWithRelations,
 }
 
 pub type Decided<T> = Result<T, Undecided>;

@@ -43,7 +43,7 @@ pub fn decide(engine: &mut Engine, pair: Pair, equivalence: Equivalence, feature
     match equivalence {
         _ if pair[0] == pair[1] => Ok(Decision::Identical),
         Equivalence::Weak if features.is_implicational() => chaining::compare(engine, pair).map(Decision::Chaining),
-        Equivalence::Weak if features.relations => Err(Undecided::WeakWithRelations),
+        Equivalence::Weak if features.relations => Err(Undecided::InfiniteLabels),
         Equivalence::Weak => decide_weak(engine, pair),
         _ if engine.store(pair[0]) != engine.store(pair[1]) => Ok(Decision::StoresDiffer),
         _ => decide_strong(engine, pair, equivalence),

@@ -12,7 +12,7 @@ use crate::graph::closure::{Closure, Deriving};
 use crate::program::{Definitions, Slot};
 use crate::refinement::strong::Refinement;
 use crate::semantics::{Engine, MoveSet, StateId};
-use crate::syntax::ast::{Command, Configuration, Declaration, Definition, Equivalence, Task};
+use crate::syntax::ast::{Command, Constraint, Declaration, Definition, Equivalence, Task};
 use crate::syntax::parser::Parser;
 
 impl Definitions for Vec<Rc<Definition>> {
@@ -30,17 +30,20 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/random")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let (mut parser, mut rules, mut definitions) = (Parser::new(&text), Vec::new(), Vec::new());
+        let general = text.contains("set constraints general");
         while let Some(statement) = parser.next_statement().unwrap() {
             match statement.command {
                 Command::Declare(Declaration::Reset) => (rules, definitions) = (Vec::new(), Vec::new()),
                 Command::Declare(Declaration::Rule(rule)) => rules.push(rule),
                 Command::Declare(Declaration::Def(definition)) => definitions.push(Rc::new(definition)),
                 Command::Do(Task::Assert { query, equivalent }) if query.equivalence == equivalence => {
-                    let [Configuration::Pair(p, c), Configuration::Pair(q, d)] = &query.configurations[..] else {
-                        panic!()
-                    };
-                    let mut engine = Engine::new(Stores::new(&rules, Rc::default()));
-                    let roots = [(p, c), (q, d)];
+                    let top = Constraint::TRUE;
+                    let roots = [0, 1].map(|side| &query.configurations[side]);
+                    let roots = roots.map(|root| (root.process().unwrap(), root.store().unwrap_or(&top)));
+                    let mut engine = Engine::new(match general {
+                        true => Stores::general(&rules, Rc::default()).unwrap().unwrap(),
+                        false => Stores::conjunctive(&rules, Rc::default()),
+                    });
                     let linked = engine.program.link(&mut engine.stores, &roots, &definitions).unwrap();
                     let states = engine.start(&roots, &linked).unwrap();
                     test(
@@ -59,7 +62,8 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
 }
 
 fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) -> Decided<T>) -> T {
-    (1..).find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap()).unwrap()
+    // A search of the solver starts again in each turn, so turns must outgrow it in the end.
+    std::iter::successors(Some(1), |work| Some(work + 1 + work / 64)).find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap()).unwrap()
 }
 
 #[test]
@@ -89,7 +93,7 @@ fn the_weak_game_decides_alone() {
         let mut game = WeakStart::default();
         assert_eq!(in_short_turns(engine, |engine| game.solve(engine, pair)).is_equivalent(), equivalent, "{case}");
     });
-    assert_eq!(count, 200);
+    assert_eq!(count, 260);
 }
 
 /// A state's moves, each with the states that the others derive for its enabling store (Definition 5).
@@ -150,5 +154,5 @@ fn every_round_is_the_papers_function_ir() {
             block = partition(&|a, b| block[&a] == block[&b] && answers(a, b) && answers(b, a));
         }
     });
-    assert_eq!(count, 360);
+    assert_eq!(count, 680);
 }

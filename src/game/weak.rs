@@ -71,7 +71,7 @@ impl WeakGame {
                     continue;
                 }
                 engine.budget().spend(2)?;
-                let label = engine.label(member, step.cause)?;
+                let label = engine.stores.weakest_label(store, step.cause, self.silent.class(other).store)?;
                 let attacker = self.silent.class_of(engine, step.target)?;
                 let defender = self.silent.adding(engine, other, label)?;
                 self.answer(

@@ -80,6 +80,11 @@ fn mathematics(text: &str) -> String {
             "∥" => "\\parallel ".to_owned(),
             "⊔" => "\\sqcup ".to_owned(),
             "∃" => "\\exists ".to_owned(),
+            "∨" => "\\vee ".to_owned(),
+            "¬" => "\\neg ".to_owned(),
+            "≠" => "\\neq ".to_owned(),
+            "*" => "\\cdot ".to_owned(),
+            "%" => "\\bmod ".to_owned(),
             "≤" => "\\leq ".to_owned(),
             "≥" => "\\geq ".to_owned(),
             _ if first.is_ascii_digit() || (word.len() == 1 && first != '_') => word.to_owned(),
@@ -93,10 +98,12 @@ fn mathematics(text: &str) -> String {
 /// In units of the layout, a little generous. Signs get space around them in mathematics.
 fn measure(text: &str) -> f64 {
     let advance = |c: char| match c {
-        '<' | '>' | '=' | '≤' | '≥' => 16.5,
+        '<' | '>' | '=' | '≤' | '≥' | '≠' => 16.5,
+        '%' => 34.0,
+        '+' | '-' => 14.0,
         '→' => 16.0,
         ' ' | ',' | '.' | '\'' | '(' | ')' | '⟨' | '⟩' | 'i' | 'l' => 4.2,
-        'A'..='Z' | 'm' | 'w' | '+' | '⊔' | '%' | '&' | '@' | '#' => 10.5,
+        'A'..='Z' | 'm' | 'w' | '∨' | '¬' | '*' | '⊔' | '&' | '@' | '#' => 10.5,
         _ if character(c).starts_with("[U+") && c.is_alphanumeric() => 62.0,
         _ => 6.9 * c.to_string().width() as f64,
     };

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::constraint::Name;
 use crate::support::{cell, id};
-use crate::syntax::ast::{Constraint, Definition, Shape};
+use crate::syntax::ast::{Constraint, Definition, Shape, Sort};
 
 id! {
     /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
@@ -25,8 +25,11 @@ id! {
 pub struct Features {
     pub choice: bool,
     pub hiding: bool,
+    pub tokens: bool,
     pub variables: bool,
     pub relations: bool,
+    /// Constraints that are no conjunctions of tokens, bounds and relations.
+    pub general: bool,
 }
 
 impl Features {
@@ -40,7 +43,12 @@ impl Features {
     }
 
     pub fn of_constraint(constraint: &Constraint) -> Self {
-        Self { variables: constraint.has_variables(), relations: constraint.has_relations(), ..Self::default() }
+        let (relations, general) = (constraint.has_relations(), !constraint.is_conjunctive());
+        let mut features = Self { relations, general, ..Self::default() };
+        for (_, sort) in constraint.mentions() {
+            *if sort == Sort::Token { &mut features.tokens } else { &mut features.variables } = true;
+        }
+        features
     }
 
     /// Whether the process amounts to a set of implications.
@@ -55,6 +63,8 @@ impl BitOrAssign for Features {
         self.hiding |= other.hiding;
         self.variables |= other.variables;
         self.relations |= other.relations;
+        self.tokens |= other.tokens;
+        self.general |= other.general;
     }
 }
 

@@ -7,11 +7,10 @@ use crate::session::report::{Comparison, Verdict};
 use crate::support::text::{count, grouped};
 
 pub fn write(page: &mut Page, comparison: &Comparison) {
-    let Comparison { equivalence, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
+    let Comparison { sense, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
     let (style, signs) = (page.style, page.notation.signs());
-    let claim = |equivalent| {
-        format!("{left}{}{right} ({equivalence})", if equivalent { signs.similar } else { signs.not_similar })
-    };
+    let claim =
+        |equivalent| format!("{left}{}{right} ({sense})", if equivalent { signs.similar } else { signs.not_similar });
     page.line(&match (assertion, verdict) {
         (Some(assertion), _) if assertion.holds => {
             format!("{}: {}", style.good("ok"), claim(assertion.claims_equivalent))

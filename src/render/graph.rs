@@ -10,8 +10,13 @@ pub fn write(page: &mut Page, graph: &Graph) {
     page.line(&match graph.kind {
         GraphKind::Reachable {} => own,
         GraphKind::Closure { derived } => format!("IS* has {own}; rule (rd) added {}", grouped(derived)),
-        GraphKind::Quotient { equivalence, from, .. } => {
-            format!("{own} modulo {equivalence} bisimilarity, from {}", size(from.state_count, from.transition_count))
+        GraphKind::Quotient { sense, from, .. } => {
+            format!(
+                "{own} modulo {} bisimilarity{}, from {}",
+                sense.equivalence,
+                sense.aside(),
+                size(from.state_count, from.transition_count)
+            )
         }
     });
     if let GraphKind::Quotient { assumes, .. } = graph.kind {

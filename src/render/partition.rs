@@ -10,7 +10,7 @@ const ENDS: usize = 8;
 pub fn write_refine(page: &mut Page, refine: &Refine) {
     let blocks = page.style.strong(&count(refine.block_count, "block"));
     let (states, rounds) = (count(refine.state_count, "state"), count(refine.rounds, "round"));
-    page.line(&format!("{states} in {blocks} after {rounds} ({})", refine.equivalence));
+    page.line(&format!("{states} in {blocks} after {rounds} ({})", refine.sense));
     if let Some(counts) = &refine.block_counts {
         let list = |counts: &[usize]| counts.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
         let long = counts.len() > 3 * ENDS;
@@ -34,7 +34,7 @@ pub fn write_step(page: &mut Page, step: &Step) {
     let title = page.style.strong(&format!("P{}: {}", step.round, count(step.block_count, "block")));
     let stable =
         if step.stable { format!(", the same as P{}, so it is stable", step.round - 1) } else { String::new() };
-    page.line(&format!("{title} of {} ({}){stable}", count(step.state_count, "state"), step.equivalence));
+    page.line(&format!("{title} of {} ({}){stable}", count(step.state_count, "state"), step.sense));
     if let (Some(partition), Some(changes)) = (&step.partition, &step.changes) {
         write_blocks(page, partition, step.state_count);
         Narrator { page, partition, round: step.round }.write(changes);

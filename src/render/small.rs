@@ -37,9 +37,6 @@ pub fn write_walk(page: &mut Page, walk: &Walk) {
     }
     let here = page.style.strong(&page.notation.pair(&walk.process, &walk.store));
     page.line(&format!("At {here}, with {}", count(walk.move_count, "move")));
-    if let Some(reason) = &walk.reductions_only {
-        page.line(&format!("Only reductions are listed: {reason}."));
-    }
     let Some(moves) = &walk.moves else { return };
     for group in moves.chunk_by(|a, b| a.reduction == b.reduction) {
         page.heading(if group[0].reduction {

@@ -2,19 +2,19 @@
 
 use std::rc::Rc;
 
-use super::environment::resolve::{self, Subject};
+use super::environment::resolve::{self, Resolution, Subject};
 use super::environment::{Meaning, lint};
 use super::error::{Cause, Outcome};
 use super::memory::Memory;
 use super::report::{Report, Stop};
 use super::workspace::{Request, Workspace};
-use crate::constraint::Undecided;
+use crate::constraint::{Constraints, Undecided};
 use crate::evidence::Wording;
 use crate::program::Features;
 use crate::semantics::{Engine, StateId};
 use crate::support::budget::Budget;
 use crate::support::text::cut;
-use crate::syntax::ast::{Configuration, Equivalence, Query, Word};
+use crate::syntax::ast::{Configuration, Constraint, Equivalence, Query, Word};
 use crate::syntax::print::{Printer, as_typed};
 use crate::syntax::source::{Place, Source, Span};
 
@@ -41,6 +41,8 @@ pub struct Context<'a> {
     pub workspace: &'a mut Workspace,
     pub memory: &'a mut Memory,
     pub budget: &'a Rc<Budget>,
+    /// It starts as the least that the settings and the rules allow, and becomes general when something needs that.
+    pub constraints: Constraints,
     pub detail: Detail,
     pub source: &'a Rc<Source>,
     pub span: Span,
@@ -60,13 +62,33 @@ impl Context<'_> {
         self.memory.retire(self.workspace.environment.define(name.text.clone(), meaning, self.source.clone()));
     }
 
-    pub fn engine(&mut self) -> &mut Engine {
-        self.memory.engine(&self.workspace.environment, self.budget)
+    /// To be called before the subject is made, for a constraint that stands outside it.
+    pub fn admit(&mut self, constraint: &Constraint) {
+        if !constraint.is_conjunctive() {
+            self.constraints = Constraints::General;
+        }
+    }
+
+    pub fn engine(&mut self) -> Outcome<&mut Engine> {
+        self.memory.engine(self.constraints, &self.workspace.environment, self.budget)
     }
 
     pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
         let environment = &self.workspace.environment;
-        resolve::subject(environment, self.memory.engine(environment, self.budget), configurations, equivalence)
+        let written = match resolve::resolve(environment, configurations, equivalence)? {
+            Resolution::Imported(starts) => return Ok(Subject::Imported(starts)),
+            Resolution::Written(written) => written,
+        };
+        let mut engine = self.memory.engine(self.constraints, environment, self.budget)?;
+        let mut linked = written.link(environment, engine)?;
+        if linked.features.general && self.constraints != Constraints::General {
+            self.constraints = Constraints::General;
+            engine = self.memory.engine(self.constraints, environment, self.budget)?;
+            linked = written.link(environment, engine)?;
+        }
+        // The general system has finite labels whatever the environment adds.
+        linked.features.relations &= self.constraints == Constraints::Conjunctive;
+        Ok(Subject::Configurations(engine.start(&written.roots, &linked)?, linked.features))
     }
 
     /// One configuration, for a command that imported systems do not have.
@@ -79,9 +101,7 @@ impl Context<'_> {
 
     /// Gives up for a reason. After a limit the memory may be huge, and is of no use.
     pub fn give_up(&mut self, reason: Undecided) -> Stop {
-        if !matches!(reason, Undecided::InfiniteLabels | Undecided::WeakWithRelations) {
-            self.memory.clear();
-        }
+        self.memory.clear();
         self.workspace.settings.explain(reason)
     }
 

@@ -19,6 +19,8 @@ pub enum Cause {
     Syntax(Fault),
     #[error("`{0}` is not defined")]
     Undefined(SmolStr),
+    #[error("the rules contradict each other, so every store would be `false`")]
+    ContradictoryRules,
     #[error("there is no such rule")]
     NoSuchRule,
     #[error("`{name}` takes {}, but is given {given}", count(*.expected, "argument"))]

@@ -4,25 +4,41 @@ use std::rc::Rc;
 
 use super::commands::stepping::Refined;
 use super::environment::Environment;
-use crate::constraint::Stores;
+use super::error::{Cause, Outcome};
+use crate::constraint::{Constraints, Stores};
 use crate::program::Slot;
 use crate::semantics::Engine;
 use crate::support::budget::Budget;
 
 #[derive(Default)]
 pub struct Memory {
-    engine: Option<Engine>,
+    /// One for each constraint system.
+    engines: [Option<Engine>; 2],
     pub refined: Option<Refined>,
 }
 
 impl Memory {
-    pub fn engine(&mut self, environment: &Environment, budget: &Rc<Budget>) -> &mut Engine {
-        self.engine.get_or_insert_with(|| Engine::new(Stores::new(environment.rules(), budget.clone())))
+    pub fn engine(
+        &mut self,
+        system: Constraints,
+        environment: &Environment,
+        budget: &Rc<Budget>,
+    ) -> Outcome<&mut Engine> {
+        let stores = || match system {
+            Constraints::Conjunctive => Ok(Stores::conjunctive(environment.rules(), budget.clone())),
+            Constraints::General => Stores::general(environment.rules(), budget.clone())?.ok_or_else(|| {
+                Cause::ContradictoryRules.noting("`show` lists them, and `undef rule c |- d` removes one".to_owned())
+            }),
+        };
+        Ok(match &mut self.engines[system as usize] {
+            Some(engine) => engine,
+            missing => missing.insert(Engine::new(stores()?)),
+        })
     }
 
     /// To be called when what a slot holds changes or goes.
     pub fn retire(&mut self, slot: Slot) {
-        self.engine.iter_mut().for_each(|engine| engine.program.procedures.retire(slot));
+        self.engines.iter_mut().flatten().for_each(|engine| engine.program.procedures.retire(slot));
     }
 
     pub fn clear(&mut self) {

@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
+use crate::constraint::Constraints;
 use crate::evidence::Evidence;
+use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
 
 /// The answer to whether two configurations are equivalent.
@@ -103,6 +105,33 @@ pub struct Size {
     pub transition_count: usize,
 }
 
+/// In which sense states are compared.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Sense {
+    pub equivalence: &'static str,
+    /// An imported system has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub constraints: Option<Constraints>,
+}
+
+impl Sense {
+    pub fn new(equivalence: Equivalence, constraints: Option<Constraints>) -> Self {
+        let is_plain = constraints.is_none() && matches!(equivalence, Equivalence::Saturated | Equivalence::Syntactic);
+        Self { equivalence: if is_plain { "strong" } else { equivalence.word() }, constraints }
+    }
+
+    /// What to add to the name of the equivalence.
+    pub fn aside(self) -> &'static str {
+        if self.constraints == Some(Constraints::General) { ", general constraints" } else { "" }
+    }
+}
+
+impl std::fmt::Display for Sense {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}{}", self.equivalence, self.aside())
+    }
+}
+
 /// What an `equivalent` takes for granted beyond the usual.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(into = "&str")]
@@ -126,7 +155,8 @@ pub enum GraphKind {
         derived: usize,
     },
     Quotient {
-        equivalence: &'static str,
+        #[serde(flatten)]
+        sense: Sense,
         /// What `lts` lists.
         from: Size,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -168,7 +198,8 @@ pub struct Partition {
 
 #[derive(Debug, Serialize)]
 pub struct Refine {
-    pub equivalence: &'static str,
+    #[serde(flatten)]
+    pub sense: Sense,
     pub state_count: usize,
     pub block_count: usize,
     pub rounds: usize,
@@ -188,7 +219,8 @@ pub struct Refine {
 
 #[derive(Debug, Serialize)]
 pub struct Step {
-    pub equivalence: &'static str,
+    #[serde(flatten)]
+    pub sense: Sense,
     pub round: usize,
     pub state_count: usize,
     pub block_count: usize,
@@ -247,7 +279,8 @@ pub struct Domination {
 
 #[derive(Debug, Serialize)]
 pub struct Comparison {
-    pub equivalence: &'static str,
+    #[serde(flatten)]
+    pub sense: Sense,
     pub verdict: Verdict,
     #[serde(skip)]
     pub sides: [String; 2],
@@ -289,9 +322,6 @@ pub struct Walk {
     pub path: Option<Excerpt<Stride>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moves: Option<Vec<Choice>>,
-    /// Why only reductions are listed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reductions_only: Option<String>,
 }
 
 /// A step of a walk: a move with its label, or what `add` added.

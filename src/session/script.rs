@@ -112,7 +112,9 @@ impl Session {
     fn run_statement(&mut self, statement: Statement, source: &Rc<Source>, sink: Sink) -> Outcome<Flow> {
         let Statement { verb, command, span } = statement;
         let Self { workspace, memory, budget, detail, .. } = self;
-        let mut context = Context { workspace, memory, budget, detail: *detail, source, span, events: Vec::new() };
+        let constraints = workspace.least_constraints();
+        let mut context =
+            Context { workspace, memory, budget, constraints, detail: *detail, source, span, events: Vec::new() };
         let outcome = match command {
             Command::Quit => return Ok(Flow::Quit),
             Command::Load(path) => return self.load(&path, source, sink),

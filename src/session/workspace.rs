@@ -7,6 +7,7 @@ use super::commands::stepping::Stepping;
 use super::commands::walk::Walk;
 use super::environment::Environment;
 use super::environment::settings::Settings;
+use crate::constraint::Constraints;
 use crate::syntax::ast::Query;
 
 /// A query that later commands go on with. Whatever was computed for it can be computed again.
@@ -27,6 +28,11 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    pub fn least_constraints(&self) -> Constraints {
+        let general = self.settings.always_general || self.environment.has_general_rules();
+        if general { Constraints::General } else { Constraints::Conjunctive }
+    }
+
     pub fn request(&self, query: &Rc<Query>) -> Request {
         Request { query: query.clone(), revision: self.environment.revision() }
     }

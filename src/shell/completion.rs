@@ -12,7 +12,7 @@ use crate::session::files::examples::EXAMPLES;
 use crate::support::text::natural_order;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::lexer::{Lexer, is_name_part, is_prime};
-use crate::syntax::token::{Token, Verb};
+use crate::syntax::token::{Bracket, Token, Verb};
 
 const SYMBOLS: &[(&str, &str)] = &[
     ("\\exists", "∃"),
@@ -20,14 +20,18 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("\\langle", "⟨"),
     ("\\leq", "≤"),
     ("\\models", "⊨"),
+    ("\\neg", "¬"),
+    ("\\neq", "≠"),
     ("\\par", "∥"),
     ("\\parallel", "∥"),
     ("\\rangle", "⟩"),
     ("\\rightarrow", "→"),
+    ("\\Rightarrow", "⇒"),
     ("\\sim", "∼"),
     ("\\sqcup", "⊔"),
     ("\\to", "→"),
     ("\\vdash", "⊢"),
+    ("\\vee", "∨"),
 ];
 
 fn pair(display: &str, replacement: &str) -> Pair {
@@ -68,13 +72,15 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
         _ if takes_path => return (start, paths(word, false, verb)),
         [Token::Verb(Verb::Help)] => help::topics().collect(),
         [Token::Verb(Verb::Set)] => Setting::ALL.map(Setting::name).to_vec(),
-        [Token::Verb(Verb::Set), Token::Text(name), ..] if Setting::named(name) == Some(Setting::Notation) => {
-            vec!["ascii", "unicode"]
+        [Token::Verb(Verb::Set), Token::Text(name), ..] => {
+            Setting::named(name).map_or(&[][..], Setting::words).to_vec()
         }
         [Token::Verb(Verb::Set | Verb::Help), ..] => Vec::new(),
         [Token::Verb(Verb::Go)] => vec!["back"],
         [.., Token::By] => Equivalence::WORDS.map(|(word, _)| word).to_vec(),
         [Token::Verb(Verb::Show | Verb::Undef | Verb::Def | Verb::Conf)] => names.iter().map(SmolStr::as_str).collect(),
+        [.., Token::Name(_) | Token::Number(_) | Token::Close(_)] if is_in_constraint(&before) => vec!["and", "or"],
+        _ if is_in_constraint(&before) => vec!["exists", "not", "true", "false"],
         _ if before.contains(&Token::Models) => vec!["some", "all", "entails", "not", "and", "or", "true", "false"],
         [.., Token::Name(_) | Token::Close(_) | Token::Number(_)] => vec!["by"],
         [.., last] => {
@@ -89,6 +95,27 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     matching.sort_by(|a, b| natural_order(a, b));
     matching.dedup();
     (start, matching.into_iter().map(|word| pair(word, word)).collect())
+}
+
+/// Whether a command that starts with these tokens goes on with a constraint.
+fn is_in_constraint(tokens: &[Token]) -> bool {
+    let mut outer = Vec::new();
+    let mut inside = matches!(tokens, [Token::Verb(Verb::Rule | Verb::Entails | Verb::Add), ..]);
+    for pair in tokens.windows(2) {
+        match pair {
+            [before, Token::Open(bracket)] => {
+                outer.push((inside, *bracket));
+                inside |= matches!(
+                    before,
+                    Token::Tell | Token::Ask | Token::Entails | Token::Some | Token::All | Token::Star
+                );
+            }
+            [_, Token::Close(_)] => inside = outer.pop().is_some_and(|(inside, _)| inside),
+            [_, Token::Comma] => inside |= matches!(outer.last(), Some((_, Bracket::Angle))),
+            _ => {}
+        }
+    }
+    inside
 }
 
 /// The tokens of the command that `text` ends in, and where the text of a quote that is still open starts.
@@ -156,6 +183,10 @@ mod tests {
         assert_eq!(offered("check P ~ Q by w"), ["check P ~ Q by weak"]);
         assert_eq!(offered("set max-st"), ["set max-states"]);
         assert_eq!(offered("set notation u"), ["set notation unicode"]);
+        assert_eq!(offered("set constraints g"), ["set constraints general"]);
+        assert_eq!(offered("lts ask((a) & n"), ["lts ask((a) & not"]);
+        assert_eq!(offered("lts <P, x<3 o"), ["lts <P, x<3 or"]);
+        assert_eq!(offered("rule a \\ve"), ["rule a ∨"]);
         assert_eq!(offered("help synta"), ["help syntactic", "help syntax"]);
         assert_eq!(offered("def É = ask(a) \\to"), ["def É = ask(a) →"]);
         assert_eq!(offered("load therm"), ["load thermostat"]);

@@ -28,9 +28,14 @@ impl Assistant {
     fn paint(&self, token: &Token, text: &str) -> String {
         match token {
             Token::Verb(_) | Token::By | Token::Back | Token::Force => self.style.strong(text),
-            Token::Tell | Token::Ask | Token::Exists | Token::Some | Token::All | Token::Entails => {
-                self.style.accent(text)
-            }
+            Token::Not
+            | Token::Or
+            | Token::Tell
+            | Token::Ask
+            | Token::Exists
+            | Token::Some
+            | Token::All
+            | Token::Entails => self.style.accent(text),
             Token::True | Token::False | Token::Number(_) | Token::Text(_) => self.style.literal(text),
             _ => text.to_owned(),
         }

@@ -5,6 +5,7 @@ pub mod encoding;
 pub mod interner;
 pub mod scc;
 pub mod text;
+pub mod union_find;
 
 /// Declares a 32-bit index type.
 macro_rules! id {

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smol_str::SmolStr;
 
+pub use super::constraint::{Constraint, Difference, Factor, Rule, Sort, Sum};
 use super::source::Span;
-use super::token::{Comparison, Verb};
+use super::token::Verb;
 use crate::support::{deep, id};
 
 /// The largest number that can be typed.
@@ -19,51 +20,6 @@ pub const MAX_DEPTH: u32 = 10_000;
 pub struct Word {
     pub text: SmolStr,
     pub span: Span,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Atom {
-    False,
-    Token(SmolStr),
-    Difference(Box<Difference>),
-}
-
-/// `plus - minus` compared with `constant`. A missing variable is 0.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Difference {
-    pub plus: Option<SmolStr>,
-    pub minus: Option<SmolStr>,
-    pub comparison: Comparison,
-    pub constant: i64,
-}
-
-/// A conjunction; `true` is the empty one.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Constraint(pub Vec<Atom>);
-
-impl Constraint {
-    pub fn is_true(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &SmolStr> {
-        let names = self.0.iter().flat_map(|atom| match atom {
-            Atom::False => [None, None],
-            Atom::Token(name) => [Some(name), None],
-            Atom::Difference(difference) => [difference.plus.as_ref(), difference.minus.as_ref()],
-        });
-        names.flatten()
-    }
-
-    pub fn has_variables(&self) -> bool {
-        self.0.iter().any(|atom| matches!(atom, Atom::Difference(d) if d.plus != d.minus))
-    }
-
-    pub fn has_relations(&self) -> bool {
-        self.0.iter().any(
-            |atom| matches!(atom, Atom::Difference(d) if d.plus.is_some() && d.minus.is_some() && d.plus != d.minus),
-        )
-    }
 }
 
 #[derive(Debug)]
@@ -124,7 +80,11 @@ impl Shape {
         let call = if let Shape::Call(call) = self { Some(call) } else { None };
         let passed =
             call.into_iter().flat_map(|call| call.arguments.iter().chain(call.renamings.iter().map(|r| &r.new)));
-        self.constraint().into_iter().flat_map(Constraint::names).chain(passed.map(|word| &word.text))
+        self.constraint()
+            .into_iter()
+            .flat_map(Constraint::mentions)
+            .map(|(name, _)| name)
+            .chain(passed.map(|word| &word.text))
     }
 
     pub fn constraint(&self) -> Option<&Constraint> {
@@ -178,6 +138,10 @@ impl Configuration {
         }
     }
 
+    pub fn store(&self) -> Option<&Constraint> {
+        if let Configuration::Pair(_, store) = self { Some(store) } else { None }
+    }
+
     /// The name, if it is nothing but a name.
     pub fn name(&self) -> Option<&Word> {
         match self {
@@ -186,29 +150,6 @@ impl Configuration {
             }
             _ => None,
         }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Rule {
-    pub premises: Vec<SmolStr>,
-    /// `None` is `false`.
-    pub conclusions: Option<Vec<SmolStr>>,
-}
-
-impl Rule {
-    pub fn names(&self) -> impl Iterator<Item = &SmolStr> {
-        self.premises.iter().chain(self.conclusions.iter().flatten())
-    }
-
-    /// Whether the two differ at most in the order of their conjuncts.
-    pub fn is_like(&self, other: &Rule) -> bool {
-        let same = |a: &[SmolStr], b: &[SmolStr]| a.iter().all(|x| b.contains(x)) && b.iter().all(|x| a.contains(x));
-        same(&self.premises, &other.premises)
-            && match (&self.conclusions, &other.conclusions) {
-                (Some(own), Some(others)) => same(own, others),
-                (own, others) => own == others,
-            }
     }
 }
 
@@ -271,6 +212,17 @@ pub enum Connective {
     Modal { quantifier: Quantifier, many: bool, stimulus: Stimulus, span: Span, body: Part },
 }
 
+impl Connective {
+    pub fn constraint(&self) -> Option<&Constraint> {
+        match self {
+            Connective::Entails(constraint, _) | Connective::Modal { stimulus: Stimulus::Add(constraint), .. } => {
+                Some(constraint)
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Command {
     Declare(Declaration),
@@ -319,6 +271,16 @@ pub enum Task {
 }
 
 impl Task {
+    /// The constraints that stand outside its configurations.
+    pub fn constraints(&self) -> Vec<&Constraint> {
+        match self {
+            Task::Sat(_, formula) => formula.iter().filter_map(Connective::constraint).collect(),
+            Task::Add(constraint) => vec![constraint],
+            Task::Entails(store, wanted) => vec![store, wanted],
+            _ => Vec::new(),
+        }
+    }
+
     /// Those that are written out in it.
     pub fn configurations(&self) -> &[Configuration] {
         use Task::*;

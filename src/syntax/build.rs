@@ -3,15 +3,11 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use smol_str::SmolStr;
 
-use super::ast::{
-    Atom, Configuration, Connective, Constraint, Difference, Equivalence, MAX_DEPTH, MAX_SUM, Part, Process, Query,
-    Renaming, Rule, Shape, Word,
-};
+use super::ast::{Configuration, Connective, Equivalence, MAX_DEPTH, Part, Process, Query, Renaming, Shape, Word};
 use super::error::{Fault, SyntaxError};
 use super::source::Span;
-use super::token::{Comparison, Token};
+use super::token::Token;
 use crate::support::text::closest;
 
 pub type Built<T> = Result<T, lalrpop_util::ParseError<usize, Token, SyntaxError>>;
@@ -19,7 +15,7 @@ pub type Built<T> = Result<T, lalrpop_util::ParseError<usize, Token, SyntaxError
 /// The grammar can match a constant, but not a literal.
 pub const ZERO: i64 = 0;
 
-fn refuse<T>(fault: Fault, span: Span) -> Built<T> {
+pub fn refuse<T>(fault: Fault, span: Span) -> Built<T> {
     Err(SyntaxError::new(fault, span).into())
 }
 
@@ -61,65 +57,6 @@ pub fn equivalence(word: Word) -> Built<Equivalence> {
         let guess = closest(&word.text, Equivalence::WORDS.map(|(known, _)| known));
         SyntaxError::new(Fault::UnknownEquivalence(word.text), word.span).suggesting(guess).into()
     })
-}
-
-pub fn rule(premises: Constraint, conclusions: Constraint, span: Span) -> Built<Rule> {
-    let tokens = |constraint: &Constraint| -> Option<Vec<SmolStr>> {
-        constraint.0.iter().map(|atom| if let Atom::Token(name) = atom { Some(name.clone()) } else { None }).collect()
-    };
-    match (tokens(&premises), tokens(&conclusions)) {
-        (Some(premises), _) if premises.is_empty() => refuse(Fault::RuleWithoutPremise, span),
-        (Some(premises), None) if conclusions.0 == [Atom::False] => Ok(Rule { premises, conclusions: None }),
-        (Some(premises), conclusions @ Some(_)) => Ok(Rule { premises, conclusions }),
-        _ => refuse(Fault::RuleBeyondTokens, span),
-    }
-}
-
-/// One side of a comparison.
-#[derive(Clone, Default)]
-pub struct Sum {
-    added: Vec<SmolStr>,
-    subtracted: Vec<SmolStr>,
-    constant: i64,
-}
-
-impl Sum {
-    pub fn variable(name: SmolStr) -> Self {
-        Self { added: vec![name], ..Self::default() }
-    }
-
-    pub fn number(constant: i64) -> Self {
-        Self { constant, ..Self::default() }
-    }
-
-    pub fn plus(mut self, other: Sum) -> Self {
-        self.added.extend(other.added);
-        self.subtracted.extend(other.subtracted);
-        self.constant = self.constant.saturating_add(other.constant);
-        self
-    }
-
-    pub fn minus(self, other: Sum) -> Self {
-        self.plus(Sum { added: other.subtracted, subtracted: other.added, constant: other.constant.saturating_neg() })
-    }
-}
-
-/// A chain such as `1<x<=5`.
-pub fn comparisons(mut left: Sum, links: Vec<(Comparison, Sum)>, span: Span) -> Built<Vec<Atom>> {
-    let mut atoms = Vec::new();
-    for (comparison, right) in links {
-        let Sum { mut added, mut subtracted, constant } = left.minus(right.clone());
-        if added.len() > 1 || subtracted.len() > 1 {
-            return refuse(Fault::SumOfVariables, span);
-        }
-        if !(-MAX_SUM..=MAX_SUM).contains(&constant) {
-            return refuse(Fault::LargeSum, span);
-        }
-        let difference = Difference { plus: added.pop(), minus: subtracted.pop(), comparison, constant: -constant };
-        atoms.push(Atom::Difference(Box::new(difference)));
-        left = right;
-    }
-    Ok(atoms)
 }
 
 pub fn part(formula: &mut Vec<Connective>, connective: Connective) -> Part {

@@ -4,6 +4,7 @@ use smol_str::SmolStr;
 use thiserror::Error;
 
 use super::ast::{Equivalence, MAX_DEPTH, MAX_NUMBER, MAX_SUM};
+use super::constraint::MAX_CONSTRAINT_DEPTH;
 use super::source::Span;
 use crate::support::text::{grouped, listed};
 
@@ -15,8 +16,6 @@ pub enum Fault {
     UnknownCommand(String),
     #[error("`{0}` is not an equivalence; there are {all}", all = listed(&Equivalence::WORDS.map(|(word, _)| word), "and"))]
     UnknownEquivalence(SmolStr),
-    #[error("constraints are conjunctions, so `{0}` cannot stand in one")]
-    NotAConjunction(String),
     #[error("the character `{}` (U+{:04X}) has no meaning here", .0.to_string().replace(char::is_control, "\u{fffd}"), *.0 as u32)]
     StrayCharacter(char),
     #[error("the closing quote is missing")]
@@ -25,18 +24,26 @@ pub enum Fault {
     LargeNumber,
     #[error("these numbers add up to more than {}", grouped(MAX_SUM as usize))]
     LargeSum,
-    #[error("a name cannot start with a digit, and a number is digits alone")]
+    #[error("a name cannot start with a digit, and a number is digits alone; a product is written `2*x`")]
     NameStartsWithDigit,
-    #[error("a comparison relates one variable to a number or to one other variable, as in `x<5` or `x+2<=y`")]
-    SumOfVariables,
+    #[error("this product is too large: numbers may come to at most {}", grouped(MAX_SUM as usize))]
+    LargeProduct,
+    #[error("a product of variables is not linear: one side of `*` must be a number")]
+    ProductOfVariables,
+    #[error("the modulus after `%` must be a number, and this one has a variable")]
+    VariableModulus,
+    #[error("the modulus after `%` must be positive, and this one is {0}")]
+    Modulus(i64),
+    #[error("expected a constraint, found a term; compare it with another, as in `x+1<5`")]
+    TermForConstraint,
+    #[error("expected a term, found a constraint")]
+    ConstraintForTerm,
+    #[error("this constraint is nested more than {} deep", grouped(MAX_CONSTRAINT_DEPTH as usize))]
+    DeepConstraint,
     #[error("this process is nested more than {} deep; name its parts with `def`", grouped(MAX_DEPTH as usize))]
     TooDeep,
     #[error("`{0}` is listed twice")]
     Repeated(SmolStr),
-    #[error("a rule needs at least one token before `|-`")]
-    RuleWithoutPremise,
-    #[error("a rule relates tokens only, as in `rule a & b |- c` or `rule a & b |- false`")]
-    RuleBeyondTokens,
 }
 
 #[derive(Debug)]
@@ -68,8 +75,9 @@ const PHRASES: &[(&str, &str, &[&str])] = &[
     ("a configuration", "<", &["<", "tell", "ask", "exists", "0", "(", "name"]),
     ("a process", "tell", &["tell", "ask", "exists", "0", "(", "name"]),
     ("a formula", "some", &["some", "all", "entails(", "not", "true", "false", "("]),
-    ("a constraint", "true", &["true", "false", "name", "number", "0", "("]),
-    ("a comparison", "comparison", &["comparison", "=", "+", "-"]),
+    ("a constraint", "true", &["true", "false", "not", "exists", "name", "number", "0", "(", "-"]),
+    ("an operator", "%", &["comparison", "=", "+", "-", "*", "%", "&", "or", "=>"]),
+    ("a term", "-", &["name", "number", "0", "(", "-"]),
     ("a name", "name", &["name"]),
     ("a number", "number", &["number", "0"]),
 ];

@@ -33,7 +33,7 @@ pub fn for_character(character: char) -> Option<String> {
         '≈' => "weak bisimilarity is written `C ~ D by weak`",
         '?' => "`help` lists the commands",
         '\\' => "at the prompt, Tab turns `\\to`, `\\par` and the like into their symbols; or write `->` and `||`",
-        '%' => "comments start with `#`",
+        '^' => "constraints are linear, so there are no powers",
         '\x1b' => "this text has a terminal's colour codes in it",
         _ => return None,
     };
@@ -50,6 +50,8 @@ pub fn for_command(lexemes: &[Lexeme], first: &str, whole: &str) -> String {
     let guess = closest(first, Verb::ALL.iter().map(|verb| verb.word())).filter(|_| operand_follows);
     if let Some(advice) = for_first_word(&first.to_lowercase()) {
         advice.to_owned()
+    } else if matches!(lexemes[0].token, Token::Percent | Token::Slash) {
+        "comments start with `#`".to_owned()
     } else if lexemes.len() == 1 && (first == "back" || first.parse::<u32>().is_ok_and(|number| number > 0)) {
         format!("in a walk write `go {first}`, and in a refinement `step {first}`")
     } else if let Some(guess) = guess {
@@ -74,7 +76,7 @@ pub fn for_command(lexemes: &[Lexeme], first: &str, whole: &str) -> String {
 }
 
 /// Advice for a command that the grammar refused after the tokens `before`, at `found` or at its end.
-pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Option<String> {
+pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_constraint: bool) -> Option<String> {
     let habit = before.iter().rev().take(8).find_map(|lexeme| match &lexeme.token {
         Token::Name(name) if !["stop", "skip", "nil"].contains(&name.as_str()) => for_name(name),
         _ => None,
@@ -93,8 +95,11 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
             "a constraint stands in a formula as `entails(c)`; see `help formulas`"
         }
         (Verb::Sat, _, Some(Token::Arrow)) if count(Token::Models) > 0 => "in a formula, implication is written `=>`",
-        (Verb::Sat, _, Some(Token::Parallel)) if count(Token::Models) > 0 => "in a formula, write `or`",
+        (_, _, Some(Token::Parallel)) if in_constraint || !in_process => "`||` is for processes; write `or` here",
+        (_, _, Some(Token::Slash)) if in_constraint => "there is no division; for `y = x/2` write `2*y <= x < 2*y + 2`",
+        (_, _, Some(Token::Percent)) if !in_constraint => "comments start with `#`",
         (Verb::Rule | Verb::Entails, _, Some(Token::Arrow)) => "entailment is written `|-`",
+        (_, _, Some(Token::Arrow)) if in_constraint => "in a constraint, implication is written `=>`",
         (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) if in_process => {
             "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
         }
@@ -105,7 +110,7 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>) -> Optio
             "arguments are names; to pass a number, tell it of a variable"
         }
         (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
-        (_, Token::Compare(_) | Token::Equals, Some(Token::Minus)) => "variables range over the natural numbers",
+        (_, Token::Close(Bracket::Round), Some(Token::Implies)) if in_process => "a guard is followed by `->`",
         (Verb::Def, Token::Equals, Some(Token::Open(Bracket::Angle))) => "a configuration is named with `conf`",
         (_, Token::Verb(_), Some(Token::By | Token::And | Token::Or | Token::Not | Token::True | Token::False))
         | (Verb::Def | Verb::Conf, Token::Verb(_), Some(Token::Tell | Token::Ask | Token::Exists)) => {

@@ -186,13 +186,18 @@ impl<'a> Lexer<'a> {
     }
 
     fn after_operand(&self) -> bool {
-        matches!(self.lexemes.last(), Some(Lexeme { token: Token::Name(_) | Token::Number(_), .. }))
+        let last = self.lexemes.last().map(|last| &last.token);
+        matches!(last, Some(Token::Name(_) | Token::Number(_) | Token::Close(Bracket::Round)))
     }
 
-    /// Nothing that may follow a configuration is a name or a number, and one of those must follow a comparison.
+    /// Nothing that may follow a configuration starts a term, and a term must follow a comparison.
     fn closes_configuration(&self) -> bool {
-        let next = word(self.rest().trim_start_matches(is_blank));
-        matches!(self.open.last(), Some((Bracket::Angle, _))) && (next.is_empty() || next.eq_ignore_ascii_case("by"))
+        let rest = self.rest().trim_start_matches(is_blank);
+        let starts_term = match word(rest) {
+            "" => matches!(Token::sign(rest), Some((Token::Open(Bracket::Round) | Token::Minus, _))),
+            next => !next.eq_ignore_ascii_case("by"),
+        };
+        matches!(self.open.last(), Some((Bracket::Angle, _))) && !starts_term
     }
 
     /// A path, a setting or a topic without quotes, or in single ones.

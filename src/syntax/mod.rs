@@ -2,7 +2,9 @@
 
 pub mod ast;
 mod build;
+pub mod constraint;
 pub mod error;
+mod expression;
 mod habits;
 pub mod lexer;
 pub mod notation;

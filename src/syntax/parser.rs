@@ -2,7 +2,7 @@
 
 use lalrpop_util::ParseError;
 
-use super::ast::{Command, Statement, Task};
+use super::ast::{Command, Configuration, Statement, Task};
 use super::error::{Fault, SyntaxError, in_words};
 use super::grammar::CommandParser;
 use super::habits;
@@ -74,15 +74,6 @@ impl<'a> Parser<'a> {
             ParseError::UnrecognizedEof { location: at, expected } => (None, Span { start: at, end: at }, expected),
             ParseError::InvalidToken { location: at } => (None, Span { start: at, end: at }, Vec::new()),
         };
-        let in_constraint =
-            expected.iter().any(|terminal| ["\"&\"", "\"true\"", "\"comparison\""].contains(&&**terminal));
-        if found == Some(Token::NotEquals) || (in_constraint && matches!(found, Some(Token::Or | Token::Not))) {
-            let hint = "for alternatives use a choice, as in `ask(x<3) -> P + ask(x>3) -> P`".to_owned();
-            return SyntaxError {
-                hint: Some(hint),
-                ..SyntaxError::new(Fault::NotAConjunction(self.quote(span)), span)
-            };
-        }
         let lexemes = &self.lexer.lexemes;
         let before = &lexemes[..lexemes.partition_point(|lexeme| lexeme.span.start < span.start)];
         let text = match verb {
@@ -95,7 +86,9 @@ impl<'a> Parser<'a> {
             expected: in_words(&expected, text, self.parse(before).is_ok()),
             found: found.as_ref().map_or("the end of the command".to_owned(), |_| format!("`{}`", self.quote(span))),
         };
-        let hint = habits::for_syntax(verb, before, found.as_ref()).or_else(|| self.unclosed(before, span));
+        let in_constraint = expected.iter().any(|terminal| terminal == "\"%\"");
+        let hint =
+            habits::for_syntax(verb, before, found.as_ref(), in_constraint).or_else(|| self.unclosed(before, span));
         SyntaxError { fault, span, hint, unfinished: found.is_none() && self.lexer.ran_out() }
     }
 
@@ -106,6 +99,14 @@ impl<'a> Parser<'a> {
         let line = self.text[..bracket.start].matches('\n').count() + 1;
         (starts_line || fault.start == fault.end)
             .then(|| format!("the `{}` on line {line} is not closed", self.quote(*bracket)))
+    }
+}
+
+/// A configuration that the shell has printed.
+pub fn configuration(text: &str) -> Result<Configuration, SyntaxError> {
+    match Parser::new(&format!("run {text}")).next_statement()?.map(|statement| statement.command) {
+        Some(Command::Do(Task::Run(configuration))) => Ok(configuration),
+        _ => unreachable!("a command that starts with `run` is one"),
     }
 }
 

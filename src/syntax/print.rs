@@ -1,32 +1,86 @@
 //! Syntax trees back to text.
 
-use super::ast::{Atom, Configuration, Constraint, Definition, Process, Rule, Shape, Word};
-use super::notation::{Notation, comparison};
+use super::ast::{
+    Configuration, Constraint, Definition, Difference, Factor, MAX_NUMBER, Process, Rule, Shape, Sum, Word,
+};
+use super::notation::{Notation, comparison, number};
 use super::token::Comparison;
 use crate::support::deep;
 
-/// A constraint with its conjuncts as they were typed.
+/// A constraint with its operands as they were typed.
 pub fn as_typed(constraint: &Constraint, notation: Notation) -> String {
     let signs = notation.signs();
-    let atom = |atom: &Atom| match atom {
-        Atom::False => "false".to_owned(),
-        Atom::Token(name) => name.to_string(),
-        Atom::Difference(difference) => {
-            let sign = match difference.comparison {
-                Comparison::Less => "<",
-                Comparison::AtMost => signs.at_most,
-                Comparison::AtLeast => signs.at_least,
-                Comparison::Greater => ">",
-                Comparison::Equal => "=",
-            };
-            comparison(difference.plus.as_deref(), sign, difference.minus.as_deref(), difference.constant)
-        }
+    // A conjunction among disjuncts needs no brackets, and reads better with them.
+    let operand = |operand: &Constraint| {
+        let is_bare = matches!(
+            (constraint, operand),
+            (_, Constraint::Token(_) | Constraint::Not(_))
+                | (Constraint::And(_) | Constraint::Or(_) | Constraint::Exists(_), Constraint::Compare(_))
+                | (Constraint::Exists(_), Constraint::Exists(_))
+                | (Constraint::Implies(_), Constraint::Compare(_) | Constraint::And(_) | Constraint::Or(_))
+        );
+        let text = deep(|| as_typed(operand, notation));
+        if is_bare || operand.is_true() || operand.is_false() { text } else { format!("({text})") }
     };
-    if constraint.0.is_empty() {
-        "true".to_owned()
-    } else {
-        constraint.0.iter().map(atom).collect::<Vec<_>>().join(signs.join)
+    let operands = |link: &str| constraint.operands().iter().map(operand).collect::<Vec<_>>().join(link);
+    match constraint {
+        _ if constraint.is_true() => "true".to_owned(),
+        _ if constraint.is_false() => "false".to_owned(),
+        Constraint::Token(name) => name.to_string(),
+        Constraint::Not(_) => format!("{}{}", signs.not, operands("")),
+        Constraint::And(_) => operands(signs.join),
+        Constraint::Or(_) => operands(signs.or),
+        Constraint::Implies(_) => operands(signs.implies),
+        Constraint::Exists(hiding) => format!("{}{}. {}", signs.exists, hiding.0.join(", "), operands("")),
+        Constraint::Compare(compared) => {
+            let sign = sign(compared.1, notation);
+            match constraint.difference() {
+                Some(Difference { plus, minus, constant, .. }) => {
+                    comparison(plus.map(|name| name.as_str()), sign, minus.map(|name| name.as_str()), constant)
+                }
+                None => format!("{}{sign}{}", term(&compared.0), term(&compared.2)),
+            }
+        }
     }
+}
+
+pub fn sign(comparison: Comparison, notation: Notation) -> &'static str {
+    match comparison {
+        Comparison::Less => "<",
+        Comparison::AtMost => notation.signs().at_most,
+        Comparison::AtLeast => notation.signs().at_least,
+        Comparison::Greater => ">",
+        Comparison::Equal => "=",
+        Comparison::Unequal => notation.signs().unequal,
+    }
+}
+
+pub fn term(sum: &Sum) -> String {
+    let whole = |value: i64| if value > MAX_NUMBER { format!("({})", number(value)) } else { value.to_string() };
+    let mut text = String::new();
+    for (coefficient, factor) in &sum.summands {
+        let factor = match factor {
+            Factor::Variable(name) => name.to_string(),
+            Factor::Remainder(inner, modulus) => {
+                let is_bare = matches!((&inner.summands[..], inner.constant), ([(1, Factor::Variable(_))], 0));
+                let inner = deep(|| term(inner));
+                let text = format!("{}%{}", if is_bare { inner } else { format!("({inner})") }, whole(*modulus));
+                if *coefficient == 1 { text } else { format!("({text})") }
+            }
+        };
+        let sign = if *coefficient < 0 { "-" } else { "+" };
+        text += &if coefficient.abs() == 1 {
+            format!("{sign}{factor}")
+        } else {
+            format!("{sign}{}*{factor}", whole(coefficient.abs()))
+        };
+    }
+    match sum.constant {
+        0 if !text.is_empty() => {}
+        0.. => text += &format!("+{}", number(sum.constant)),
+        _ => text += &format!("-{}", whole(-sum.constant)),
+    }
+    text.strip_prefix('+').unwrap_or(&text).to_owned()
 }
 
 pub struct Printer<'a> {
@@ -48,13 +102,8 @@ impl Printer<'_> {
     }
 
     pub fn rule(&self, rule: &Rule) -> String {
-        let signs = self.notation.signs();
-        let conclusions = match &rule.conclusions {
-            None => "false".to_owned(),
-            Some(tokens) if tokens.is_empty() => "true".to_owned(),
-            Some(tokens) => tokens.join(signs.join),
-        };
-        format!("rule {}{}{conclusions}", rule.premises.join(signs.join), signs.turnstile)
+        let [premise, conclusion] = [&rule.premise, &rule.conclusion].map(|side| as_typed(side, self.notation));
+        format!("rule {premise}{}{conclusion}", self.notation.signs().turnstile)
     }
 
     pub fn configuration(&self, configuration: &Configuration) -> String {
@@ -90,7 +139,7 @@ impl Printer<'_> {
             Shape::Choice(_) => separator = " + ",
             Shape::Exists(hiding) => {
                 *out += &format!("{}{}", signs.exists, names(&hiding.names));
-                if !hiding.local.0.is_empty() {
+                if !hiding.local.is_true() {
                     *out += &format!(" [{}]", self.constraint(&hiding.local));
                 }
                 *out += ". ";

@@ -33,13 +33,14 @@ impl Verb {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Less,
     AtMost,
     AtLeast,
     Greater,
     Equal,
+    Unequal,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,10 +67,10 @@ pub enum Token {
     /// Any comparison but `=`, which also defines.
     Compare(Comparison),
     Equals,
-    NotEquals,
     Plus,
     Minus,
     Star,
+    Percent,
     Slash,
     At,
     Parallel,
@@ -127,7 +128,7 @@ impl Token {
             [b'<', b'=', ..] => Some(Token::Compare(Comparison::AtMost)),
             [b'>', b'=', ..] => Some(Token::Compare(Comparison::AtLeast)),
             [b'=', b'=', ..] => Some(Token::Equals),
-            [b'!', b'=', ..] => Some(Token::NotEquals),
+            [b'!', b'=', ..] => Some(Token::Compare(Comparison::Unequal)),
             [b'!', b'~', ..] => Some(Token::NotSimilar),
             _ => None,
         };
@@ -148,11 +149,12 @@ impl Token {
             '≤' | '⩽' => Token::Compare(Comparison::AtMost),
             '≥' | '⩾' => Token::Compare(Comparison::AtLeast),
             '=' => Token::Equals,
-            '≠' => Token::NotEquals,
+            '≠' => Token::Compare(Comparison::Unequal),
             '+' => Token::Plus,
             '−' | '–' if characters.next() == Some('>') => return Some((Token::Arrow, first.len_utf8() + 1)),
             '-' | '−' | '–' => Token::Minus,
-            '*' => Token::Star,
+            '*' | '×' | '·' | '⋅' => Token::Star,
+            '%' => Token::Percent,
             '/' => Token::Slash,
             '@' => Token::At,
             '|' | '∥' | '‖' => Token::Parallel,
@@ -186,6 +188,8 @@ impl Token {
                 | Equals
                 | Plus
                 | Minus
+                | Star
+                | Percent
                 | Parallel
                 | Arrow
                 | Implies

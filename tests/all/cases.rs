@@ -17,7 +17,42 @@ fn every_assert_holds() {
             "{script:?}"
         );
     }
-    assert_eq!(scripts().len(), 17);
+    assert_eq!(scripts().len(), 21);
+}
+
+/// Only hiding, and the weak equivalence, can tell what the environment is able to say.
+#[test]
+fn strong_cases_without_hiding_hold_in_the_general_system_too() {
+    let mut count = 0;
+    for script in scripts().iter().map(read).filter(|script| !script.contains("set constraints")) {
+        for case in
+            script.split("\nreset").filter(|case| !case.contains("exists") || case.matches("assert").count() > 1)
+        {
+            let mut shell = Shell::with("set constraints general");
+            let hiding: Vec<&str> = case
+                .lines()
+                .filter(|line| line.starts_with("def") && line.contains("exists"))
+                .map(|line| &line[4..line.find(['(', '=']).unwrap()])
+                .collect();
+            let is_plain = |line: &&str| {
+                !line.starts_with("assert")
+                    || !["exists", "by weak", "by full", "by syntactic"]
+                        .iter()
+                        .chain(&hiding)
+                        .any(|word| line.contains(word.trim()))
+            };
+            for report in case
+                .lines()
+                .filter(is_plain)
+                .flat_map(|line| shell.all(line))
+                .filter(|report| report["command"] == "assert")
+            {
+                assert!(report["holds"] == true && report["constraints"] == "general", "{case}");
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 280, "{count}");
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn each_fault_has_its_message_and_column() {
     for (script, column, message) in [
         ("check 0", 8, "expected `~`, found the end of the command"),
         ("lts", 4, "expected a configuration"),
-        ("lts tell(x<)", 12, "expected a name or a number, found `)`"),
+        ("lts tell(x<)", 12, "expected a term, found `)`"),
         ("lts tell()", 10, "expected a constraint"),
         ("sat 0 |= some(a)", 17, "expected a formula"),
         ("lts tell(a\ndef Q = 0", 1, "the `(` on line 1 is not closed"),
@@ -26,12 +26,19 @@ fn each_fault_has_its_message_and_column() {
         ("load my file.ccp", 9, "path that has spaces in quotes"),
         ("lts tell(x<1000000001)", 12, "numbers go up to 1,000,000,000"),
         ("lts tell(2x<5)", 10, "cannot start with a digit"),
-        ("lts tell(x+y<5)", 10, "one variable"),
-        ("lts tell(x != 3)", 12, "constraints are conjunctions"),
-        ("lts tell(a or b)", 12, "constraints are conjunctions"),
-        ("lts tell(not a)", 10, "constraints are conjunctions"),
-        ("rule x<3 |- a", 6, "tokens only"),
-        ("rule true |- a", 6, "at least one token"),
+        ("lts tell(x<3 & 2*x*y=4)", 16, "a product of variables is not linear"),
+        ("lts tell(x % 0 = 1)", 14, "must be positive, and this one is 0"),
+        ("lts tell(x % (2-5) = 1)", 14, "this one is -3"),
+        ("lts tell(5 % x = 1)", 14, "must be a number"),
+        ("lts tell(y = 1000000000*(2000*x))", 14, "this product is too large"),
+        ("lts tell(a & x+1)", 14, "expected a constraint, found a term"),
+        ("lts tell((a or b) + 1 < 3)", 10, "expected a term, found a constraint"),
+        ("lts tell(y = x/2)", 15, "no division"),
+        ("lts tell(a -> b)", 12, "implication is written `=>`"),
+        ("lts tell(a || b)", 12, "write `or`"),
+        ("% note", 1, "comments start with `#`"),
+        ("lts 0 % note", 7, "comments start with `#`"),
+        ("rule true |- a; rule a |- x<0; lts 0", 32, "the rules contradict each other"),
         ("def P(x, x) = 0", 10, "`x` is listed twice"),
         ("def tell = 0", 5, "reserved words"),
         ("lts stop", 5, "written `0`"),
@@ -108,6 +115,9 @@ fn likely_slips_earn_warnings() {
         ("run ask(True) -> 0", "the constant is `true`"),
         ("rule a |- b; def P = tell(a); check exists a. P ~ 0", "a rule mentions `a`, and no rule applies"),
         ("def P = exists b. tell(b); rule a |- b", "`P` hides `b`, and no rule applies"),
+        ("run tell(exists u. x=u+u & u>2)", "the later `u` is another one"),
+        ("def On(p) = tell(p); run On(x) || ask(x<3) -> 0", "`x` is used both as a token and as a variable"),
+        ("rule t>30 |- hot; entails t |- hot", "`t` is used both"),
         ("run ∃_x. tell(x<3)", "hides `_x` and not `x`"),
         ("import A = tests/saved/ring.aut; sat A |= all(\"sotp\") false", "labelled `sotp`; did you mean `stop`?"),
         ("def P = 0; def Mine = 0; load paper", "has redefined P\n"),
@@ -120,16 +130,17 @@ fn likely_slips_earn_warnings() {
         );
     }
     assert_eq!(piped(&[], "def P = exists b. 0; def P = 0; rule a |- b; undef a |- b; run ∃a, _x. tell(_x)").err, "");
+    assert_eq!(piped(&[], "def F(p) = tell(p); def G(p) = tell(p<3); run F(a) || G(x) || exists a. tell(a=1)").err, "");
     assert_eq!(piped(&[], "def stop = 0; def Q = stop; reset; load paper; load paper").err, "");
 }
 
 #[test]
 fn a_long_line_is_shown_around_its_fault() {
-    let script = format!("def P = {}tell(t != 3){}", "ask(é) -> ".repeat(20), " || 0".repeat(40));
+    let script = format!("def P = {}tell(t !~ 3){}", "ask(é) -> ".repeat(20), " || 0".repeat(40));
     let error = finish(command(&root()).env("COLUMNS", "60").args(["-e", &script])).err;
     let column = |mark: &str| error.lines().skip(1).find_map(|line| Some(line[..line.find(mark)?].chars().count()));
     assert!(error.lines().all(|line| line.chars().count() <= 60) && error.contains(":1:216"), "{error}");
-    assert_eq!(column("!= 3").unwrap(), column("^^").unwrap());
+    assert_eq!(column("!~ 3").unwrap(), column("^^").unwrap());
 }
 
 #[test]

@@ -24,6 +24,35 @@ fn format_1_opens_whole() {
 }
 
 #[test]
+fn format_2_opens_whole() {
+    let fixture = read("tests/saved/format-2.ccp");
+    let copy = folder(&[("saved.ccp", &fixture)]);
+    let checks = "assert Add(x, y, z) ~ tell(x = z - y); assert Start ~ <Odd, t>30 & hot & not a>
+                  assert Odd ~ ask(x % 2 = 1 or b) -> tell(c or not a); save saved.ccp; set constraints";
+    let output = ccpsh(copy.path(), &["saved.ccp", "-e", checks]);
+    assert!(output.status == 0 && output.out.ends_with("constraints  general\n"), "{}{}", output.out, output.err);
+    assert_eq!(read(copy.path().join("saved.ccp")), fixture);
+}
+
+#[test]
+fn only_what_needs_format_2_is_saved_in_it() {
+    let folder = folder(&[]);
+    for (script, format) in [
+        ("def P = tell(x+1 <= y & a); rule a |- b", 1),
+        ("def P = ask(a) -> tell(x != 1)", 2),
+        ("conf C = <0, a or b>", 2),
+        ("rule x>1 |- b", 2),
+        ("set constraints general", 2),
+    ] {
+        assert_eq!(ccpsh(folder.path(), &["-e", script, "-e", "save a.ccp force"]).status, 0);
+        assert!(
+            read(folder.path().join("a.ccp")).starts_with(&format!("# Saved by ccpsh, format {format},")),
+            "{script}"
+        );
+    }
+}
+
+#[test]
 fn every_script_survives_saving() {
     let folder = folder(&[]);
     let path = quoted(&folder, "saved.ccp");
@@ -52,7 +81,7 @@ fn save_replaces_only_its_own_unedited_work() {
     let folder = folder(&[
         ("mine.ccp", "# my notes\n"),
         ("a.aut", SYSTEM),
-        ("new.ccp", "# Saved by ccpsh, format 2, checksum 0\n"),
+        ("new.ccp", "# Saved by ccpsh, format 3, checksum 0\n"),
     ]);
     let run = |script: &str| ccpsh(folder.path(), &["-e", script]);
     let content = |name: &str| read(folder.path().join(name));

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::common::{files, folder, quoted, read};
 
 const PIECES: &str = "( ) < > [ ] ⟨ ⟩ , . ; + || | -> = == <= & ~ !~ |- |= * @ / \" \\ # ' ’ é \u{301} \u{0} \u{feff} \r \n 0 1 1000000000 \
-    99999999999999999999 x h P A tell( ask( exists true false by weak barbed not or some( all*( entails( back def conf rule \
+    99999999999999999999 x h P A % != => 2* ¬ ∃_ tell( ask( exists true false by weak barbed not or some( all*( entails( back def conf rule \
     step why go add run explore minimize refine closure show undef reset des";
 
 fn mutate(random: &mut Rng, text: &str) -> String {
@@ -48,7 +48,7 @@ fn no_script_panics() {
     for seed in seeds(400) {
         let random = &mut Rng::with_seed(seed);
         let session = &mut ccpsh::Session::new();
-        session.run("set max-states 300").unwrap();
+        session.run("set max-states 300; set max-seconds 0.2").unwrap();
         let lines =
             scripts[random.usize(..scripts.len())].lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
         for line in lines.take(40) {

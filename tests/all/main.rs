@@ -10,6 +10,7 @@ mod evidence;
 mod export;
 mod files;
 mod fuzz;
+mod general;
 mod limits;
 mod oracle;
 mod paper;

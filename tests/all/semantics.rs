@@ -110,13 +110,13 @@ fn earlier_commands_do_not_change_a_listing() {
 fn what_assumed_no_relations_is_not_reused_with_them() {
     let mut shell = Shell::with("def P = exists u [y<3]. ask(z<5) -> 0");
     assert!(!shell.equivalent("P ~ ask(z<5) -> 0"));
-    let refused = shell.json("check P ~ ask(z<y) -> 0");
-    assert!(
-        refused["verdict"] == "unknown" && text(&refused["reason"]).contains("infinitely many labels"),
-        "{refused}"
-    );
+    for command in ["check P ~ ask(z<y) -> 0", "why", "refine P, ask(z<y) -> 0", "step", "minimize P || tell(z<y)"] {
+        let report = shell.json(command);
+        assert!(report["constraints"] == "general" && report["verdict"] != "unknown", "{report}");
+    }
     assert_eq!(shell.json("run P || tell(z<y)")["stores"], json!(["y<3 & z<y"]));
-    assert!(shell.json("explore P || tell(z<y)")["reductions_only"].is_string());
+    assert_eq!(shell.json("explore P || tell(z<y)")["moves"][1]["label"], "y>2 or z<5");
+    assert_eq!(shell.json("check P ~ ask(z<5) -> 0")["constraints"], "conjunctive");
 }
 
 #[test]
@@ -243,9 +243,8 @@ fn forward_chaining_explores_no_states() {
 #[test]
 fn weak_bisimilarity_says_what_it_cannot_decide() {
     let mut shell = Shell::default();
-    for left in ["tell(x<y) + tell(a)", "exists u. tell(u<y)"] {
-        let report = shell.json(&format!("check {left} ~ tell(y>0) by weak"));
-        assert!(report["verdict"] == "unknown" && text(&report["reason"]).contains("relations"), "{report}");
+    for (left, equivalent) in [("tell(x<y) + tell(a)", false), ("exists u. tell(u<y)", true)] {
+        assert_eq!(shell.equivalent(&format!("{left} ~ tell(y>0) by weak")), equivalent);
     }
     for command in ["refine", "step", "minimize"] {
         assert!(shell.error(&format!("{command} tell(a) by weak")).contains("use `check"));

@@ -7,7 +7,7 @@ mod print;
 mod rules;
 mod shortest_paths;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tokens;
 mod zone;
 
@@ -28,25 +28,27 @@ use crate::syntax::token::Comparison;
 impl ConstraintSystem for Lattice {
     fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId> {
         let mut atoms = Vec::new();
-        for atom in &constraint.0 {
-            match atom {
-                ast::Atom::False => return Ok(StoreId::FALSE),
-                ast::Atom::Token(token) => atoms.push(Atom::Token(name(token))),
-                ast::Atom::Difference(difference) => {
-                    let [plus, minus] =
-                        [&difference.plus, &difference.minus].map(|end| end.as_ref().map_or(Name::ZERO, &mut *name));
-                    let at_most = Bound { plus, minus, max: difference.constant };
-                    let less = Bound { max: difference.constant - 1, ..at_most };
-                    let bounds: &[Bound] = match difference.comparison {
-                        Comparison::Less => &[less],
-                        Comparison::AtMost => &[at_most],
-                        Comparison::AtLeast => &[less.negated()],
-                        Comparison::Greater => &[at_most.negated()],
-                        Comparison::Equal => &[at_most, less.negated()],
-                    };
-                    atoms.extend(bounds.iter().copied().map(Atom::Bound));
-                }
+        for conjunct in constraint.conjuncts() {
+            if let ast::Constraint::Token(token) = conjunct {
+                atoms.push(Atom::Token(name(token)));
+                continue;
             }
+            let Some(difference) = conjunct.difference() else {
+                assert!(conjunct.is_false(), "only conjunctions come to the conjunctive system");
+                return Ok(StoreId::FALSE);
+            };
+            let [plus, minus] = [difference.plus, difference.minus].map(|end| end.map_or(Name::ZERO, &mut *name));
+            let at_most = Bound { plus, minus, max: difference.constant };
+            let less = Bound { max: difference.constant - 1, ..at_most };
+            let bounds: &[Bound] = match difference.comparison {
+                Comparison::Less => &[less],
+                Comparison::AtMost => &[at_most],
+                Comparison::AtLeast => &[less.negated()],
+                Comparison::Greater => &[at_most.negated()],
+                Comparison::Equal => &[at_most, less.negated()],
+                Comparison::Unequal => unreachable!("a difference is never `!=`"),
+            };
+            atoms.extend(bounds.iter().copied().map(Atom::Bound));
         }
         self.conjunction(atoms)
     }

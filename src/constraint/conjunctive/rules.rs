@@ -25,12 +25,12 @@ pub struct Rules {
 
 impl Rules {
     pub fn add(&mut self, rule: &ast::Rule, names: &mut Names) {
-        let mut premises: Vec<Name> = rule.premises.iter().map(|token| names.intern(token)).collect();
+        let mut premises: Vec<Name> = rule.premise.mentions().iter().map(|(token, _)| names.intern(token)).collect();
         premises.sort_unstable();
         premises.dedup();
-        let conclusions = match &rule.conclusions {
-            Some(tokens) => tokens.iter().map(|token| Some(names.intern(token))).collect(),
-            None => vec![None],
+        let conclusions = match rule.conclusion.is_false() {
+            false => rule.conclusion.mentions().iter().map(|(token, _)| Some(names.intern(token))).collect(),
+            true => vec![None],
         };
         for conclusion in conclusions {
             self.joint |= premises.len() > 1;

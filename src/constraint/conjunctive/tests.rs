@@ -2,11 +2,10 @@
 
 use fastrand::Rng;
 
-use crate::constraint::tests::{Sure, parse, rule};
-use crate::constraint::{Below, StoreId};
-use crate::syntax::ast::Atom;
+use crate::constraint::tests::{Sure, holds, parse, rule};
+use crate::constraint::{Constraints, StoreId};
+use crate::syntax::ast::Constraint;
 use crate::syntax::notation::Notation;
-use crate::syntax::token::Comparison;
 
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
 const TOKENS: [&str; 4] = ["a", "b", "c", "d"];
@@ -32,7 +31,7 @@ impl Meaning {
 impl Lattice {
     fn new(rules: &[String]) -> Self {
         let rules: Vec<_> = rules.iter().map(|text| rule(text)).collect();
-        Self { stores: Sure::new(&rules), rules }
+        Self { stores: Sure::new(Constraints::Conjunctive, &rules), rules }
     }
 
     fn random(random: &mut Rng) -> Self {
@@ -53,33 +52,20 @@ impl Lattice {
     }
 
     fn meaning(&self, text: &str) -> Meaning {
-        let atoms = parse(text).0;
-        let has = |set: u8, token: &str| set >> TOKENS.iter().position(|name| *name == token).unwrap() & 1 == 1;
-        let obeys = |set: u8| {
-            self.rules.iter().all(|rule| {
-                !rule.premises.iter().all(|token| has(set, token))
-                    || rule.conclusions.as_ref().is_some_and(|tokens| tokens.iter().all(|token| has(set, token)))
-            })
-        };
-        let sets = (0..16).filter(|&set| {
-            obeys(set) && atoms.iter().all(|atom| !matches!(atom, Atom::Token(token) if !has(set, token)))
+        let constraint = parse(text);
+        let (tokens, numeric): (Vec<_>, Vec<_>) =
+            constraint.conjuncts().iter().partition(|atom| matches!(atom, Constraint::Token(_)));
+        let sets = (0..16).filter(|&set: &u8| {
+            let at = &mut TOKENS.iter().zip(0..).map(|(&token, place)| (token, i64::from(set >> place & 1))).collect();
+            self.rules.iter().all(|rule| !holds(&rule.premise, at) || holds(&rule.conclusion, at))
+                && tokens.iter().all(|token| holds(token, at))
         });
-        let satisfies = |point: &[i64; 3], atom: &Atom| {
-            let Atom::Difference(difference) = atom else { return *atom != Atom::False };
-            let value = |name: Option<&str>| name.map_or(0, |name| point[usize::from(name.as_bytes()[0] - b'x')]);
-            let (left, right) =
-                (value(difference.plus.as_deref()) - value(difference.minus.as_deref()), difference.constant);
-            match difference.comparison {
-                Comparison::Less => left < right,
-                Comparison::AtMost => left <= right,
-                Comparison::AtLeast => left >= right,
-                Comparison::Greater => left > right,
-                Comparison::Equal => left == right,
-            }
-        };
         let points = (0..VALUES.pow(3)).map(|n| [n / VALUES / VALUES, n / VALUES % VALUES, n % VALUES]);
-        let meaning =
-            Meaning(points.filter(|point| atoms.iter().all(|atom| satisfies(point, atom))).collect(), sets.collect());
+        let satisfies = |point: &[i64; 3]| {
+            let at = &mut VARIABLES.into_iter().zip(*point).collect();
+            numeric.iter().all(|atom| holds(atom, at))
+        };
+        let meaning = Meaning(points.filter(satisfies).collect(), sets.collect());
         if meaning.0.is_empty() || meaning.1.is_empty() { Meaning(Vec::new(), Vec::new()) } else { meaning }
     }
 
@@ -88,7 +74,7 @@ impl Lattice {
     }
 }
 
-fn conjunction(random: &mut Rng, relations: bool) -> String {
+pub fn conjunction(random: &mut Rng, relations: bool) -> String {
     let atom = |random: &mut Rng| {
         let (variable, sign) = (VARIABLES[random.usize(..3)], ["<", "<=", "<=", "=", ">=", ">"][random.usize(..6)]);
         match random.usize(..3) {
@@ -123,48 +109,19 @@ fn order_join_and_printing_follow_the_meaning() {
 }
 
 #[test]
-fn the_lattice_laws_hold() {
-    for seed in 0..3000 {
-        let random = &mut Rng::with_seed(seed);
-        let mut lattice = Lattice::random(random);
-        let [c, d, e] = [(); 3].map(|()| lattice.store(&conjunction(random, true)));
-        let stores = &mut lattice.stores;
-        let (cd, de) = (stores.join(c, d), stores.join(d, e));
-        assert_eq!(cd, stores.join(d, c));
-        assert_eq!(stores.join(cd, e), stores.join(c, de));
-        assert_eq!([c, StoreId::TRUE, StoreId::FALSE].map(|other| stores.join(c, other)), [c, c, StoreId::FALSE]);
-        assert!(stores.entails(cd, c) && stores.entails(cd, d));
-        assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
-    }
-}
-
-#[test]
-fn hiding_is_projection_and_obeys_the_cylindric_laws() {
+fn hiding_is_projection() {
     for seed in 0..800 {
         let random = &mut Rng::with_seed(seed);
         let mut lattice = Lattice::new(&["b & c |- d".to_owned()]);
-        let (text, other) = (conjunction(random, true), conjunction(random, true));
-        let (c, d) = (lattice.hiding(&text), lattice.hiding(&other));
-        let (hidden_c, hidden_d) = (lattice.stores.hide(c, 0), lattice.stores.hide(d, 0));
+        let text = conjunction(random, true);
+        let c = lattice.hiding(&text);
+        let hidden_c = lattice.stores.hide(c, 0);
         // Near the table's edge a witness for x may lie outside it.
         let shadow = |meaning: Meaning| {
             let inner = meaning.0.into_iter().filter(|point| point[1].max(point[2]) < VALUES - 5);
             inner.map(|point| [point[1], point[2]]).collect::<std::collections::BTreeSet<_>>()
         };
         assert_eq!(shadow(lattice.meaning(&lattice.stores.plain(hidden_c))), shadow(lattice.meaning(&text)), "{text}");
-
-        let stores = &mut lattice.stores;
-        assert!(stores.entails(c, hidden_c));
-        assert_eq!(stores.hide(hidden_c, 0), hidden_c);
-        let (mixed, both) = (stores.join(c, hidden_d), stores.join(c, d));
-        assert_eq!(stores.hide(mixed, 0), stores.join(hidden_c, hidden_d), "{text}, {other}");
-        let hidden_both = stores.hide(both, 0);
-        assert!(stores.entails(hidden_both, hidden_c));
-
-        let two = stores.hiding(&text, &[&["x"], &["y"]]);
-        let mut hide = |store, gone| stores.hide(store, gone);
-        let (without_x, without_y) = (hide(two, 0), hide(two, 1));
-        assert_eq!(hide(without_x, 1), hide(without_y, 0));
     }
 }
 
@@ -213,25 +170,6 @@ fn every_label_enables_its_move_and_no_weaker_one_does() {
                     stores.plain(rival)
                 );
             }
-        }
-    }
-}
-
-#[test]
-fn the_index_of_weaker_stores_agrees_with_a_scan() {
-    for seed in 0..100 {
-        let random = &mut Rng::with_seed(seed);
-        let mut lattice = Lattice::random(random);
-        let base = conjunction(random, true);
-        let mut above = |random: &mut Rng| lattice.store(&format!("{base} & {}", conjunction(random, true)));
-        let (list, queries): (Vec<_>, Vec<_>) = (0..80).map(|_| (above(random), above(random))).unzip();
-        let (mut below, mut found, base) = (Below::default(), Vec::new(), lattice.store(&base));
-        below.reset(&lattice.stores.0, base, list.iter().copied()).unwrap();
-        for (store, or_equal) in queries.into_iter().zip([true, false].into_iter().cycle()) {
-            below.find(&lattice.stores.0, store, or_equal, &mut found).unwrap();
-            let wanted =
-                |&place: &usize| lattice.stores.entails(store, list[place]) && (or_equal || store != list[place]);
-            assert_eq!(found, (0..list.len()).filter(wanted).collect::<Vec<_>>());
         }
     }
 }

@@ -2,19 +2,18 @@
 
 use std::rc::Rc;
 
-use crate::constraint::Decided;
+use crate::constraint::{Constraints, Undecided};
 use crate::evidence::{self, Evidence};
 use crate::game::check::{Decision, decide};
 use crate::graph::imported::Reachable;
 use crate::logic::formula::Formulas;
 use crate::logic::sat::{Evaluator, Reductions};
 use crate::refinement::strong::Refinement;
-use crate::session::commands::system::PLAIN_EQUIVALENCE;
 use crate::session::context::Context;
 use crate::session::environment::lint;
 use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Failure, Outcome};
-use crate::session::report::{Assertion, Body, Comparison, Proviso, Verdict};
+use crate::session::report::{Assertion, Body, Comparison, Proviso, Sense, Verdict};
 use crate::syntax::ast::{Configuration, Connective, Equivalence, Query, Stimulus};
 
 pub fn check(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
@@ -40,17 +39,18 @@ pub fn why(context: &mut Context, query: Option<&Rc<Query>>) -> Outcome<Body> {
 
 fn compare(context: &mut Context, query: Rc<Query>, explain: bool) -> Outcome<Comparison> {
     let subject = context.subject(&query.configurations, query.equivalence)?;
-    let has_stores = matches!(subject, Subject::Configurations(..));
-    let equivalence = if has_stores { query.equivalence.word() } else { PLAIN_EQUIVALENCE };
+    let constraints = matches!(subject, Subject::Configurations(..)).then_some(context.constraints);
     let (mut verdict, mut assumes) = (Verdict::Unknown, None);
     let found = judge(context, subject, query.equivalence, explain, &mut verdict, &mut assumes);
     let (evidence, stop) = match found {
         Ok(evidence) => (evidence, None),
-        Err(reason) => (None, Some(context.give_up(reason))),
+        Err(Failure::Undecided(reason)) if reason != Undecided::InfiniteLabels => (None, Some(context.give_up(reason))),
+        Err(failure) => return Err(failure),
     };
     let sides = [0, 1].map(|side| context.as_written(&query.configurations[side]));
+    let sense = Sense::new(query.equivalence, constraints);
     context.workspace.last_compared = Some(query);
-    Ok(Comparison { equivalence, verdict, sides, assumes, assertion: None, stop, evidence })
+    Ok(Comparison { sense, verdict, sides, assumes, assertion: None, stop, evidence })
 }
 
 /// Sets `verdict` before it looks for evidence, so that a halt on the way there leaves the verdict standing.
@@ -61,17 +61,18 @@ fn judge(
     explain: bool,
     verdict: &mut Verdict,
     assumes: &mut Option<Proviso>,
-) -> Decided<Option<Evidence>> {
-    let (wording, budget, engine) = (context.wording(), context.budget.clone(), context.engine());
+) -> Outcome<Option<Evidence>> {
+    let is_conjunctive = context.constraints == Constraints::Conjunctive;
+    let (wording, budget, engine) = (context.wording(), context.budget.clone(), context.engine()?);
     let mut conclude = |equivalent| *verdict = if equivalent { Verdict::Equivalent } else { Verdict::Different };
-    match subject {
+    let evidence = match subject {
         Subject::Configurations(states, features) => {
             let pair = [states[0], states[1]];
             let decision = decide(engine, pair, equivalence, features)?;
             conclude(decision.is_equivalent());
             *assumes = match decision {
                 _ if !decision.is_equivalent() => None,
-                Decision::WeakGame { .. } if features.variables => Some(Proviso::WeakLabels),
+                Decision::WeakGame { .. } if features.variables && is_conjunctive => Some(Proviso::WeakLabels),
                 _ => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
             };
             explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
@@ -84,16 +85,18 @@ fn judge(
             conclude(refinement.history.together(roots));
             explain.then(|| evidence::for_imported(engine, &system, &refinement.history, wording)).transpose()
         }
-    }
+    };
+    Ok(evidence?)
 }
 
 pub fn sat(context: &mut Context, configuration: &Configuration, formula: &[Connective]) -> Outcome<Body> {
+    formula.iter().filter_map(Connective::constraint).for_each(|constraint| context.admit(constraint));
     let subject = context.subject(std::slice::from_ref(configuration), Equivalence::Saturated)?;
     check_vocabulary(formula, matches!(subject, Subject::Imported(_)))?;
     if let Subject::Imported(starts) = &subject {
         context.warn_of(lint::missing_labels(formula, &starts[0]));
     }
-    let (name, budget, engine) = (context.as_written(configuration), context.budget.clone(), context.engine());
+    let (name, budget, engine) = (context.as_written(configuration), context.budget.clone(), context.engine()?);
     let mut formulas = Formulas::default();
     let id = formulas.read(formula, &mut engine.stores)?;
     let holds = match subject {

@@ -98,16 +98,16 @@ pub fn minimize(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
     let (system, quotient) = quotient(context, query)?;
     let (state_count, transition_count) = system.reachable_size();
     let kind = GraphKind::Quotient {
-        equivalence: system.equivalence(),
+        sense: system.sense(),
         from: Size { state_count, transition_count },
-        assumes: assumption(context, &system),
+        assumes: assumption(context, &system)?,
     };
     show_graph(context, View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
 }
 
 pub fn quotient(context: &mut Context, query: &Query) -> Outcome<(System, Quotient)> {
     let system = system(context, query, true)?;
-    let mut refinement = system.first_partition(context.engine());
+    let mut refinement = system.first_partition(context.engine()?);
     refinement.run(system.lts(), &context.budget, |_| false)?;
     let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
     Ok((system, quotient))
@@ -115,7 +115,7 @@ pub fn quotient(context: &mut Context, query: &Query) -> Outcome<(System, Quotie
 
 fn show_graph(context: &mut Context, view: View, kind: GraphKind, query: &Rc<Query>, figure: Figure) -> Outcome<Body> {
     let wording = context.wording();
-    let body = view.report(context.engine(), kind, wording)?;
+    let body = view.report(context.engine()?, kind, wording)?;
     context.workspace.last_shown = Some(Shown { request: context.workspace.request(query), figure });
     Ok(body)
 }

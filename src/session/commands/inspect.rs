@@ -18,8 +18,11 @@ use crate::syntax::print::{Printer, as_typed};
 
 pub fn show(context: &mut Context, name: Option<&Word>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
-    let stores = RefCell::new(Stores::new([], context.budget.clone()));
+    let stores = RefCell::new(Stores::conjunctive([], context.budget.clone()));
     let canonical = |constraint: &Constraint, notation| {
+        if !constraint.is_conjunctive() {
+            return as_typed(constraint, notation);
+        }
         let mut stores = stores.borrow_mut();
         let printed = stores.read(constraint, |name| name).and_then(|store| stores.print(store, notation));
         printed.unwrap_or_else(|_| as_typed(constraint, notation))
@@ -38,7 +41,9 @@ pub fn show(context: &mut Context, name: Option<&Word>) -> Outcome<Body> {
 }
 
 pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -> Outcome<Body> {
-    let (Wording { notation, room, .. }, engine) = (context.wording(), context.engine());
+    context.admit(store);
+    context.admit(wanted);
+    let (Wording { notation, room, .. }, engine) = (context.wording(), context.engine()?);
     let (store, wanted) = (engine.constraint(store)?, engine.constraint(wanted)?);
     let holds = engine.stores.entails(store, wanted)?;
     let print = |store| engine.stores.print(store, notation).map(|text| cut(text, room));
@@ -48,7 +53,7 @@ pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -
 
 pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body> {
     let (state, features) = context.configuration(configuration, "run")?;
-    let (wording, quiet, engine) = (context.wording(), context.detail.quiet, context.engine());
+    let (wording, quiet, engine) = (context.wording(), context.detail.quiet, context.engine()?);
     let endings = endings(engine, state, features)?;
     let listed = endings.stores.iter().filter(|_| !quiet).map(|&store| engine.stores.print(store, wording.notation));
     let mut stores: Vec<String> = listed.collect::<Decided<_>>()?;

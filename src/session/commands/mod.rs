@@ -15,11 +15,12 @@ use self::stepping::Advance;
 use self::walk::Action;
 use super::context::Context;
 use super::environment::settings::Setting;
-use super::environment::{Meaning, lint, resolve};
-use super::error::{Cause, Outcome};
+use super::environment::{Meaning, lint, resolve, sorts};
+use super::error::{Cause, Failure, Outcome};
 use super::files::{export, import, save};
 use super::report::Body;
 use super::workspace::Workspace;
+use crate::constraint::{Constraints, Undecided};
 use crate::support::text::{closest, listed};
 use crate::syntax::ast::{Declaration, Task, Word};
 use crate::syntax::error::did_you_mean;
@@ -29,6 +30,23 @@ pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
     for process in task.configurations().iter().filter_map(|configuration| configuration.process()) {
         context.warn_of(lint::warnings(process, &context.workspace.environment, false));
     }
+    let stores = task.configurations().iter().filter_map(|configuration| configuration.store());
+    context.warn_of(stores.chain(task.constraints()).filter_map(lint::narrow_scope).collect());
+    sorts::warning(task, &context.workspace.environment)
+        .into_iter()
+        .for_each(|message| context.warn(message, context.span));
+    let said = context.events.len();
+    match dispatch(context, task) {
+        Err(Failure::Undecided(Undecided::InfiniteLabels)) => {
+            context.events.truncate(said);
+            context.constraints = Constraints::General;
+            dispatch(context, task)
+        }
+        outcome => outcome,
+    }
+}
+
+fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
     let on_file = |done: Outcome<()>, path: &Word| done.map(|()| None).map_err(|failure| failure.or_at(path.span));
     let body = match task {
         Task::Show(name) => inspect::show(context, name.as_ref())?,
@@ -93,7 +111,11 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
             context.memory.clear();
         }
         Declaration::Set(name, value) => {
-            context.workspace.settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?
+            let (was_general, settings) = (context.workspace.settings.always_general, &mut context.workspace.settings);
+            settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
+            if settings.always_general != was_general {
+                environment.outdate("the constraint system has been changed");
+            }
         }
     }
     Ok(())

@@ -66,7 +66,7 @@ pub fn refine(context: &mut Context, query: Option<&Rc<Query>>) -> Outcome<Body>
     let body = with_round(context, &request, usize::MAX, |round, engine| {
         let listed = wording.rows > 0;
         Ok(Refine {
-            equivalence: round.system.equivalence(),
+            sense: round.system.sense(),
             state_count: round.system.lts().node_count(),
             block_count: round.history.block_count(round.number),
             rounds: round.number,
@@ -93,7 +93,7 @@ fn show_round(context: &mut Context, request: Request, round: usize) -> Outcome<
     let body = with_round(context, &request, round, |round, engine| {
         let changes = (wording.rows > 0).then(|| round.changes(engine, wording)).transpose()?;
         Ok(Step {
-            equivalence: round.system.equivalence(),
+            sense: round.system.sense(),
             round: round.number,
             state_count: round.system.lts().node_count(),
             block_count: round.history.block_count(round.number),
@@ -123,13 +123,16 @@ pub fn with_round<T>(
 ) -> Outcome<T> {
     let kept = context.memory.refined.take_if(|refined| Rc::ptr_eq(&refined.query, &request.query));
     let mut refined = match kept {
-        Some(refined) => refined,
+        Some(refined) => {
+            context.constraints = refined.system.sense().constraints.unwrap_or(context.constraints);
+            refined
+        }
         None => {
             let system = system(context, &request.query, true)?;
-            let assumes = assumption(context, &system);
+            let assumes = assumption(context, &system)?;
             Refined {
                 query: request.query.clone(),
-                refinement: system.first_partition(context.engine()),
+                refinement: system.first_partition(context.engine()?),
                 system,
                 assumes,
             }
@@ -138,7 +141,7 @@ pub fn with_round<T>(
     refined.refinement.run(refined.system.lts(), &context.budget, |history| history.last_round() >= number)?;
     let history = &refined.refinement.history;
     let number = number.min(history.last_round());
-    let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, context.engine())?;
+    let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, context.engine()?)?;
     context.memory.refined = Some(refined);
     Ok(seen)
 }

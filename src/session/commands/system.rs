@@ -10,23 +10,20 @@ use crate::semantics::{Engine, MoveSet};
 use crate::session::context::Context;
 use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Outcome};
-use crate::session::report::{Origin, Proviso, State, Transition};
+use crate::session::report::{Origin, Proviso, Sense, State, Transition};
 use crate::support::text::cut;
 use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
 
-/// What JSON and text call plain bisimilarity.
-pub const PLAIN_EQUIVALENCE: &str = "strong";
-
 pub enum System {
-    Configurations(Box<Closure>, Equivalence),
+    Configurations(Box<Closure>, Sense),
     Imported(Box<Reachable>),
 }
 
 /// What the labels that this command has met in building `system` take for granted.
-pub fn assumption(context: &mut Context, system: &System) -> Option<Proviso> {
-    let assumed = matches!(system, System::Configurations(..)) && context.engine().moves.assume_no_relations();
-    assumed.then_some(Proviso::UnpublishedStore)
+pub fn assumption(context: &mut Context, system: &System) -> Outcome<Option<Proviso>> {
+    let assumed = matches!(system, System::Configurations(..)) && context.engine()?.moves.assume_no_relations();
+    Ok(assumed.then_some(Proviso::UnpublishedStore))
 }
 
 /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
@@ -40,9 +37,9 @@ pub fn system(context: &mut Context, query: &Query, closed: bool) -> Outcome<Sys
     Ok(match context.subject(&query.configurations, query.equivalence)? {
         Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, &context.budget)?)),
         Subject::Configurations(states, _) => {
-            let mut closure = Box::new(Closure::new(context.engine(), &states, set, deriving)?);
-            closure.complete(context.engine())?;
-            System::Configurations(closure, query.equivalence)
+            let mut closure = Box::new(Closure::new(context.engine()?, &states, set, deriving)?);
+            closure.complete(context.engine()?)?;
+            System::Configurations(closure, Sense::new(query.equivalence, Some(context.constraints)))
         }
     })
 }
@@ -69,8 +66,8 @@ impl System {
         }
     }
 
-    pub fn equivalence(&self) -> &'static str {
-        if let System::Configurations(_, equivalence) = self { equivalence.word() } else { PLAIN_EQUIVALENCE }
+    pub fn sense(&self) -> Sense {
+        if let System::Configurations(_, sense) = self { *sense } else { Sense::new(Equivalence::Saturated, None) }
     }
 
     pub fn first_partition(&self, engine: &Engine) -> Refinement {

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::constraint::{Decided, StoreId, Undecided};
+use crate::constraint::{Constraints, Decided, StoreId, Undecided};
+use crate::evidence::Wording;
 use crate::semantics::{Engine, Move, MoveSet, StateId, order_moves};
 use crate::session::context::Context;
 use crate::session::error::{Cause, Failure, Outcome};
@@ -10,6 +11,8 @@ use crate::session::report::{self, Body, Choice, Excerpt, Stride};
 use crate::session::workspace::Request;
 use crate::support::text::cut;
 use crate::syntax::ast::{Constraint, Query};
+use crate::syntax::notation::Notation;
+use crate::syntax::parser;
 
 #[derive(Clone)]
 pub enum Action {
@@ -42,59 +45,82 @@ pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>) -> 
 
 fn show_walk(context: &mut Context, walk: Walk) -> Outcome<Body> {
     let (mut state, mut features) = context.configuration(&walk.request.query.configurations[0], "explore")?;
-    let (wording, refusal, engine) =
-        (context.wording(), context.workspace.settings.explain(Undecided::InfiniteLabels).reason, context.engine());
-    let mut path = Vec::new();
-    for action in &walk.actions {
+    let Wording { notation, rows, room } = context.wording();
+    let constraint = |engine: &Engine, store| engine.stores.print(store, notation).map(|text| cut(text, room));
+    let mut strides = Vec::new();
+    for (place, action) in walk.actions.iter().enumerate() {
         let (label, next) = match action {
             Action::Go(number) => {
-                let (moves, _) = numbered_moves(engine, state)?;
-                let step = moves
-                    .get(number.wrapping_sub(1))
-                    .ok_or(Cause::NoSuchMove { number: *number, moves: moves.len() })?;
-                (engine.label(state, step.cause)?, step.target)
+                let moves = numbered_moves(context, &mut state)?;
+                let none = Cause::NoSuchMove { number: *number, moves: moves.len() };
+                let step = moves.get(number.wrapping_sub(1)).ok_or(none)?;
+                (context.engine()?.label(state, step.cause)?, step.target)
             }
             Action::Add(constraint) => {
+                if !constraint.is_conjunctive() {
+                    generalise(context, &mut state)?;
+                }
+                let engine = context.engine()?;
                 features.relations |= constraint.has_relations();
                 engine.moves.expect_relations(features.relations);
                 let added = engine.constraint(constraint)?;
                 (added, engine.adding(state, added)?)
             }
         };
-        path.push((std::mem::replace(&mut state, next), label, matches!(action, Action::Add(_))));
+        if walk.actions.len() - place <= rows {
+            let (engine, added) = (context.engine()?, matches!(action, Action::Add(_)));
+            strides.push(Stride {
+                from: engine.print_state(state, notation, room)?,
+                label: constraint(engine, label)?,
+                added,
+            });
+        }
+        state = next;
     }
-    let (moves, whole) = numbered_moves(engine, state)?;
-    let labels =
-        moves.iter().take(wording.rows).map(|step| engine.label(state, step.cause)).collect::<Result<Vec<_>, _>>()?;
-
-    let constraint = |store| engine.stores.print(store, wording.notation).map(|text| cut(text, wording.room));
-    let process = |state| engine.print_process(engine.process(state), wording.notation, wording.room);
-    let choices = moves.iter().zip(labels).zip(1..).map(|((step, label), number)| {
-        let (process, store) = (process(step.target)?, constraint(engine.store(step.target))?);
-        Ok(Choice { number, label: constraint(label)?, process, store, reduction: label == StoreId::TRUE })
-    });
-    let strides = path[path.len().saturating_sub(wording.rows)..].iter().map(|&(from, label, added)| {
-        Ok(Stride { from: engine.print_state(from, wording.notation, wording.room)?, label: constraint(label)?, added })
-    });
-    let report = report::Walk {
-        process: process(state)?,
-        store: constraint(engine.store(state))?,
-        move_count: moves.len(),
-        path: (wording.rows > 0).then_some(Excerpt { items: strides.collect::<Decided<_>>()?, total: path.len() }),
-        moves: (wording.rows > 0).then_some(choices.collect::<Decided<_>>()?),
-        reductions_only: (!whole).then_some(refusal),
+    let (moves, engine) = (numbered_moves(context, &mut state)?, context.engine()?);
+    let describe = |engine: &Engine, state| {
+        Decided::Ok((
+            engine.print_process(engine.process(state), notation, room)?,
+            constraint(engine, engine.store(state))?,
+        ))
     };
+    let mut choices = Vec::new();
+    for (step, number) in moves.iter().take(rows).zip(1..) {
+        let (label, (process, store)) = (engine.label(state, step.cause)?, describe(engine, step.target)?);
+        choices.push(Choice {
+            number,
+            label: constraint(engine, label)?,
+            process,
+            store,
+            reduction: label == StoreId::TRUE,
+        });
+    }
+    let (process, store) = describe(engine, state)?;
+    let (path, listed) = (rows > 0).then_some((Excerpt { items: strides, total: walk.actions.len() }, choices)).unzip();
     context.workspace.walk = Some(walk);
-    Ok(Body::Walk(report))
+    Ok(Body::Walk(report::Walk { process, store, move_count: moves.len(), path, moves: listed }))
 }
 
-/// The moves in the order of their numbers, and whether they are all. Where labels are not finite, the reductions.
-fn numbered_moves(engine: &mut Engine, state: StateId) -> Decided<(Vec<Move>, bool)> {
+/// Goes on in the general system. The moves so far keep the numbers that they had when they were taken.
+fn generalise(context: &mut Context, state: &mut StateId) -> Outcome<()> {
+    if context.constraints != Constraints::General {
+        let text = context.engine()?.print_state(*state, Notation::Ascii, usize::MAX)?;
+        context.constraints = Constraints::General;
+        *state = context.configuration(&parser::configuration(&text)?, "explore")?.0;
+    }
+    Ok(())
+}
+
+/// The moves in the order of their numbers.
+fn numbered_moves(context: &mut Context, state: &mut StateId) -> Outcome<Vec<Move>> {
     let mut moves = Vec::new();
-    let whole = match engine.moves(state, MoveSet::Labelled, &mut moves) {
-        Err(Undecided::InfiniteLabels) => engine.moves(state, MoveSet::Reductions, &mut moves).map(|()| false)?,
-        result => result.map(|()| true)?,
-    };
-    order_moves(engine, state, &mut moves)?;
-    Ok((moves, whole))
+    match context.engine()?.moves(*state, MoveSet::Labelled, &mut moves) {
+        Err(Undecided::InfiniteLabels) => {
+            generalise(context, state)?;
+            return numbered_moves(context, state);
+        }
+        listed => listed?,
+    }
+    order_moves(context.engine()?, *state, &mut moves)?;
+    Ok(moves)
 }

@@ -8,7 +8,7 @@ use crate::program::Definitions;
 use crate::session::environment::Environment;
 use crate::support::deep;
 use crate::support::text::{closest, shown};
-use crate::syntax::ast::{Connective, Process, Rule, Shape, Stimulus, Word};
+use crate::syntax::ast::{Connective, Constraint, Process, Rule, Shape, Stimulus, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::habit;
 use crate::syntax::source::Span;
@@ -45,6 +45,7 @@ pub fn warnings(process: &Process, environment: &Environment, defining: bool) ->
         if let Shape::Exists(hiding) = shape {
             warnings.extend(hiding.names.iter().filter_map(|binder| subscript(binder, &hiding.body, environment)));
         }
+        warnings.extend(shape.constraint().and_then(narrow_scope));
         // Any other command is about to fail on it.
         if let Shape::Call(call) = shape
             && let Some(advice) = defining.then(|| habit(&call.name.text)).flatten()
@@ -58,9 +59,29 @@ pub fn warnings(process: &Process, environment: &Environment, defining: bool) ->
     warnings
 }
 
+/// For `exists u. c & d`, or any other operator, where `d` mentions `u` too.
+pub fn narrow_scope(constraint: &Constraint) -> Option<Warning> {
+    let operands = constraint.operands();
+    let first = operands.iter().position(|operand| matches!(operand, Constraint::Exists(_))).unwrap_or(operands.len());
+    let mut later = FxHashSet::default();
+    for operand in operands[first..].iter().rev() {
+        if let Constraint::Exists(hiding) = operand
+            && let Some(name) = hiding.0.iter().find(|name| later.contains(name))
+        {
+            let advice = format!("to hide it in both, write `exists {name}. (c & d)`");
+            return Some((
+                format!("`exists` takes only the next operand, so the later `{name}` is another one; {advice}"),
+                None,
+            ));
+        }
+        later.extend(operand.mentions().into_iter().map(|(name, _)| name));
+    }
+    operands.iter().find_map(narrow_scope)
+}
+
 /// A warning for a new rule about a name that something hides already.
 pub fn hidden_from(rule: &Rule, environment: &Environment) -> Option<String> {
-    let mut fresh = rule.names().filter(|name| !environment.is_in_a_rule(name));
+    let mut fresh = rule.mentions().map(|(name, _)| name).filter(|name| !environment.is_in_a_rule(name));
     let (name, hider) = fresh.find_map(|name| Some((name, environment.hider_of(name)?)))?;
     Some(format!("`{hider}` hides `{name}`, and {RULES_STAY_OUTSIDE}"))
 }

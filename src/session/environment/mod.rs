@@ -3,6 +3,7 @@
 pub mod lint;
 pub mod resolve;
 pub mod settings;
+pub mod sorts;
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -13,7 +14,7 @@ use smol_str::SmolStr;
 
 use crate::graph::imported::Imported;
 use crate::program::{Definitions, Slot};
-use crate::syntax::ast::{Configuration, Definition, Process, Query, Rule, Shape};
+use crate::syntax::ast::{Configuration, Constraint, Definition, Process, Query, Rule, Shape, Sort};
 use crate::syntax::source::Source;
 
 #[derive(Clone)]
@@ -25,13 +26,20 @@ pub enum Meaning {
 }
 
 impl Meaning {
-    fn visit_binders(&self, visit: &mut impl FnMut(&SmolStr)) {
-        let process = match self {
+    pub fn process(&self) -> Option<&Process> {
+        match self {
             Meaning::Procedure(definition) => Some(&definition.body),
             Meaning::Configuration(configuration) => configuration.process(),
             Meaning::System(..) => None,
-        };
-        if let Some(process) = process {
+        }
+    }
+
+    pub fn store(&self) -> Option<&Constraint> {
+        if let Meaning::Configuration(configuration) = self { configuration.store() } else { None }
+    }
+
+    fn visit_binders(&self, visit: &mut impl FnMut(&SmolStr)) {
+        if let Some(process) = self.process() {
             process.walk(&mut |shape| shape.binders().iter().for_each(|binder| visit(&binder.text)));
         }
     }
@@ -50,8 +58,9 @@ pub struct Environment {
     /// A name that is removed keeps its slot.
     entries: IndexMap<SmolStr, Option<Entry>, FxBuildHasher>,
     rules: IndexSet<Rule, FxBuildHasher>,
-    /// How many rules mention each name.
-    ruled: FxHashMap<SmolStr, usize>,
+    /// How often the rules mention each name, as a variable and as a token, and how many are not between tokens.
+    ruled: FxHashMap<SmolStr, [usize; 2]>,
+    general_rules: usize,
     /// For each name, the entries that have hidden it, now or before a redefinition.
     hiders: FxHashMap<SmolStr, Vec<SmolStr>>,
     /// Counts changes, so that work in progress can tell whether one concerns it.
@@ -88,7 +97,21 @@ impl Environment {
     }
 
     pub fn is_in_a_rule(&self, name: &str) -> bool {
-        self.ruled.get(name).is_some_and(|&rules| rules > 0)
+        self.ruled.get(name).is_some_and(|&uses| uses != [0, 0])
+    }
+
+    pub fn is_in_a_rule_as(&self, name: &str, sort: Sort) -> bool {
+        self.ruled.get(name).is_some_and(|uses| uses[sort as usize] > 0)
+    }
+
+    pub fn has_general_rules(&self) -> bool {
+        self.general_rules > 0
+    }
+
+    /// Ends all work in progress, for a reason in words.
+    pub fn outdate(&mut self, change: &'static str) {
+        self.revision += 1;
+        self.rules_change = (self.revision, change);
     }
 
     /// An entry in which an `exists` binds `name`.
@@ -121,9 +144,10 @@ impl Environment {
     pub fn add_rule(&mut self, rule: Rule) -> bool {
         let (place, new) = self.rules.insert_full(rule);
         if new {
-            self.rules[place].names().for_each(|name| *self.ruled.entry(name.clone()).or_default() += 1);
-            self.revision += 1;
-            self.rules_change = (self.revision, "a rule has been added");
+            let rule = &self.rules[place];
+            rule.mentions().for_each(|(name, sort)| self.ruled.entry(name.clone()).or_default()[sort as usize] += 1);
+            self.general_rules += usize::from(!rule.is_between_tokens());
+            self.outdate("a rule has been added");
         }
         new
     }
@@ -132,12 +156,10 @@ impl Environment {
     pub fn remove_rule(&mut self, rule: &Rule) -> bool {
         let (gone, kept): (IndexSet<_, _>, _) = self.rules.drain(..).partition(|other| other.is_like(rule));
         self.rules = kept;
-        for name in gone.iter().flat_map(Rule::names) {
-            self.ruled.entry(name.clone()).and_modify(|rules| *rules -= 1);
-        }
-        if !gone.is_empty() {
-            self.revision += 1;
-            self.rules_change = (self.revision, "a rule has been removed");
+        for rule in &gone {
+            rule.mentions().for_each(|(name, sort)| self.ruled.entry(name.clone()).or_default()[sort as usize] -= 1);
+            self.general_rules -= usize::from(!rule.is_between_tokens());
+            self.outdate("a rule has been removed");
         }
         !gone.is_empty()
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::graph::imported::Start;
-use crate::program::{Features, LinkError, Site};
+use crate::program::{Features, LinkError, Linked, Root, Site};
 use crate::semantics::{Engine, StateId};
 use crate::session::environment::{Entry, Environment, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
@@ -23,34 +23,48 @@ enum Resolved<'a> {
     Imported(Start),
 }
 
-pub fn subject(
-    environment: &Environment,
-    engine: &mut Engine,
-    configurations: &[Configuration],
+pub enum Resolution<'a> {
+    Written(Written<'a>),
+    Imported(Vec<Start>),
+}
+
+/// The text of some configurations, and for each the `conf` that it stands in, if any.
+pub struct Written<'a> {
+    pub roots: Vec<Root<'a>>,
+    confs: Vec<Option<&'a Word>>,
+}
+
+pub fn resolve<'a>(
+    environment: &'a Environment,
+    configurations: &'a [Configuration],
     equivalence: Equivalence,
-) -> Outcome<Subject> {
-    let (mut pairs, mut starts) = (Vec::new(), Vec::new());
+) -> Outcome<Resolution<'a>> {
+    let (mut written, mut starts) = (Written { roots: Vec::new(), confs: Vec::new() }, Vec::new());
     for configuration in configurations {
         match follow(environment, configuration)? {
-            Resolved::Pair(process, store, conf) => pairs.push((process, store, conf)),
+            Resolved::Pair(process, store, conf) => {
+                written.roots.push((process, store.unwrap_or(const { &Constraint::TRUE })));
+                written.confs.push(conf);
+            }
             Resolved::Imported(start) => starts.push(start),
         }
     }
-    if !starts.is_empty() {
-        return match equivalence {
-            _ if !pairs.is_empty() => Err(Cause::MixedSystems.into()),
-            Equivalence::Barbed | Equivalence::Weak => {
-                Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
-            }
-            Equivalence::Saturated | Equivalence::Syntactic => Ok(Subject::Imported(starts)),
-        };
+    match equivalence {
+        _ if starts.is_empty() => Ok(Resolution::Written(written)),
+        _ if !written.roots.is_empty() => Err(Cause::MixedSystems.into()),
+        Equivalence::Barbed | Equivalence::Weak => {
+            Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
+        }
+        Equivalence::Saturated | Equivalence::Syntactic => Ok(Resolution::Imported(starts)),
     }
-    let top = Constraint::default();
-    let roots: Vec<_> = pairs.iter().map(|&(process, store, _)| (process, store.unwrap_or(&top))).collect();
-    let conf_of = |callee: &Word| pairs.iter().find(|pair| has_call(pair.0, callee)).and_then(|pair| pair.2);
-    let linked = engine.program.link(&mut engine.stores, &roots, environment);
-    let linked = linked.map_err(|error| link_failure(environment, error, conf_of))?;
-    Ok(Subject::Configurations(engine.start(&roots, &linked)?, linked.features))
+}
+
+impl Written<'_> {
+    pub fn link(&self, environment: &Environment, engine: &mut Engine) -> Outcome<Linked> {
+        let conf_of = |callee: &Word| self.confs[self.roots.iter().position(|root| has_call(root.0, callee))?];
+        let linked = engine.program.link(&mut engine.stores, &self.roots, environment);
+        linked.map_err(|error| link_failure(environment, error, conf_of))
+    }
 }
 
 pub fn undefined(environment: &Environment, name: &Word) -> Failure {

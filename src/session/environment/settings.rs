@@ -20,10 +20,12 @@ pub enum Setting {
     MaxMemory,
     Rows,
     Notation,
+    Constraints,
 }
 
 impl Setting {
-    pub const ALL: [Setting; 5] = [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation];
+    pub const ALL: [Setting; 6] =
+        [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation, Self::Constraints];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -32,6 +34,7 @@ impl Setting {
             Self::MaxMemory => "max-memory",
             Self::Rows => "rows",
             Self::Notation => "notation",
+            Self::Constraints => "constraints",
         }
     }
 
@@ -46,6 +49,16 @@ impl Setting {
             Self::MaxMemory => "a whole number of megabytes, or `none`",
             Self::Rows => "a whole number, or `all`",
             Self::Notation => "`ascii` or `unicode`",
+            Self::Constraints => "`auto` or `general`",
+        }
+    }
+
+    /// The values of a setting that takes a word, the default first.
+    pub fn words(self) -> &'static [&'static str] {
+        match self {
+            Self::MaxStates | Self::MaxSeconds | Self::MaxMemory | Self::Rows => &[],
+            Self::Notation => &["ascii", "unicode"],
+            Self::Constraints => &["auto", "general"],
         }
     }
 }
@@ -55,11 +68,12 @@ pub struct Settings {
     pub limits: Limits,
     pub rows: Option<usize>,
     pub notation: Notation,
+    pub always_general: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { limits: Limits::default(), rows: Some(50), notation: Notation::Ascii }
+        Self { limits: Limits::default(), rows: Some(50), notation: Notation::Ascii, always_general: false }
     }
 }
 
@@ -85,9 +99,9 @@ impl Settings {
             }
             Setting::MaxMemory => self.limits.megabytes = count()?,
             Setting::Rows => self.rows = count()?,
-            Setting::Notation if text == "ascii" => self.notation = Notation::Ascii,
-            Setting::Notation if text == "unicode" => self.notation = Notation::Unicode,
-            Setting::Notation => return Err(bad()),
+            Setting::Notation | Setting::Constraints if !setting.words().contains(&text.as_str()) => return Err(bad()),
+            Setting::Notation => self.notation = if text == "ascii" { Notation::Ascii } else { Notation::Unicode },
+            Setting::Constraints => self.always_general = text == "general",
         }
         Ok(())
     }
@@ -98,7 +112,8 @@ impl Settings {
             Setting::MaxSeconds => self.limits.time.map_or("none".to_owned(), |time| time.as_secs_f64().to_string()),
             Setting::MaxMemory => self.limits.megabytes.map_or("none".to_owned(), |limit| limit.to_string()),
             Setting::Rows => self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
-            Setting::Notation => if self.notation == Notation::Ascii { "ascii" } else { "unicode" }.to_owned(),
+            Setting::Notation => setting.words()[self.notation as usize].to_owned(),
+            Setting::Constraints => setting.words()[usize::from(self.always_general)].to_owned(),
         }
     }
 
@@ -115,18 +130,14 @@ impl Settings {
             Undecided::Halt(Halt::Memory) => return limit(Setting::MaxMemory, " MB"),
             Undecided::Halt(Halt::Interrupted) => "interrupted".to_owned(),
             Undecided::Halt(Halt::Edges) => format!("there are more than {} transitions", grouped(u32::MAX as usize)),
-            Undecided::LargeNumber => format!("a bound in a store grew too large, beyond {}", grouped(MAX_SUM as usize)),
+            Undecided::LargeNumber => {
+                format!("a number grew too large; those in a store go up to {}", grouped(MAX_SUM as usize))
+            }
             Undecided::RelatedVariables => {
                 format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
             }
             Undecided::Copies => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
-            Undecided::InfiniteLabels => "a local store says something of visible variables that is not published yet, and in a \
-                program with relations that gives infinitely many labels; `run`, `sat` and `by barbed` still work, and so does \
-                adding it to the store"
-                .to_owned(),
-            Undecided::WeakWithRelations => "weak bisimilarity cannot be decided exactly for a program that has relations between \
-                variables together with `+` or `exists`: its minimal labels are not finite"
-                .to_owned(),
+            Undecided::InfiniteLabels => "the conjunctive system has no finite labels here".to_owned(),
         };
         Stop { reason, limit: None }
     }

@@ -85,11 +85,11 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, format: Opt
     match *figure {
         Figure::Lts | Figure::Closure => {
             let system = system(context, &request.query, *figure == Figure::Closure)?;
-            Ok(build(View { system: &system, quotient: None }, None, context.engine())?)
+            Ok(build(View { system: &system, quotient: None }, None, context.engine()?)?)
         }
         Figure::Quotient => {
             let (system, quotient) = quotient(context, &request.query)?;
-            Ok(build(View { system: &system, quotient: Some(&quotient) }, None, context.engine())?)
+            Ok(build(View { system: &system, quotient: Some(&quotient) }, None, context.engine()?)?)
         }
         Figure::Partition { round } => with_round(context, request, round, |round, engine| {
             build(View { system: round.system, quotient: None }, Some(round), engine)

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use crate::constraint::Constraints;
 use crate::session::context::{Context, Event};
 use crate::session::environment::Meaning;
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
 use crate::support::text::count;
-use crate::syntax::ast::Word;
+use crate::syntax::ast::{Constraint, Word};
 use crate::syntax::notation::{Notation, quoted};
 use crate::syntax::print::{Printer, as_typed};
 
-const FORMAT: u32 = 1;
+/// The newest. Format 1 has only the conjunctive syntax, and is still written where that is enough.
+const FORMAT: u32 = 2;
 const OPENING: &str = "# Saved by ccpsh, format ";
 
 fn header(version: u32, body: &str) -> String {
@@ -39,6 +41,14 @@ fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
     }
 }
 
+fn fits_format_1(meaning: &Meaning) -> bool {
+    let mut fits = meaning.store().is_none_or(Constraint::is_conjunctive);
+    if let Some(process) = meaning.process() {
+        process.walk(&mut |shape| fits &= shape.constraint().is_none_or(Constraint::is_conjunctive));
+    }
+    fits
+}
+
 /// The command that makes an entry. An import from inside `folder` gets a relative path, so the two can move together.
 pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Option<&Path>) -> String {
     match meaning {
@@ -64,9 +74,12 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
     let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
     let folder = files::folder_of(&files::identity(&target));
     let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));
-    let body: String =
-        environment.rules().map(|rule| printer.rule(rule)).chain(entries).map(|line| line + "\n").collect();
-    files::write(&target, |out| write!(out, "{}{body}", header(FORMAT, &body)))?;
+    let setting = context.workspace.settings.always_general.then(|| "set constraints general".to_owned());
+    let lines = setting.into_iter().chain(environment.rules().map(|rule| printer.rule(rule))).chain(entries);
+    let body: String = lines.map(|line| line + "\n").collect();
+    let is_first = context.workspace.least_constraints() == Constraints::Conjunctive
+        && environment.entries().all(|(_, meaning)| fits_format_1(meaning));
+    files::write(&target, |out| write!(out, "{}{body}", header(if is_first { 1 } else { FORMAT }, &body)))?;
     let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
     context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
     Ok(())

@@ -1,0 +1,211 @@
+//! The general system, the paper's Example 1 as far as it can be decided: the sets of assignments that linear
+//! arithmetic on the natural numbers defines. Tokens are propositions, and rules are axioms.
+
+mod bounds;
+mod elimination;
+mod formula;
+mod labels;
+mod lattice;
+mod linear;
+mod omega;
+mod parts;
+mod print;
+mod read;
+mod simplify;
+mod solver;
+#[cfg(test)]
+pub mod tests;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use self::formula::Formula;
+use self::lattice::Lattice;
+use self::linear::Variable;
+use self::parts::{PartId, PartList};
+use self::print::Printer;
+use super::system::{Causes, ConstraintSystem, Spelling};
+use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use crate::support::Fallible;
+use crate::support::budget::Budget;
+use crate::support::text::natural_order;
+use crate::syntax::ast;
+use crate::syntax::notation::Notation;
+
+/// The lattice, and the answers that are asked for again and again.
+pub struct General {
+    lattice: Lattice,
+    readable: RefCell<FxHashMap<StoreId, Formula>>,
+    guards: FxHashMap<(StoreId, Guard), StoreId>,
+    labels: FxHashMap<(StoreId, StoreId), StoreId>,
+    /// What is left of a part once some of its variables are hidden for good.
+    projections: FxHashMap<(PartId, Vec<Variable>), PartList>,
+}
+
+impl General {
+    /// `None` if the rules contradict each other.
+    pub fn new<'a>(
+        rules: impl IntoIterator<Item = &'a ast::Rule>,
+        names: &mut Names,
+        budget: Rc<Budget>,
+    ) -> Decided<Option<Self>> {
+        let mut read = |side| read::formula(side, &mut |spelling| names.intern(spelling), &budget);
+        let mut axioms = Vec::new();
+        for rule in rules {
+            axioms.push(Formula::any([read(&rule.premise)?.negated()?, read(&rule.conclusion)?]));
+        }
+        let (readable, guards, labels, projections) = Default::default();
+        Ok(Lattice::new(&Formula::all(axioms), budget)?.map(|lattice| Self {
+            lattice,
+            readable,
+            guards,
+            labels,
+            projections,
+        }))
+    }
+
+    fn readable(&self, store: StoreId) -> Decided<Formula> {
+        if let Some(known) = self.readable.borrow().get(&store) {
+            return Ok(known.clone());
+        }
+        let formula = labels::readable(&self.lattice, self.lattice.list(store))?;
+        self.readable.borrow_mut().insert(store, formula.clone());
+        Ok(formula)
+    }
+
+    fn projection(&mut self, id: PartId, gone: Vec<Variable>) -> Decided<&PartList> {
+        let key = (id, gone);
+        if !self.projections.contains_key(&key) {
+            let Lattice { parts, budget, .. } = &mut self.lattice;
+            let rest =
+                elimination::exists(&|variable| key.1.binary_search(&variable).is_ok(), parts.formula(id), budget)?;
+            // Only new alternatives can make a formula longer than it need be.
+            let has_cases = rest.conjuncts().iter().any(|conjunct| conjunct.as_atom().is_none());
+            let rest = if has_cases { simplify::shortest(&rest, &[], budget)? } else { rest };
+            let own = parts.split(&rest, budget)?.expect("what has a model has one for fewer variables");
+            self.projections.insert(key.clone(), own);
+        }
+        Ok(&self.projections[&key])
+    }
+
+    fn marks_of(&self, id: PartId) -> impl Iterator<Item = Mark> {
+        let part = self.lattice.parts.get(id);
+        part.model.iter().map(|&(variable, value)| (variable.name, part.is_value.then_some(value as i64)))
+    }
+}
+
+impl ConstraintSystem for General {
+    fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId> {
+        self.lattice.meaning(read::formula(constraint, name, &self.lattice.budget)?)
+    }
+
+    fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool> {
+        let lacks = |&id: &PartId| self.lattice.entails_part(store, id).map(|entails| !entails);
+        self.lattice.list(wanted).iter().try_any(lacks).map(|lacks| !lacks)
+    }
+
+    fn join(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+        self.lattice.both(left, right)
+    }
+
+    fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
+        let image = |variable: Variable| {
+            Some(Variable { name: variable.name.hidden_index().map_or(Some(variable.name), image)?, ..variable })
+        };
+        let mut list = PartList::new();
+        for id in self.lattice.list(store).to_vec() {
+            let part = self.lattice.parts.get(id);
+            let gone: Vec<Variable> = part.variables().filter(|&variable| image(variable).is_none()).collect();
+            match gone.len() {
+                0 => list.push(id),
+                count if count < part.model.len() => list.extend_from_slice(self.projection(id, gone)?),
+                _ => {}
+            }
+        }
+        for id in &mut list {
+            if self.lattice.parts.get(*id).variables().any(|variable| image(variable) != Some(variable)) {
+                self.lattice.budget.spend(self.lattice.parts.formula(*id).size())?;
+                *id = self.lattice.parts.renamed(*id, &|variable| image(variable).unwrap_or(variable))?;
+            }
+        }
+        self.lattice.store(list)
+    }
+
+    fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
+        self.lattice.list(store).iter().flat_map(|&id| self.marks_of(id)).for_each(|(name, _)| visit(name));
+    }
+
+    fn print(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
+        let formula = self.readable(store)?;
+        self.lattice.budget.charge(formula.size());
+        Ok(Printer { notation, spell }.formula(&formula))
+    }
+
+    fn causes(&mut self, store: StoreId, guard: Guard, _: bool, _: &Names) -> Decided<Causes> {
+        let visible = match self.guards.get(&(store, guard)) {
+            Some(&known) => known,
+            None => labels::visible_guard(&mut self.lattice, store, guard)?,
+        };
+        self.guards.insert((store, guard), visible);
+        Ok(Causes { list: vec![visible], complete: true })
+    }
+
+    fn label(&mut self, store: StoreId, cause: StoreId, _: &Names) -> Decided<StoreId> {
+        let label = match self.labels.get(&(store, cause)) {
+            Some(&known) => known,
+            None => labels::shown(&mut self.lattice, store, cause)?,
+        };
+        self.labels.insert((store, cause), label);
+        Ok(label)
+    }
+
+    fn weakest_label(&mut self, store: StoreId, label: StoreId, other: StoreId) -> Decided<StoreId> {
+        labels::weakest(&mut self.lattice, store, label, other)
+    }
+
+    fn has_unique_labels(&self) -> bool {
+        true
+    }
+
+    fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
+        let lattice = &self.lattice;
+        let is_own = |variable: Variable| variable.name.hidden_index().is_some_and(|index| index < binders);
+        let stays = |&id: &PartId| {
+            Decided::Ok(lattice.parts.get(id).variables().any(is_own) || !lattice.entails_part(known, id)?)
+        };
+        let kept = lattice.list(local).iter().copied().try_filter(stays)?;
+        if kept.iter().all(|&id| lattice.rules_on(lattice.parts.get(id).variables()).is_empty()) {
+            return self.lattice.store(kept.into());
+        }
+        self.lattice.meaning(Formula::all(lattice.parts.conjuncts(&kept)))
+    }
+
+    /// The first conjunct, as the store prints, that `other` lacks.
+    fn barb_beyond(&mut self, store: StoreId, other: StoreId, names: &Names) -> Decided<StoreId> {
+        let lacking = labels::readable(&self.lattice, &self.lattice.lacking(other, store)?)?;
+        let printer = Printer { notation: Notation::Ascii, spell: &|name| names.spelling(name) };
+        let mut conjuncts: Vec<_> =
+            lacking.conjuncts().iter().map(|own| (own.size(), printer.formula(own), own)).collect();
+        conjuncts.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| natural_order(&a.1, &b.1)));
+        for (_, _, conjunct) in conjuncts {
+            let barb = self.lattice.meaning(conjunct.clone())?;
+            if !self.entails(other, barb)? {
+                return Ok(barb);
+            }
+        }
+        Ok(store)
+    }
+
+    fn marks(&self, base: StoreId, store: StoreId, marks: &mut Vec<Mark>) {
+        let own = self.lattice.beyond(store, base).flat_map(|id| self.marks_of(id));
+        marks.extend(own.flat_map(|(name, value)| [(name, value), (name, None)]));
+    }
+
+    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+        self.lattice.lacking(base, wanted)?.into_iter().for_each(|id| visit(&self.marks_of(id).collect::<Vec<_>>()));
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! A typed constraint as a formula without quantifiers.
+
+use smol_str::SmolStr;
+
+use super::elimination::exists;
+use super::formula::{Formula, Relation};
+use super::linear::{Linear, Variable};
+use super::simplify::shortest;
+use crate::constraint::{Decided, Name};
+use crate::support::budget::Budget;
+use crate::support::deep;
+use crate::syntax::ast::{Constraint, Factor, Sort, Sum};
+use crate::syntax::token::Comparison;
+
+pub fn formula(constraint: &Constraint, name: &mut dyn FnMut(&SmolStr) -> Name, budget: &Budget) -> Decided<Formula> {
+    Reader { name, bound: Vec::new(), budget }.formula(constraint)
+}
+
+struct Reader<'a> {
+    name: &'a mut dyn FnMut(&SmolStr) -> Name,
+    /// The names that an `exists` around the place binds, outermost first.
+    bound: Vec<&'a SmolStr>,
+    budget: &'a Budget,
+}
+
+impl<'a> Reader<'a> {
+    fn variable(&mut self, spelling: &SmolStr, sort: Sort) -> Variable {
+        let place = self.bound.iter().rposition(|&bound| bound == spelling);
+        place.map_or_else(|| Variable { name: (self.name)(spelling), sort }, |place| Variable::scratch(place, sort))
+    }
+
+    fn formula(&mut self, constraint: &'a Constraint) -> Decided<Formula> {
+        self.budget.spend(1)?;
+        let outer = self.bound.len();
+        if let Constraint::Exists(hiding) = constraint {
+            self.bound.extend(&hiding.0);
+        }
+        let operands = constraint.operands().iter().map(|operand| deep(|| self.formula(operand)));
+        let operands = operands.collect::<Decided<Vec<_>>>()?;
+        self.bound.truncate(outer);
+        match constraint {
+            Constraint::Token(token) => Formula::equation(self.variable(token, Sort::Token), 1),
+            Constraint::Not(_) => operands[0].negated(),
+            Constraint::And(_) => Ok(Formula::all(operands)),
+            Constraint::Or(_) => Ok(Formula::any(operands)),
+            Constraint::Implies(_) => Ok(Formula::any([operands[0].negated()?, operands[1].clone()])),
+            Constraint::Exists(hiding) => {
+                let [last, first] =
+                    [outer + hiding.0.len() - 1, outer].map(|place| Variable::scratch(place, Sort::Token).name);
+                let without = exists(&|variable| (last..=first).contains(&variable.name), &operands[0], self.budget)?;
+                shortest(&without, &[], self.budget)
+            }
+            Constraint::Compare(compared) => {
+                let excess = Linear::combination([(&self.term(&compared.0)?, 1), (&self.term(&compared.2)?, -1)])?;
+                match compared.1 {
+                    Comparison::Less => Formula::atom(excess.offset(1), Relation::AtMost),
+                    Comparison::AtMost => Formula::atom(excess, Relation::AtMost),
+                    Comparison::AtLeast => Formula::atom(excess.negated(), Relation::AtMost),
+                    Comparison::Greater => Formula::atom(excess.negated().offset(1), Relation::AtMost),
+                    Comparison::Equal => Formula::atom(excess, Relation::Equal),
+                    Comparison::Unequal => Formula::atom(excess, Relation::Unequal),
+                }
+            }
+        }
+    }
+
+    fn term(&mut self, sum: &Sum) -> Decided<Linear> {
+        let mut summands = vec![(Linear::number(sum.constant.into()), 1)];
+        for (coefficient, factor) in &sum.summands {
+            let factor = match factor {
+                Factor::Variable(name) => Linear::variable(self.variable(name, Sort::Variable)),
+                Factor::Remainder(inner, modulus) => deep(|| self.term(inner))?.remainder((*modulus).into())?,
+            };
+            summands.push((factor, (*coefficient).into()));
+        }
+        Linear::combination(summands.iter().map(|(factor, coefficient)| (factor, *coefficient)))
+    }
+}
