@@ -35,7 +35,7 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
             match statement.command {
                 Command::Declare(Declaration::Reset) => (rules, definitions) = (Vec::new(), Vec::new()),
                 Command::Declare(Declaration::Rule(rule)) => rules.push(rule),
-                Command::Declare(Declaration::Def(definition)) => definitions.push(Rc::new(definition)),
+                Command::Declare(Declaration::Def(definition)) => definitions.push(definition),
                 Command::Do(Task::Assert { query, equivalent }) if query.equivalence == equivalence => {
                     let top = Constraint::TRUE;
                     let roots = [0, 1].map(|side| &query.configurations[side]);
@@ -63,7 +63,9 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
 
 fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) -> Decided<T>) -> T {
     // A search of the solver starts again in each turn, so turns must outgrow it in the end.
-    std::iter::successors(Some(1), |work| Some(work + 1 + work / 64)).find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap()).unwrap()
+    std::iter::successors(Some(1), |work| Some(work + 1 + work / 64))
+        .find_map(|work| engine.budget().clone().turn(work, || method(engine)).unwrap())
+        .unwrap()
 }
 
 #[test]

@@ -43,6 +43,9 @@ impl Features {
     }
 
     pub fn of_constraint(constraint: &Constraint) -> Self {
+        if constraint.is_true() {
+            return Self::default();
+        }
         let (relations, general) = (constraint.has_relations(), !constraint.is_conjunctive());
         let mut features = Self { relations, general, ..Self::default() };
         for (_, sort) in constraint.mentions() {

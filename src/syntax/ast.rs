@@ -15,6 +15,8 @@ pub const MAX_NUMBER: i64 = 1_000_000_000;
 pub const MAX_SUM: i64 = 1000 * MAX_NUMBER;
 /// How deep the operators of a process may nest.
 pub const MAX_DEPTH: u32 = 10_000;
+/// A depth that any stack has room for.
+const SHALLOW: u32 = 32;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Word {
@@ -101,14 +103,14 @@ impl Process {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Shape)) {
         visit(&self.shape);
         for operand in self.shape.operands() {
-            deep(|| operand.walk(visit));
+            if operand.depth < SHALLOW { operand.walk(visit) } else { deep(|| operand.walk(visit)) }
         }
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if self.depth > 32 {
+        if self.depth > SHALLOW {
             deep(|| self.shape = Shape::Nil);
         }
     }
@@ -234,8 +236,8 @@ pub enum Command {
 /// A command that changes the environment or a setting, and works nothing out.
 #[derive(Debug)]
 pub enum Declaration {
-    Def(Definition),
-    Conf(Word, Configuration),
+    Def(Rc<Definition>),
+    Conf(Word, Rc<Configuration>),
     Rule(Rule),
     Undef(Word),
     UndefRule(Rule),
@@ -255,9 +257,9 @@ pub enum Task {
     Check(Rc<Query>),
     Assert { query: Rc<Query>, equivalent: bool },
     Why(Option<Rc<Query>>),
-    Sat(Configuration, Vec<Connective>),
+    Sat(Box<Configuration>, Vec<Connective>),
     Minimize(Rc<Query>),
-    Run(Configuration),
+    Run(Box<Configuration>),
     Explore(Rc<Query>),
     Go(usize),
     GoBack(usize),
@@ -285,7 +287,7 @@ impl Task {
     pub fn configurations(&self) -> &[Configuration] {
         use Task::*;
         match self {
-            Sat(one, _) | Run(one) => std::slice::from_ref(one),
+            Sat(one, _) | Run(one) => std::slice::from_ref(&**one),
             Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) | Explore(query) => {
                 &query.configurations
             }

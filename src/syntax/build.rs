@@ -25,11 +25,6 @@ pub fn process(shape: Shape, span: Span) -> Built<Process> {
     if depth > MAX_DEPTH { refuse(Fault::TooDeep, span) } else { Ok(process) }
 }
 
-/// Operands around an infix operator, or the only one.
-pub fn infix(mut operands: Vec<Process>, shape: fn(Vec<Process>) -> Shape, span: Span) -> Built<Process> {
-    if operands.len() == 1 { Ok(operands.remove(0)) } else { process(shape(operands), span) }
-}
-
 pub fn distinct(names: Vec<Word>) -> Built<Vec<Word>> {
     check_distinct(names.iter())?;
     Ok(names)

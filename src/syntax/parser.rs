@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
 /// A configuration that the shell has printed.
 pub fn configuration(text: &str) -> Result<Configuration, SyntaxError> {
     match Parser::new(&format!("run {text}")).next_statement()?.map(|statement| statement.command) {
-        Some(Command::Do(Task::Run(configuration))) => Ok(configuration),
+        Some(Command::Do(Task::Run(configuration))) => Ok(*configuration),
         _ => unreachable!("a command that starts with `run` is one"),
     }
 }

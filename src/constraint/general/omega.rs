@@ -136,6 +136,11 @@ impl Omega<'_> {
             self.solve(Vec::new(), rest)
         };
         let kept = if is_exact { Vec::new() } else { rest.clone() };
+        // Inexact shadows multiply quickly, where a narrow band, as every remainder has, takes few cases.
+        let pairs = (sides[0].len() * sides[1].len()) as Integer;
+        if let Some(band) = band.clone().filter(|(width, _)| !is_exact && *width < pairs) {
+            return self.try_bands(vec![band], [kept, own].concat());
+        }
         if let Some(mut model) = shadow(rest, true)? {
             model.remove(&variable);
             let [lows, highs] = sides.each_ref().map(|side| {
@@ -156,12 +161,14 @@ impl Omega<'_> {
             sides[side].iter().map(|&(term, a)| (a - 1 + (-a).div_euclid(most), term.clone())).collect()
         };
         let cases = |bands: &Vec<Band>| bands.iter().fold(0, |sum: Integer, (width, _)| sum.saturating_add(width + 1));
-        let whole = [kept, own.clone()].concat();
-        for (width, term) in
-            [near(0), near(1)].into_iter().chain(band.map(|band| vec![band])).min_by_key(cases).unwrap_or_default()
-        {
+        let fewest = [near(0), near(1)].into_iter().chain(band.map(|band| vec![band])).min_by_key(cases);
+        self.try_bands(fewest.unwrap_or_default(), [kept, own].concat())
+    }
+
+    fn try_bands(&self, bands: Vec<Band>, inequalities: Vec<Linear>) -> Decided<Option<Model>> {
+        for (width, term) in bands {
             for distance in 0..=width {
-                if let Some(model) = self.solve(vec![term.clone().offset(distance)], whole.clone())? {
+                if let Some(model) = self.solve(vec![term.clone().offset(distance)], inequalities.clone())? {
                     return Ok(Some(model));
                 }
             }

@@ -108,7 +108,7 @@ pub fn minimize(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
 pub fn quotient(context: &mut Context, query: &Query) -> Outcome<(System, Quotient)> {
     let system = system(context, query, true)?;
     let mut refinement = system.first_partition(context.engine()?);
-    refinement.run(system.lts(), &context.budget, |_| false)?;
+    refinement.run(system.lts(), context.budget, |_| false)?;
     let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
     Ok((system, quotient))
 }

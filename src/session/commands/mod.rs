@@ -9,8 +9,6 @@ pub mod stepping;
 pub mod system;
 pub mod walk;
 
-use std::rc::Rc;
-
 use self::stepping::Advance;
 use self::walk::Action;
 use super::context::Context;
@@ -82,12 +80,12 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
     match declaration {
         Declaration::Def(definition) => {
             context.warn_of(lint::warnings(&definition.body, &context.workspace.environment, true));
-            context.define(&definition.name.clone(), Meaning::Procedure(Rc::new(definition)));
+            context.define(&definition.name.clone(), Meaning::Procedure(definition));
         }
         Declaration::Conf(name, configuration) => {
             let warnings = configuration.process().map(|process| lint::warnings(process, environment, false));
             context.warn_of(warnings.unwrap_or_default());
-            context.define(&name, Meaning::Configuration(Rc::new(configuration)));
+            context.define(&name, Meaning::Configuration(configuration));
         }
         // Every store is closed under the rules, so a change of them makes all of them anew.
         Declaration::Rule(rule) => {

@@ -138,7 +138,7 @@ pub fn with_round<T>(
             }
         }
     };
-    refined.refinement.run(refined.system.lts(), &context.budget, |history| history.last_round() >= number)?;
+    refined.refinement.run(refined.system.lts(), context.budget, |history| history.last_round() >= number)?;
     let history = &refined.refinement.history;
     let number = number.min(history.last_round());
     let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, context.engine()?)?;

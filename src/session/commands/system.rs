@@ -35,7 +35,7 @@ pub fn system(context: &mut Context, query: &Query, closed: bool) -> Outcome<Sys
         Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
     };
     Ok(match context.subject(&query.configurations, query.equivalence)? {
-        Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, &context.budget)?)),
+        Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, context.budget)?)),
         Subject::Configurations(states, _) => {
             let mut closure = Box::new(Closure::new(context.engine()?, &states, set, deriving)?);
             closure.complete(context.engine()?)?;

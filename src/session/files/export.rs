@@ -50,7 +50,7 @@ pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
     let content = content(context, &shown, format).map_err(Failure::at_command)?;
     let (states, transitions) = match &content {
         Content::Picture(picture, format) => {
-            let text = picture::draw(picture, *format, &context.budget).map_err(|error| match error {
+            let text = picture::draw(picture, *format, context.budget).map_err(|error| match error {
                 picture::PictureError::Halted(halt) => Failure::from(halt),
                 error => Cause::from(error).into(),
             })?;

@@ -14,7 +14,7 @@ use crate::syntax::source::{Place, Span};
 
 pub fn import(context: &mut Context, name: &Word, path: &Word) -> Outcome<()> {
     let path = files::locate(&path.text, &context.source.folder);
-    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, &context.budget));
+    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, context.budget));
     let place = |Line { number, text }| {
         Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
     };
