@@ -99,6 +99,17 @@ def votes(n):
                      lambda i: f"Dither(y_{i}, y_{i})")
 
 
+def shops(n, chained=False):
+    """n shops with a hidden step and a choice each: S; T, their specifications; U, where one never refunds."""
+    yield "def Shop(o, s, r) = exists h. (ask(o) -> tell(h) || ask(h) -> (tell(s) + tell(r)))"
+    shipped = [f"o_{i + 1}" if chained else f"s_{i}" for i in range(n)]
+    specifications = [f"ask(o_{i}) -> (tell({shipped[i]}) + tell(r_{i}))" for i in range(n)]
+    wrong = specifications[:]
+    wrong[n // 2] = f"ask(o_{n // 2}) -> tell({shipped[n // 2]})"
+    for name, parts in (("S", [f"Shop(o_{i}, {shipped[i]}, r_{i})" for i in range(n)]), ("T", specifications), ("U", wrong)):
+        yield f"def {name} = " + " || ".join(parts)
+
+
 def adders(n):
     """n workers on sums and alternatives: S; T, with redundant branches; U, where one adds wrongly."""
     def worker(i, padded, slip=""):
@@ -132,6 +143,14 @@ def cube(n, label):
     return aut(1 << n, [(s, label(i), s | 1 << i) for s in range(1 << n) for i in range(n) if not s >> i & 1])
 
 
+def cells(n):
+    """n cells side by side, each going round a_k, a silent step, b_k."""
+    def move(s, k):
+        phase = s // 3 ** k % 3
+        return s, (f"a{k}", "i", f"b{k}")[phase], s + ((phase + 1) % 3 - phase) * 3 ** k
+    return aut(3 ** n, [move(s, k) for s in range(3 ** n) for k in range(n)])
+
+
 FAMILIES = {
     "tower": tower,
     "workers": workers,
@@ -142,6 +161,10 @@ FAMILIES = {
     "maze": maze,
     "menu": menu,
     "votes": votes,
+    "shops": shops,
+    "supply-chain": lambda n: shops(n, chained=True),
+    "cells.aut": cells,
+    "stutter.aut": lambda n: aut(n, [(i, "ai"[i % 2], i + 1) for i in range(n - 1)]),
     "adders": adders,
     "money": money,
     "endless": endless,

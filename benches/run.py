@@ -8,6 +8,7 @@ import os
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -45,6 +46,9 @@ SCRIPTS = [
     ("votes 11", "lts S", {"state_count": 177147}, None, None),
     ("votes 11", "check S ~ T by weak", SAME, None, None),
     ("votes 11", "check S ~ U by weak", DIFFERENT, None, None),
+    *((name, f"{command} S ~ {other} by weak", verdict, *((2, 500) if name[-3:] != "100" else (None, None)))
+      for name in ("shops 100", "shops 1000", "votes 100", "votes 1000", "supply-chain 200")
+      for command in ("check", "why") for other, verdict in (("T", SAME), ("U", DIFFERENT))),
     ("stages 100", "check S ~ T", SAME, None, None),
     ("stages 100", "check S ~ U", DIFFERENT, None, None),
     ("stages 100", "why S ~ U", {"least_depth": True}, None, None),
@@ -66,9 +70,18 @@ SCRIPTS = [
 ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
 
 # A larger input, a smaller one, and the most that their times may differ by.
-SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15)]
+SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15), ("shops 1000", "shops 100", 15),
+           ("votes 1000", "votes 100", 15)]
 
-SYSTEMS = ["cube-same.aut 18", "cube-distinct.aut 18", "chain.aut 1000000"]
+# An input, the equivalence, and the number of classes.
+SYSTEMS = [
+    ("cube-same.aut 18", "strong", 19),
+    ("cube-distinct.aut 18", "strong", 262144),
+    ("chain.aut 1000000", "strong", 1000000),
+    *((name, by, classes) for name, classes in (("cells.aut 11", 2048), ("stutter.aut 1000000", 500001))
+      for by in ("branching", "weak")),
+]
+MERC_SECONDS = 30
 
 failures = []
 
@@ -85,12 +98,16 @@ def file_for(name):
 
 
 def once(command):
-    """Wall time of the whole process, its peak memory in megabytes, and its last line as JSON."""
+    """Wall time of the whole process, its peak memory in megabytes, and its last line as JSON, if it has one."""
     start = time.perf_counter()
     child = subprocess.Popen(command, stdout=subprocess.PIPE)
+    watch = threading.Timer(MERC_SECONDS, child.kill)
+    if command[0] == MERC:
+        watch.start()
     output = child.stdout.read()
     usage = os.wait4(child.pid, 0)[2]
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, json.loads(output.splitlines()[-1])
+    watch.cancel()
+    return time.perf_counter() - start, usage.ru_maxrss / 1024, json.loads(output.splitlines()[-1]) if output else None
 
 
 def summary(runs):
@@ -131,16 +148,22 @@ def scaling(times):
             print(f"| `{name}`, general / conjunctive | `{command.removeprefix(GENERAL)}` | {ratio:.1f} | 30 |")
 
 
-def beside_merc(names):
+def beside_merc(systems):
     subprocess.run(["cargo", "build", "--release", "--quiet", "--examples"], cwd=HERE / "merc", check=True)
-    print("\n| input | blocks | ccpsh s | merc s | ratio | ccpsh MB | merc MB |\n|---|---|---|---|---|---|---|")
-    for name in names:
-        path = file_for(name)
-        calls = [CCPSH, "--quiet", "--json", "-e", f'import A = "{path}"; refine A'], [MERC, path]
-        ours, theirs = map(summary, zip(*([once(call) for call in calls] for _ in range(RUNS))))
-        require(ours[2]["block_count"] == theirs[2]["block_count"], f"{name}: the block counts differ")
-        require(ours[0] <= theirs[0] / 2 and ours[1] <= theirs[1], f"{name}: target missed")
-        print(f"| `{name}` | {ours[2]['block_count']:,} | {ours[0]:.3f} | {theirs[0]:.3f} | {ours[0] / theirs[0]:.2f} "
+    print("\n| input | by | classes | ccpsh s | merc s | ratio | ccpsh MB | merc MB |\n|---|---|---|---|---|---|---|---|")
+    for name, by, classes in systems:
+        path, (command, field) = file_for(name), ("refine", "block_count") if by == "strong" else ("minimize", "state_count")
+        calls = [CCPSH, "--quiet", "--json", "-e", f'import A = "{path}"; {command} A by {by}'], [MERC, path, by]
+        runs = [[], []]
+        for _ in range(RUNS):
+            for own, call in zip(runs, calls):
+                # A run that was stopped is not repeated.
+                own.extend([once(call)] if not own or own[-1][2] else [])
+        ours, theirs = map(summary, runs)
+        require(ours[2][field] == classes and theirs[2] in (None, {"classes": classes}), f"{name}, {by}: wrong classes")
+        require(ours[0] <= theirs[0] / 2 and (by != "strong" or ours[1] <= theirs[1]), f"{name}, {by}: target missed")
+        more, less = ("", "") if theirs[2] else ("over ", "under ")
+        print(f"| `{name}` | {by} | {classes:,} | {ours[0]:.3f} | {more}{theirs[0]:.3f} | {less}{ours[0] / theirs[0]:.2f} "
               f"| {ours[1]:.0f} | {theirs[1]:.0f} |", flush=True)
 
 
@@ -151,7 +174,7 @@ def main(word=""):
     times = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
     scripts([row for row in ENDLESS if word in row[0]], 1)
     scaling(times)
-    systems = [name for name in SYSTEMS if word in name]
+    systems = [row for row in SYSTEMS if word in row[0]]
     if systems:
         beside_merc(systems)
     sys.exit("\n".join(failures) or None)

@@ -14,6 +14,8 @@ use crate::syntax::notation::Notation;
 pub struct Stores {
     pub names: Names,
     pub budget: Rc<Budget>,
+    /// Pairs of names that stand in one rule; enough of them to connect all that do.
+    pub ties: Vec<[Name; 2]>,
     pub(super) system: Box<dyn ConstraintSystem>,
 }
 
@@ -27,19 +29,30 @@ pub enum Constraints {
 
 impl Stores {
     /// The rules must be between tokens, and all that is read must be conjunctive.
-    pub fn conjunctive<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Self {
+    pub fn conjunctive(rules: &[&ast::Rule], budget: Rc<Budget>) -> Self {
         let mut names = Names::default();
-        Self { system: Box::new(Lattice::new(rules, &mut names, budget.clone())), names, budget }
+        Self::new(Lattice::new(rules.iter().copied(), &mut names, budget.clone()), rules, names, budget)
     }
 
     /// `None` if the rules contradict each other.
-    pub fn general<'a>(rules: impl IntoIterator<Item = &'a ast::Rule>, budget: Rc<Budget>) -> Decided<Option<Self>> {
+    pub fn general(rules: &[&ast::Rule], budget: Rc<Budget>) -> Decided<Option<Self>> {
         let mut names = Names::default();
-        Ok(General::new(rules, &mut names, budget.clone())?.map(|system| Self {
-            system: Box::new(system),
-            names,
-            budget,
-        }))
+        let system = General::new(rules.iter().copied(), &mut names, budget.clone())?;
+        Ok(system.map(|system| Self::new(system, rules, names, budget)))
+    }
+
+    fn new(
+        system: impl ConstraintSystem + 'static,
+        rules: &[&ast::Rule],
+        mut names: Names,
+        budget: Rc<Budget>,
+    ) -> Self {
+        let mut ties = Vec::new();
+        for rule in rules {
+            let mut own = rule.mentions().map(|(name, _)| names.intern(name));
+            own.next().into_iter().for_each(|first| ties.extend(own.by_ref().map(|other| [first, other])));
+        }
+        Self { system: Box::new(system), names, ties, budget }
     }
 
     /// `bind` says what each of the constraint's names stands for.
@@ -81,6 +94,14 @@ impl Stores {
 
     pub fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
         self.system.visit_names(store, visit);
+    }
+
+    pub fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
+        match store {
+            StoreId::TRUE => Ok(Vec::new()),
+            StoreId::FALSE => Ok(vec![store]),
+            _ => self.system.atoms(store),
+        }
     }
 
     pub fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {

@@ -85,6 +85,11 @@ pub trait ConstraintSystem {
         needed
     }
 
+    /// Constraints whose join is the consistent store, each about as few names as may be.
+    fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
+        Ok(vec![store])
+    }
+
     /// A local store without what `known` says already of names other than the first `binders` hidden ones.
     fn without_known(&mut self, local: StoreId, _known: StoreId, _binders: u32) -> Decided<StoreId> {
         Ok(local)

@@ -67,6 +67,7 @@ pub struct Sure(pub Stores);
 
 impl Sure {
     pub fn new(system: Constraints, rules: &[Rule]) -> Self {
+        let rules = &Vec::from_iter(rules);
         Self(match system {
             Constraints::Conjunctive => Stores::conjunctive(rules, Rc::default()),
             Constraints::General => Stores::general(rules, Rc::default()).unwrap().unwrap(),
@@ -143,6 +144,7 @@ fn the_lattice_laws_hold() {
         assert_eq!([c, StoreId::TRUE, StoreId::FALSE].map(|other| stores.join(c, other)), [c, c, StoreId::FALSE]);
         assert!(stores.entails(cd, c) && stores.entails(cd, d));
         assert_eq!(stores.entails(c, d), cd == c);
+        assert_eq!(stores.0.atoms(cd).unwrap().into_iter().fold(StoreId::TRUE, |all, atom| stores.join(all, atom)), cd);
         assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
         for notation in [Notation::Ascii, Notation::Unicode] {
             assert_eq!(stores.store(&stores.print(cd, notation)), cd, "{}", stores.plain(cd));

@@ -11,6 +11,8 @@ pub enum Undecided {
     Copies,
     /// The question needs all minimal labels, and in this constraint system they are infinitely many.
     InfiniteLabels,
+    /// The labels at hand show no weak difference and are not all, and no other method proves that there is none.
+    MethodsDisagree,
 }
 
 pub type Decided<T> = Result<T, Undecided>;

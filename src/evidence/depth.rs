@@ -5,13 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::distinguish::{Reason, Refutation};
-use super::{Manner, Wording};
+use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Decided, StoreId, Undecided};
-use crate::game::Side;
 use crate::game::congruence::{Congruence, Matching};
 use crate::game::solver::Solver;
-use crate::game::strong::{Attack, Duel, Pair, StrongGame, Suspects};
+use crate::game::strong::{Attack, Duel, StrongGame, Suspects};
+use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::{Model, Reductions};
 use crate::semantics::{Engine, StateId};
@@ -178,10 +177,6 @@ impl Model for LeastDepth {
 }
 
 impl Refutation for LeastDepth {
-    fn manner(&self) -> Manner {
-        if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong }
-    }
-
     fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Decided<Reason<StateId>> {
         let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
         let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
@@ -189,7 +184,7 @@ impl Refutation for LeastDepth {
             let [moved, answered] = mover.own_first(stores);
             let side = if engine.stores.entails(answered, moved)? { mover.other() } else { mover };
             let [own, other] = side.own_first(stores);
-            return Ok(Reason::Barb(side, engine.stores.barb_beyond(own, other)?));
+            return Ok(Reason::Barb { side, barb: engine.stores.barb_beyond(own, other)?, eventually: false });
         };
         let (side, target) = (attack.side, attack.step.target);
         self.duel.load(engine, pair)?;
@@ -201,10 +196,11 @@ impl Refutation for LeastDepth {
                 .collect();
         answers.sort_by_key(|&answer| engine.store(answer) != engine.store(target));
         let stimulus = Stimulus::Add(engine.label(side.own_first(pair)[0], attack.step.cause)?);
-        Ok(Reason::Step { side, stimulus, target, answers })
+        let manner = if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong };
+        Ok(Reason::Step { side, stimulus, manner, target, answers })
     }
 
-    fn describe(&self, engine: &Engine, state: StateId, wording: Wording) -> Decided<String> {
-        engine.print_state(state, wording.notation, wording.room)
+    fn player(&self, state: StateId) -> Player {
+        Player::Configuration(state)
     }
 }

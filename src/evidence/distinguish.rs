@@ -2,34 +2,74 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Manner, Wording, quantifier, strong_barb, weak_barb};
 use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::logic::formula::{Formula, FormulaId, Formulas, Stimulus};
 use crate::logic::sat::{Evaluator, Model};
-use crate::semantics::Engine;
+use crate::semantics::{Engine, StateId};
 use crate::support::deep;
+use crate::syntax::ast::Quantifier;
 
 /// Up to this size every operand of the finished formula is tried for removal.
 const PRUNED_SIZE: u32 = 400;
 
+/// How a move is made and answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Manner {
+    /// By one reduction, once the label is added.
+    Strong,
+    /// By any number of them.
+    Weak,
+    /// The mover stays, and the other has to reach its store.
+    CatchUp,
+    /// By a transition with the same label.
+    Labelled,
+    /// By that, among any number of silent steps.
+    WeaklyLabelled,
+    /// By any number of silent steps.
+    Silent,
+    /// By one silent step, which is answered by one or none.
+    SilentStep,
+}
+
 /// Why two states differ.
 pub enum Reason<State> {
-    /// This side has the barb and the other has not.
-    Barb(Side, StoreId),
+    /// This side has the barb, or can `eventually` have it, and the other cannot.
+    Barb { side: Side, barb: StoreId, eventually: bool },
     /// This side has a step, and each answer of the other differs from its target.
-    Step { side: Side, stimulus: Stimulus, target: State, answers: Vec<State> },
+    Step { side: Side, stimulus: Stimulus, manner: Manner, target: State, answers: Vec<State> },
+}
+
+/// A state as a story knows it.
+#[derive(PartialEq)]
+pub enum Player {
+    Configuration(StateId),
+    Named(String),
 }
 
 pub trait Refutation: Model {
-    fn manner(&self) -> Manner;
     /// A barb of `mover`, the side that moved last, is preferred: it tends to rule out many answers at once.
     fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side) -> Decided<Reason<Self::State>>;
-    fn describe(&self, engine: &Engine, state: Self::State, wording: Wording) -> Decided<String>;
+    fn player(&self, state: Self::State) -> Player;
+}
+
+/// Formulas speak of the left side: it has some step, or all of its steps differ from one of the right side.
+fn quantifier(side: Side) -> Quantifier {
+    side.own_first([Quantifier::Some, Quantifier::All])[0]
+}
+
+/// That one side has a barb which the other lacks; with `added`, that it can reach one once that is added.
+pub fn barb(formulas: &mut Formulas, side: Side, barb: StoreId, added: Option<StoreId>) -> FormulaId {
+    let entails = formulas.add(Formula::Entails(barb));
+    let body = if side == Side::Left { entails } else { formulas.add(Formula::Not(entails)) };
+    added.map_or(body, |added| {
+        formulas.add(Formula::Modal { quantifier: quantifier(side), many: true, stimulus: Stimulus::Add(added), body })
+    })
 }
 
 pub struct Builder<R: Refutation> {
-    weak: bool,
+    /// A formula that holds `F or some(tau) F` sees more than branching bisimilarity does if it loses either half.
+    may_prune: bool,
     pub formulas: Formulas,
     pub evaluator: Evaluator<R>,
     pub built: FxHashMap<[R::State; 2], FormulaId>,
@@ -38,7 +78,7 @@ pub struct Builder<R: Refutation> {
 impl<R: Refutation> Builder<R> {
     pub fn new(refutation: R) -> Self {
         Self {
-            weak: refutation.manner() == Manner::Weak,
+            may_prune: true,
             formulas: Formulas::default(),
             evaluator: Evaluator::new(refutation),
             built: FxHashMap::default(),
@@ -48,7 +88,7 @@ impl<R: Refutation> Builder<R> {
     pub fn build(&mut self, engine: &mut Engine, pair: [R::State; 2]) -> Decided<FormulaId> {
         let mut id = self.distinguish(engine, pair, Side::Left)?;
         // An operand may be there for an answer that another part of the formula rules out as well.
-        'shrink: while self.formulas.size(id) <= PRUNED_SIZE {
+        'shrink: while self.may_prune && self.formulas.size(id) <= PRUNED_SIZE {
             for smaller in self.without_one_operand(id) {
                 if self.holds(engine, smaller, pair[0])? && !self.holds(engine, smaller, pair[1])? {
                     id = smaller;
@@ -70,9 +110,10 @@ impl<R: Refutation> Builder<R> {
         }
         engine.budget().spend(1)?;
         let id = match self.evaluator.model.reason(engine, pair, mover)? {
-            Reason::Barb(side, barb) if self.weak => weak_barb(&mut self.formulas, side, StoreId::TRUE, barb),
-            Reason::Barb(side, barb) => strong_barb(&mut self.formulas, side, barb),
-            Reason::Step { side, stimulus, target, answers } => {
+            Reason::Barb { side, barb: own, eventually } => {
+                barb(&mut self.formulas, side, own, eventually.then_some(StoreId::TRUE))
+            }
+            Reason::Step { side, stimulus, manner, target, answers } => {
                 let mut operands = Vec::new();
                 for &answer in &answers {
                     if !self.rules_out(engine, side, &operands, answer)? {
@@ -80,7 +121,20 @@ impl<R: Refutation> Builder<R> {
                     }
                 }
                 let body = self.formulas.add(Formula::Junction(quantifier(side.other()), operands));
-                self.modal(side, stimulus, body)
+                match manner {
+                    Manner::Strong | Manner::Labelled => self.modal(side, false, stimulus, body),
+                    Manner::Weak | Manner::CatchUp | Manner::Silent => self.modal(side, true, stimulus, body),
+                    Manner::WeaklyLabelled => {
+                        let after = self.modal(side, true, Stimulus::Silent, body);
+                        let step = self.modal(side, false, stimulus, after);
+                        self.modal(side, true, Stimulus::Silent, step)
+                    }
+                    Manner::SilentStep => {
+                        let step = self.modal(side, false, stimulus, body);
+                        self.may_prune = false;
+                        self.formulas.add(Formula::Junction(quantifier(side), vec![body, step]))
+                    }
+                }
             }
         };
         self.built.insert(pair, id);
@@ -103,15 +157,19 @@ impl<R: Refutation> Builder<R> {
         Ok(false)
     }
 
-    fn modal(&mut self, side: Side, stimulus: Stimulus, mut body: FormulaId) -> FormulaId {
-        // Any number of steps and then any number more are any number.
-        if let Formula::Modal { quantifier: inner, many: true, stimulus: Stimulus::Add(StoreId::TRUE), body: rest } =
-            *self.formulas.get(body)
-            && inner == quantifier(side)
-        {
-            body = rest;
+    fn modal(&mut self, side: Side, many: bool, stimulus: Stimulus, mut body: FormulaId) -> FormulaId {
+        match *self.formulas.get(body) {
+            Formula::Junction(_, ref operands) if many && operands.is_empty() => return body,
+            // Any number of steps and then any number more are any number.
+            Formula::Modal {
+                quantifier: inner,
+                many: true,
+                stimulus: Stimulus::Add(StoreId::TRUE) | Stimulus::Silent,
+                body: rest,
+            } if many && inner == quantifier(side) => body = rest,
+            _ => {}
         }
-        self.formulas.add(Formula::Modal { quantifier: quantifier(side), many: self.weak, stimulus, body })
+        self.formulas.add(Formula::Modal { quantifier: quantifier(side), many, stimulus, body })
     }
 
     fn without_one_operand(&mut self, id: FormulaId) -> Vec<FormulaId> {

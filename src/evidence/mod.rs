@@ -1,27 +1,31 @@
 //! The evidence for a verdict: a formula and its story, or what proves the two sides equivalent.
 
+mod change;
 mod depth;
 mod distinguish;
 mod proof;
-mod refutations;
+mod rounds;
 mod story;
+mod weak;
 
 use serde::Serialize;
 
-pub use proof::{Because, Ground, Kind, Proof};
-pub use story::{Ending, Manner, Turn};
+pub use distinguish::Manner;
+pub use proof::{Ground, Kind, Proof};
+pub use story::{Ending, Turn};
 
 use self::depth::LeastDepth;
-use self::distinguish::Refutation;
+use self::distinguish::{Builder, Player, Refutation};
 use crate::constraint::{Decided, StoreId};
-use crate::game::Side;
+use crate::game::Pair;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
+use crate::game::weak_methods::WeakDifference;
 use crate::graph::imported::Reachable;
-use crate::logic::formula::{Formula, FormulaId, Formulas, Stimulus};
+use crate::logic::formula::{FormulaId, Formulas};
 use crate::refinement::partition::History;
-use crate::semantics::{Engine, StateId};
-use crate::syntax::ast::{Equivalence, Quantifier};
+use crate::semantics::Engine;
+use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
 
 /// How much of the evidence to put into words, and how.
@@ -36,23 +40,33 @@ pub struct Wording {
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
 pub enum Evidence {
-    Difference(Difference),
+    Difference(Box<Difference>),
     Proof(Proof),
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Difference {
     /// True of the left side and false of the right. Syntactic bisimilarity has none.
     #[serde(flatten)]
     pub formula: Option<Distinction>,
+    /// What the story is about, if that is a part which shares no name with the rest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<Part>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub story: Option<Vec<Turn>>,
-    #[serde(skip)]
-    pub manner: Manner,
+    /// A process beside which the two differ weakly, where by themselves they seem not to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub context: Option<String>,
     #[serde(skip)]
     pub turn_count: usize,
     #[serde(skip)]
     pub ending: Option<Ending>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Part {
+    pub left: String,
+    pub right: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -80,86 +94,101 @@ impl Distinction {
 
 pub fn for_configurations(
     engine: &mut Engine,
-    pair: [StateId; 2],
-    equivalence: Equivalence,
+    pair: Pair,
+    by: Equivalence,
     decision: Decision,
     wording: Wording,
 ) -> Decided<Evidence> {
     if decision.is_equivalent() {
-        return proof::of_decision(engine, pair, &decision, wording).map(Evidence::Proof);
+        return proof::of_decision(engine, pair, by, &decision, wording).map(Evidence::Proof);
     }
-    let game = match decision {
-        Decision::Chaining(Chained::Different(implication)) => return unproved(engine, implication, wording),
-        Decision::WeakGame { solver, .. } => {
-            let mut refutation = refutations::Weak(solver);
-            let root = refutation.root(engine, pair)?;
-            return explain(engine, refutation, root, None, wording);
+    let difference = match decision {
+        Decision::Chaining(Chained::Different(implication)) => unproved(engine, implication, wording),
+        Decision::WeaklyDifferent(game) => weakly(engine, pair, game, wording),
+        Decision::Game { solver, .. } => strongly(engine, pair, LeastDepth::new(by, Some(solver)), by, wording),
+        Decision::StoresDiffer | Decision::Refinement { .. } => {
+            strongly(engine, pair, LeastDepth::new(by, None), by, wording)
         }
-        Decision::Game { solver, .. } => Some(solver),
-        Decision::StoresDiffer | Decision::Refinement { .. } => None,
-        Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) => unreachable!("these are equivalences"),
+        Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) | Decision::WeaklyEquivalent(_) => {
+            unreachable!("these are equivalences")
+        }
     };
-    let mut refutation = LeastDepth::new(equivalence, game);
-    let least = refutation.minimise(engine, pair)?;
-    if equivalence == Equivalence::Syntactic {
-        return story::tell(engine, &mut refutation, pair, &|_| 0, wording).map(Evidence::Difference);
-    }
-    explain(engine, refutation, pair, Some(least), wording)
+    Ok(Evidence::Difference(Box::new(difference?)))
 }
 
-pub fn for_imported(engine: &mut Engine, system: &Reachable, history: &History, wording: Wording) -> Decided<Evidence> {
+pub fn for_imported(
+    engine: &mut Engine,
+    system: &Reachable,
+    equivalence: Equivalence,
+    history: &History,
+    wording: Wording,
+) -> Decided<Evidence> {
     let pair = [system.roots[0], system.roots[1]];
     if history.together(pair) {
         return proof::of_partition(history, wording, |node| Ok(system.name(node))).map(Evidence::Proof);
     }
-    explain(engine, refutations::Rounds { system, history }, pair, Some(true), wording)
+    let start = (pair.map(|node| (node, None)), pair.map(|node| Player::Named(system.name(node))));
+    let builder = &mut Builder::new(rounds::Rounds { system, history, equivalence });
+    let least = (!equivalence.is_weak()).then_some(true);
+    Ok(Evidence::Difference(Box::new(explain(engine, builder, start, least, wording)?)))
+}
+
+fn strongly(
+    engine: &mut Engine,
+    pair: Pair,
+    mut refutation: LeastDepth,
+    by: Equivalence,
+    wording: Wording,
+) -> Decided<Difference> {
+    let (least, start) = (refutation.minimise(engine, pair)?, (pair, pair.map(Player::Configuration)));
+    if by == Equivalence::Syntactic {
+        return story::tell(engine, &mut refutation, start, &|_| 0, wording);
+    }
+    explain(engine, &mut Builder::new(refutation), start, Some(least), wording)
+}
+
+/// A weak difference is the plainer one, so it is looked for even where the full game has decided.
+fn weakly(engine: &mut Engine, whole: Pair, mut game: Box<WeakDifference>, wording: Wording) -> Decided<Difference> {
+    if game.solver.game.is_full {
+        game = weak::weak_difference(engine, whole)?.unwrap_or(game);
+    }
+    let (pair, is_full) = (game.pair, game.solver.game.is_full);
+    let (refutation, root) = weak::Weak::new(engine, game)?;
+    let builder = &mut Builder::new(refutation);
+    let difference = explain(engine, builder, (root, pair.map(Player::Configuration)), None, wording)?;
+    let watcher = if is_full { builder.evaluator.model.watcher(engine, whole)? } else { None };
+    let context = watcher.map(|watcher| engine.print_process(watcher, wording.notation, wording.room)).transpose()?;
+    let print = |state| engine.print_state(state, wording.notation, wording.room);
+    let part = if pair == whole { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) };
+    Ok(Difference { part, context, ..difference })
 }
 
 fn explain<R: Refutation>(
     engine: &mut Engine,
-    refutation: R,
-    pair: [R::State; 2],
+    builder: &mut Builder<R>,
+    start: ([R::State; 2], [Player; 2]),
     least: Option<bool>,
     wording: Wording,
-) -> Decided<Evidence> {
-    let mut builder = distinguish::Builder::new(refutation);
-    let id = builder.build(engine, pair)?;
+) -> Decided<Difference> {
+    let id = builder.build(engine, start.0)?;
     let formula = Some(Distinction::new(engine, &builder.formulas, id, least, wording)?);
     let depth = |pair| builder.built.get(&pair).map_or(0, |&id| 1 + builder.formulas.depth(id));
-    let story = story::tell(engine, &mut builder.evaluator.model, pair, &depth, wording)?;
-    Ok(Evidence::Difference(Difference { formula, ..story }))
-}
-
-/// One side reaches `barb` once `added` is added, and the other cannot.
-fn weak_barb(formulas: &mut Formulas, side: Side, added: StoreId, barb: StoreId) -> FormulaId {
-    let body = strong_barb(formulas, side, barb);
-    formulas.add(Formula::Modal { quantifier: quantifier(side), many: true, stimulus: Stimulus::Add(added), body })
-}
-
-fn strong_barb(formulas: &mut Formulas, side: Side, barb: StoreId) -> FormulaId {
-    let entails = formulas.add(Formula::Entails(barb));
-    if side == Side::Left { entails } else { formulas.add(Formula::Not(entails)) }
-}
-
-/// Formulas speak of the left side: it has some step, or all of its steps differ from one of the right side.
-fn quantifier(side: Side) -> Quantifier {
-    side.own_first([Quantifier::Some, Quantifier::All])[0]
+    Ok(Difference { formula, ..story::tell(engine, &mut builder.evaluator.model, start, &depth, wording)? })
 }
 
 fn unproved(
     engine: &Engine,
     Implication { side, premise, conclusion }: Implication,
     wording: Wording,
-) -> Decided<Evidence> {
+) -> Decided<Difference> {
     let mut formulas = Formulas::default();
-    let id = weak_barb(&mut formulas, side, premise, conclusion);
+    let id = distinguish::barb(&mut formulas, side, conclusion, Some(premise));
     let print = |store| engine.stores.print(store, wording.notation);
     let added = (premise != StoreId::TRUE).then(|| print(premise)).transpose()?;
-    Ok(Evidence::Difference(Difference {
+    Ok(Difference {
         formula: Some(Distinction::new(engine, &formulas, id, None, wording)?),
         story: (wording.rows > 0).then(Vec::new),
-        manner: Manner::Weak,
-        turn_count: 0,
-        ending: Some(Ending { side, barb: print(conclusion)?, added }),
-    }))
+        ending: Some(Ending { side, barb: print(conclusion)?, eventually: true, added }),
+        ..Difference::default()
+    })
 }

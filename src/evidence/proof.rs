@@ -4,14 +4,13 @@ use serde::Serialize;
 
 use super::Wording;
 use crate::constraint::Decided;
-use crate::game::Side;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
-use crate::game::solver::Shortcut;
-use crate::game::weak::Position;
+use crate::game::{Because, Pair, Side};
 use crate::graph::Node;
 use crate::refinement::partition::History;
-use crate::semantics::{Engine, StateId};
+use crate::semantics::Engine;
+use crate::syntax::ast::Equivalence;
 
 #[derive(Debug, Serialize)]
 pub struct Proof {
@@ -27,6 +26,7 @@ pub enum Kind {
     Identity,
     Bisimulation,
     WeakBisimulation,
+    FullBisimulation,
     Partition,
     Implications,
 }
@@ -39,25 +39,22 @@ pub enum Ground {
     Implication { side: Side, premise: String, conclusion: String },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Because {
-    Moves,
-    Components,
-    WeakerStore,
-    Identical,
-}
-
 impl Proof {
     fn new(proof: Kind, ground_count: usize, grounds: Vec<Ground>, wording: Wording) -> Self {
         Self { proof, ground_count, grounds: (wording.rows > 0).then_some(grounds) }
     }
 }
 
-pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wording: Wording) -> Decided<Proof> {
-    let print = |state| engine.print_state(state, wording.notation, wording.room);
-    let pairs = |proof, pairs: Vec<([StateId; 2], Because)>| {
-        let ground = |&([left, right], because): &([StateId; 2], Because)| {
+pub fn of_decision(
+    engine: &Engine,
+    pair: Pair,
+    by: Equivalence,
+    decision: &Decision,
+    wording: Wording,
+) -> Decided<Proof> {
+    let pairs = |engine: &Engine, proof, pairs: &[(Pair, Because)]| {
+        let print = |state| engine.print_state(state, wording.notation, wording.room);
+        let ground = |&([left, right], because): &(Pair, Because)| {
             Ok(Ground::Pair { left: print(left)?, right: print(right)?, because })
         };
         Ok(Proof::new(
@@ -67,25 +64,12 @@ pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wor
             wording,
         ))
     };
+    let print = |state| engine.print_state(state, wording.notation, wording.room);
     match decision {
-        Decision::Game { solver, .. } => {
-            let because = |shortcut| match shortcut {
-                None => Because::Moves,
-                Some(Shortcut::Congruence) => Because::Components,
-                Some(Shortcut::WeakerStore) => Because::WeakerStore,
-            };
-            pairs(
-                Kind::Bisimulation,
-                solver.strategy().into_iter().map(|(pair, shortcut)| (pair, because(shortcut))).collect(),
-            )
-        }
-        Decision::WeakGame { solver, .. } => {
-            let states = solver.strategy().into_iter().filter_map(|(position, _)| {
-                let Position::Pair(classes) = position else { return None };
-                let because = if classes[0] == classes[1] { Because::Identical } else { Because::Moves };
-                Some((classes.map(|class| solver.game.silent.members(class)[0]), because))
-            });
-            pairs(Kind::WeakBisimulation, states.collect())
+        Decision::Game { solver, .. } => pairs(engine, Kind::Bisimulation, &solver.bisimulation()),
+        Decision::WeaklyEquivalent(proof) => {
+            let kind = if by == Equivalence::Full { Kind::FullBisimulation } else { Kind::WeakBisimulation };
+            pairs(proof.engine.as_deref().unwrap_or(engine), kind, &proof.pairs)
         }
         Decision::Refinement { closure, refinement, .. } => {
             of_partition(&refinement.history, wording, |node| print(closure.states[node.index()]))
@@ -98,8 +82,10 @@ pub fn of_decision(engine: &Engine, pair: [StateId; 2], decision: &Decision, wor
             });
             Ok(Proof::new(Kind::Implications, implications.len(), grounds.collect::<Decided<_>>()?, wording))
         }
-        Decision::Identical => pairs(Kind::Identity, vec![(pair, Because::Identical)]),
-        Decision::StoresDiffer | Decision::Chaining(Chained::Different(_)) => unreachable!("these are differences"),
+        Decision::Identical => pairs(engine, Kind::Identity, &[(pair, Because::Identical)]),
+        Decision::StoresDiffer | Decision::WeaklyDifferent(_) | Decision::Chaining(Chained::Different(_)) => {
+            unreachable!("these are differences")
+        }
     }
 }
 

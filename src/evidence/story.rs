@@ -2,23 +2,13 @@
 
 use serde::Serialize;
 
-use super::distinguish::{Reason, Refutation};
+use super::change::{self, Change};
+use super::distinguish::{Manner, Player, Reason, Refutation};
 use super::{Difference, Wording};
 use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::logic::formula::Stimulus;
 use crate::semantics::Engine;
-
-/// How a move is answered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Manner {
-    /// By one reduction, once the label is added.
-    Strong,
-    /// By any number of them.
-    Weak,
-    /// By a move with the same label.
-    Labelled,
-}
 
 /// One side moves, and the other answers as well as it can.
 #[derive(Debug, Serialize)]
@@ -26,62 +16,85 @@ pub struct Turn {
     pub side: Side,
     pub label: String,
     #[serde(skip)]
-    pub silent: bool,
+    pub manner: Manner,
+    #[serde(skip)]
+    pub adds_nothing: bool,
     pub to: String,
+    /// The components that moved, where there were several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub moved: Vec<String>,
     pub answer_count: usize,
     /// The answer that holds out longest.
     pub answer: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub answer_moved: Vec<String>,
+    /// `to` and `answer` without what stayed the same.
+    #[serde(skip)]
+    pub abridged: [String; 2],
 }
 
-/// One side has a barb that the other lacks, or in the weak game can come to have it once `added` is added.
+/// One side has a barb that the other lacks, or can `eventually` have it, perhaps once `added` is added.
 #[derive(Debug)]
 pub struct Ending {
     pub side: Side,
     pub barb: String,
+    pub eventually: bool,
     pub added: Option<String>,
 }
 
-/// `strength` says how long a pair holds out.
+fn change(engine: &mut Engine, from: &Player, to: &Player, wording: Wording) -> Decided<Change> {
+    match (from, to) {
+        (&Player::Configuration(from), &Player::Configuration(to)) => change::between(engine, [from, to], wording),
+        (_, Player::Named(name)) | (Player::Named(name), _) => {
+            Ok(Change { whole: name.clone(), abridged: name.clone(), moved: Vec::new() })
+        }
+    }
+}
+
+/// The pair stands for `players`. `strength` says how long a pair holds out.
 pub fn tell<R: Refutation>(
     engine: &mut Engine,
     refutation: &mut R,
-    mut pair: [R::State; 2],
+    (mut pair, mut players): ([R::State; 2], [Player; 2]),
     strength: &dyn Fn([R::State; 2]) -> u32,
     wording: Wording,
 ) -> Decided<Difference> {
-    let mut told = Difference {
-        formula: None,
-        story: (wording.rows > 0).then(Vec::new),
-        manner: refutation.manner(),
-        turn_count: 0,
-        ending: None,
-    };
+    let mut told = Difference { story: (wording.rows > 0).then(Vec::new), ..Difference::default() };
     let mut mover = Side::Left;
     loop {
         engine.budget().spend(1)?;
-        match refutation.reason(engine, pair, mover)? {
-            Reason::Barb(side, barb) => {
-                let barb = engine.stores.print(barb, wording.notation)?;
-                told.ending = Some(Ending { side, barb, added: None });
+        let (side, stimulus, manner, target, answers) = match refutation.reason(engine, pair, mover)? {
+            Reason::Step { side, stimulus, manner, target, answers } => (side, stimulus, manner, target, answers),
+            Reason::Barb { side, barb, eventually } => {
+                told.ending =
+                    Some(Ending { side, barb: engine.stores.print(barb, wording.notation)?, eventually, added: None });
                 return Ok(told);
             }
-            Reason::Step { side, stimulus, target, answers } => {
-                let best =
-                    answers.iter().rev().copied().max_by_key(|&answer| strength(side.own_first([target, answer])));
-                told.turn_count += 1;
-                if let Some(story) = told.story.as_mut().filter(|story| story.len() < wording.rows.div_ceil(2)) {
-                    story.push(Turn {
-                        side,
-                        label: stimulus.print(&engine.stores, wording.notation)?,
-                        silent: stimulus == Stimulus::Add(StoreId::TRUE),
-                        to: refutation.describe(engine, target, wording)?,
-                        answer_count: answers.len(),
-                        answer: best.map(|answer| refutation.describe(engine, answer, wording)).transpose()?,
-                    });
-                }
-                let Some(answer) = best else { return Ok(told) };
-                (pair, mover) = (side.own_first([target, answer]), side);
-            }
+        };
+        let best = answers.iter().rev().copied().max_by_key(|&answer| strength(side.own_first([target, answer])));
+        let ([own, other], to, answer) =
+            (side.own_first(players), refutation.player(target), best.map(|answer| refutation.player(answer)));
+        let is_idle = manner == Manner::Silent && own == to && answer.as_ref() == Some(&other);
+        told.turn_count += usize::from(!is_idle);
+        if let Some(story) = told.story.as_mut().filter(|story| !is_idle && story.len() < wording.rows.div_ceil(2)) {
+            let attack = change(engine, &own, &to, wording)?;
+            let defence = answer.as_ref().map(|answer| change(engine, &other, answer, wording)).transpose()?;
+            let (answer, abridged, answer_moved) =
+                defence.map_or_else(Default::default, |own| (Some(own.whole), own.abridged, own.moved));
+            story.push(Turn {
+                side,
+                label: stimulus.print(&engine.stores, wording.notation)?,
+                manner,
+                adds_nothing: stimulus == Stimulus::Add(StoreId::TRUE),
+                to: attack.whole,
+                moved: attack.moved,
+                answer_count: answers.len(),
+                answer,
+                answer_moved,
+                abridged: [attack.abridged, abridged],
+            });
         }
+        let (Some(best), Some(answer)) = (best, answer) else { return Ok(told) };
+        (pair, players, mover) = (side.own_first([target, best]), side.own_first([to, answer]), side);
     }
 }

@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
+use super::Pair;
 use super::chaining::{self, Chained};
 use super::solver::Solver;
-use super::strong::{Pair, StrongGame, move_set};
-use super::weak::{Position, WeakGame};
+use super::strong::{StrongGame, move_set};
+use super::weak_methods::{self, Bisimulation, Powers, WeakDifference};
 use crate::constraint::{Decided, Undecided};
 use crate::graph::closure::{Closure, Deriving};
 use crate::program::Features;
-use crate::refinement::strong::Refinement;
+use crate::refinement::Refinement;
 use crate::semantics::Engine;
-use crate::support::budget::Halt;
+use crate::support::budget::{Budget, Halt};
 use crate::syntax::ast::Equivalence;
 
 /// The work that a method may do in its first turn. Turns double, so one that is cut off in a long step gets through it.
@@ -24,118 +25,83 @@ pub enum Decision {
     Game { equivalent: bool, solver: Box<Solver<StrongGame>> },
     Refinement { equivalent: bool, closure: Box<Closure>, refinement: Box<Refinement> },
     Chaining(Chained),
-    WeakGame { equivalent: bool, solver: Box<Solver<WeakGame>> },
+    WeaklyEquivalent(Bisimulation),
+    WeaklyDifferent(Box<WeakDifference>),
 }
 
 impl Decision {
     pub fn is_equivalent(&self) -> bool {
         match *self {
-            Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) => true,
-            Decision::StoresDiffer | Decision::Chaining(Chained::Different(_)) => false,
-            Decision::Game { equivalent, .. }
-            | Decision::Refinement { equivalent, .. }
-            | Decision::WeakGame { equivalent, .. } => equivalent,
+            Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) | Decision::WeaklyEquivalent(_) => true,
+            Decision::StoresDiffer | Decision::Chaining(Chained::Different(_)) | Decision::WeaklyDifferent(_) => false,
+            Decision::Game { equivalent, .. } | Decision::Refinement { equivalent, .. } => equivalent,
         }
     }
 }
 
-pub fn decide(engine: &mut Engine, pair: Pair, equivalence: Equivalence, features: Features) -> Decided<Decision> {
-    match equivalence {
+pub fn decide(
+    engine: &mut Engine,
+    pair: Pair,
+    equivalence: Equivalence,
+    features: Features,
+    powers: Powers,
+) -> Decided<Decision> {
+    match equivalence.is_weak() {
         _ if pair[0] == pair[1] => Ok(Decision::Identical),
-        Equivalence::Weak if features.is_implicational() => chaining::compare(engine, pair).map(Decision::Chaining),
-        Equivalence::Weak if features.relations => Err(Undecided::InfiniteLabels),
-        Equivalence::Weak => decide_weak(engine, pair),
-        _ if engine.store(pair[0]) != engine.store(pair[1]) => Ok(Decision::StoresDiffer),
-        _ => decide_strong(engine, pair, equivalence),
+        true if features.is_implicational() => chaining::compare(engine, pair).map(Decision::Chaining),
+        true => weak_methods::decide(engine, pair, equivalence == Equivalence::Full, features.choice, powers),
+        false if engine.store(pair[0]) != engine.store(pair[1]) => Ok(Decision::StoresDiffer),
+        false => decide_strong(engine, pair, equivalence),
     }
 }
 
-/// One of two methods that take turns. When it has as many states as are allowed, the other goes on alone.
-struct Contender {
-    running: bool,
+/// One of several methods that take turns. When it has as many states as are allowed, the others go on without it.
+pub(super) struct Contender<M> {
+    /// What it has worked out so far, as long as it is running.
+    pub method: Option<M>,
+    pub is_exhausted: bool,
     turn: u64,
 }
 
-impl Contender {
-    const NEW: Contender = Contender { running: true, turn: FIRST_TURN };
+impl<M> Contender<M> {
+    pub fn new(method: Option<M>) -> Self {
+        Self { method, is_exhausted: false, turn: FIRST_TURN }
+    }
 
-    fn take_turn<T>(
+    /// With its result the method ends, and is handed over.
+    pub fn take_turn<T>(
         &mut self,
-        engine: &mut Engine,
-        method: impl FnOnce(&mut Engine) -> Decided<T>,
-    ) -> Decided<Option<T>> {
-        if !self.running {
+        budget: &Budget,
+        go_on: impl FnOnce(&mut M) -> Decided<T>,
+    ) -> Decided<Option<(T, M)>> {
+        let Some(method) = &mut self.method else { return Ok(None) };
+        let result = budget.turn(self.turn, || go_on(method));
+        self.turn = self.turn.saturating_mul(2);
+        if matches!(result, Err(Undecided::Halt(Halt::States))) {
+            (self.method, self.is_exhausted) = (None, true);
             return Ok(None);
         }
-        let result = Rc::clone(engine.budget()).turn(self.turn, || method(engine));
-        self.turn = self.turn.saturating_mul(2);
-        self.running = !matches!(result, Err(Undecided::Halt(Halt::States)));
-        if self.running { result } else { Ok(None) }
+        Ok(result?.and_then(|result| Some((result, self.method.take()?))))
     }
 }
 
 /// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot.
 fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
-    let mut solver = Box::new(Solver::new(StrongGame::new(equivalence), pair));
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
-    let mut closure = Box::new(Closure::new(engine, &pair, move_set(equivalence), deriving)?);
-    let (mut game, mut exploration) = (Contender::NEW, Contender::NEW);
-    while game.running || exploration.running {
-        if let Some(equivalent) = game.take_turn(engine, |engine| solver.solve(engine))? {
+    let mut game = Contender::new(Some(Box::new(Solver::new(StrongGame::new(equivalence), pair))));
+    let mut exploration = Contender::new(Some(Box::new(Closure::new(engine, &pair, move_set(equivalence), deriving)?)));
+    let budget = Rc::clone(engine.budget());
+    while game.method.is_some() || exploration.method.is_some() {
+        if let Some((equivalent, solver)) = game.take_turn(&budget, |solver| solver.solve(engine, &mut ()))? {
             return Ok(Decision::Game { equivalent, solver });
         }
-        if exploration.take_turn(engine, |engine| closure.complete(engine))?.is_some() {
-            drop(solver);
+        if let Some(((), closure)) = exploration.take_turn(&budget, |closure| closure.complete(engine))? {
+            drop(game);
             let roots = [closure.roots[0], closure.roots[1]];
             let mut refinement = Box::new(Refinement::by_stores(engine, &closure));
-            refinement.run(&closure.lts, engine.budget(), |history| !history.together(roots))?;
+            refinement.run(&closure.lts, &engine.stores, |history| !history.together(roots))?;
             return Ok(Decision::Refinement { equivalent: refinement.history.together(roots), closure, refinement });
         }
     }
     Err(Halt::States.into())
-}
-
-/// Strong implies weak, and the strong game has the congruence on its side, so it gets turns until it says no.
-fn decide_weak(engine: &mut Engine, pair: Pair) -> Decided<Decision> {
-    let mut strong_solver = Box::new(Solver::new(StrongGame::new(Equivalence::Saturated), pair));
-    let mut weak = WeakStart::default();
-    let mut strong_game = Contender { running: engine.store(pair[0]) == engine.store(pair[1]), ..Contender::NEW };
-    let mut weak_game = Contender::NEW;
-    while weak_game.running || strong_game.running {
-        if let Some(decision) = weak_game.take_turn(engine, |engine| weak.solve(engine, pair))? {
-            return Ok(decision);
-        }
-        match strong_game.take_turn(engine, |engine| strong_solver.solve(engine))? {
-            Some(true) => return Ok(Decision::Game { equivalent: true, solver: strong_solver }),
-            Some(false) => strong_game.running = false,
-            None => {}
-        }
-    }
-    Err(Halt::States.into())
-}
-
-/// The weak game, whose first position can itself take several turns to find.
-#[derive(Default)]
-pub(super) struct WeakStart {
-    game: WeakGame,
-    solver: Option<Box<Solver<WeakGame>>>,
-}
-
-impl WeakStart {
-    pub fn solve(&mut self, engine: &mut Engine, pair: Pair) -> Decided<Decision> {
-        let mut solver = match self.solver.take() {
-            Some(solver) => solver,
-            None => {
-                let root = [self.game.silent.class_of(engine, pair[0])?, self.game.silent.class_of(engine, pair[1])?];
-                Box::new(Solver::new(std::mem::take(&mut self.game), Position::Pair(root)))
-            }
-        };
-        match solver.solve(engine) {
-            Ok(equivalent) => Ok(Decision::WeakGame { equivalent, solver }),
-            Err(halt) => {
-                self.solver = Some(solver);
-                Err(halt)
-            }
-        }
-    }
 }

@@ -1,13 +1,17 @@
-//! Saturated bisimilarity is a congruence: operands that are bisimilar one to one prove the whole, with no interleaving.
+//! Saturated and full bisimilarity are congruences: operands that are bisimilar one to one prove the whole, with no
+//! interleaving, and so do the same processes in a weaker store. The converse is false, so a failure proves nothing.
 //!
-//! The converse is false, so a failure to match proves nothing.
+//! A chain of these shortcuts ends. Each leads to smaller terms, since recursion is guarded, or to a strictly weaker
+//! store among finitely many. So no pair is ever proved from itself without a move.
 
 use std::hash::BuildHasher;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
-use super::strong::Pair;
+use super::Pair;
+use super::footprint::Footprints;
 use crate::constraint::{Below, Decided, StoreId};
 use crate::program::{Operator, Term, TermId};
 use crate::semantics::{Engine, Move, MoveSet, StateId, open_alike};
@@ -28,26 +32,74 @@ type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Decided<bool>;
 
 type Multiset = IndexMap<TermId, u32, FxBuildHasher>;
 
+/// A few of the stores in which each pair of processes has been opened.
+#[derive(Default)]
+pub struct WeakerStores(FxHashMap<[TermId; 2], SmallVec<[StoreId; 4]>>);
+
+impl WeakerStores {
+    /// The same processes in a weaker store, unless they are known to differ there.
+    pub fn find(&mut self, engine: &mut Engine, pair: Pair, is_lost: &dyn Fn(Pair) -> bool) -> Decided<Option<Pair>> {
+        let (processes, store) = (pair.map(|state| engine.process(state)), engine.store(pair[0]));
+        let stores = self.0.entry(processes).or_default();
+        let mut place = 0;
+        while let Some(&other) = stores.get(place) {
+            if other != store && engine.stores.entails(store, other)? {
+                let weaker = processes.map(|process| engine.state(process, other));
+                if !is_lost(weaker) {
+                    return Ok(Some(weaker));
+                }
+                stores.remove(place);
+            } else {
+                place += 1;
+            }
+        }
+        if !stores.contains(&store) {
+            stores.truncate(stores.inline_size() - 1);
+            stores.push(store);
+        }
+        Ok(None)
+    }
+}
+
+/// Matches the operands of two states that have one store. By default it does so for saturated bisimilarity.
 #[derive(Default)]
 pub struct Congruence {
+    /// For full bisimilarity, which `+` does not preserve and which does not see single steps.
+    footprints: Option<Footprints>,
     fingerprints: FxHashMap<StateId, u64>,
     moves: Vec<Move>,
     below: Below,
 }
 
 impl Congruence {
+    pub fn full() -> Self {
+        Self { footprints: Some(Footprints::default()), ..Self::default() }
+    }
+
     pub fn matching(&mut self, engine: &mut Engine, pair: Pair, differs: Differs) -> Decided<Matching> {
         let store = engine.store(pair[0]);
         let terms = [engine.unfold_fully(engine.process(pair[0]))?, engine.unfold_fully(engine.process(pair[1]))?];
         if terms[0] == terms[1] {
             return Ok(Matching::Complete(Vec::new()));
         }
+        // A step publishes a local store, so until then even a step that does nothing else can be seen.
+        if let (Some(_), Term::Exists { local, .. }) = (&self.footprints, engine.term(terms[0])) {
+            let visible = engine.stores.rename(local, &|_| None)?;
+            if !engine.stores.entails(store, visible)? {
+                return Ok(Matching::Incomplete(Vec::new()));
+            }
+        }
         if let Some(bodies) = open_alike(engine, terms, store)? {
             let matched = bodies[0] == bodies[1] || !differs(engine, bodies)?;
             return Ok(if matched { Matching::Complete(vec![bodies]) } else { Matching::Incomplete(Vec::new()) });
         }
         match terms.map(|term| engine.term(term)) {
-            [Term::Compound(left, _), Term::Compound(right, _)] if left == right => {
+            [Term::Compound(Operator::Parallel, _), _] | [_, Term::Compound(Operator::Parallel, _)]
+                if self.footprints.is_some() =>
+            {
+                self.match_operands(engine, Operator::Parallel, terms, store, differs)
+            }
+            [Term::Compound(left, _), Term::Compound(right, _)] if left == right && self.footprints.is_none() => {
                 self.match_operands(engine, left, terms, store, differs)
             }
             _ => Ok(Matching::Incomplete(Vec::new())),
@@ -104,7 +156,7 @@ impl Congruence {
             rest.each_ref().map(|operands| engine.program.terms.compound(operator, operands, &engine.stores));
         let whole = [engine.state(left?, store), engine.state(right?, store)];
         if whole[0] != whole[1] {
-            if rest.iter().any(Vec::is_empty) || differs(engine, whole)? {
+            if rest.iter().any(Vec::is_empty) && self.footprints.is_none() || differs(engine, whole)? {
                 return Ok(Matching::Incomplete(
                     rest.concat().into_iter().map(|(term, _)| engine.state(term, store)).collect(),
                 ));
@@ -118,6 +170,9 @@ impl Congruence {
     fn fingerprint(&mut self, engine: &mut Engine, state: StateId) -> Decided<u64> {
         if let Some(&known) = self.fingerprints.get(&state) {
             return Ok(known);
+        }
+        if let Some(footprints) = &mut self.footprints {
+            return footprints.fingerprint(engine, engine.process(state));
         }
         engine.moves(state, MoveSet::Least, &mut self.moves)?;
         self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling))?;
@@ -135,14 +190,14 @@ impl Congruence {
 
 fn has_concurrent_branch(engine: &mut Engine, choice: TermId) -> Decided<bool> {
     let Term::Compound(_, branches) = engine.term(choice) else { return Ok(false) };
-    branches.terms().collect::<smallvec::SmallVec<[TermId; 8]>>().into_iter().try_any(|branch| {
+    branches.terms().collect::<SmallVec<[TermId; 8]>>().into_iter().try_any(|branch| {
         let branch = engine.unfold_fully(branch)?;
         Ok(matches!(engine.term(branch), Term::Compound(Operator::Parallel, _) | Term::Exists { .. }))
     })
 }
 
 /// The operands of `term`, also through calls that stand for the same operator. `None` if there are too many to count.
-fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Decided<Option<Multiset>> {
+pub fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Decided<Option<Multiset>> {
     let mut operands = Multiset::default();
     let mut branches_seen = rustc_hash::FxHashSet::default();
     let mut pending = vec![(term, 1u64)];

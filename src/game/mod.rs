@@ -3,12 +3,20 @@
 pub mod chaining;
 pub mod check;
 pub mod congruence;
+mod footprint;
+mod independence;
 pub mod silent;
 pub mod solver;
 pub mod strong;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 pub mod weak;
+pub mod weak_methods;
+
+use crate::semantics::StateId;
+
+/// Left and right.
+pub type Pair = [StateId; 2];
 
 /// One of the two configurations that are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -33,4 +41,18 @@ impl Side {
     pub fn word(self) -> &'static str {
         self.own_first(["left", "right"])[0]
     }
+}
+
+/// Why a pair is in a bisimulation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Because {
+    Moves,
+    /// The operands are bisimilar one to one.
+    Components,
+    /// The same processes are bisimilar in a weaker store.
+    WeakerStore,
+    /// The parts that share no name are bisimilar one to one.
+    Parts,
+    Identical,
 }

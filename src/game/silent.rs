@@ -1,7 +1,7 @@
-//! The reductions of a program without relations, boiled down for the weak game and shared by all of its pairs.
+//! The reductions, boiled down for the weak games and shared by all of their pairs.
 //!
 //! A step that no other can disable is taken at once, and states that reach each other are one class. Neither changes
-//! anything that weak bisimilarity can see, and what is left has no cycles.
+//! anything that weak or full bisimilarity can see, and what is left has no cycles.
 
 use std::ops::Range;
 
@@ -21,6 +21,8 @@ pub struct Class {
     /// The hull of the store, and that of all that the class can reach. Weakly bisimilar states share the second.
     pub own: Hull,
     pub hull: Hull,
+    /// Whether it can reach the store `false`.
+    pub can_fail: bool,
     members: Range<usize>,
     successors: Range<usize>,
 }
@@ -46,6 +48,11 @@ impl Silent {
             self.states_seen = self.members.len();
             scc::components(&mut Search { silent: self, engine }, state)?;
         }
+    }
+
+    /// The same, if that has been worked out.
+    pub fn known_class(&self, state: StateId) -> Option<ClassId> {
+        *self.class_of.get((*self.settled.get(state.index())?)?.index())?
     }
 
     /// The class that a class is in once the environment has added `label`.
@@ -92,7 +99,7 @@ impl Silent {
     }
 
     /// Takes the steps that are in no choice. Those that unfold a recursion are left, since they may never end.
-    fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Decided<StateId> {
+    pub fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Decided<StateId> {
         let mut path: smallvec::SmallVec<[StateId; 8]> = smallvec::SmallVec::new();
         let settled = loop {
             if let Some(settled) = *cell(&mut self.settled, state.index()) {
@@ -157,6 +164,7 @@ impl Digraph for Search<'_> {
         let own = Hull::of(store, &mut engine.stores);
         let hull =
             successors.iter().try_fold(own, |hull, &next| hull.merged(silent.class(next).hull, &mut engine.stores))?;
+        let can_fail = store == StoreId::FALSE || successors.iter().any(|&next| silent.class(next).can_fail);
         for member in members {
             *cell(&mut silent.class_of, member.index()) = Some(ClassId::new(silent.classes.len()));
         }
@@ -164,7 +172,7 @@ impl Digraph for Search<'_> {
         silent.members.extend(members);
         silent.successors.extend(successors);
         let (members, successors) = (first_member..silent.members.len(), first_successor..silent.successors.len());
-        silent.classes.push(Class { store, own, hull, members, successors });
+        silent.classes.push(Class { store, own, hull, can_fail, members, successors });
         Ok(())
     }
 }

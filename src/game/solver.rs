@@ -11,6 +11,7 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::Because;
 use crate::constraint::Decided;
 use crate::semantics::Engine;
 use crate::support::id;
@@ -19,11 +20,14 @@ pub trait Game {
     type Position: Copy + Eq + Hash;
     /// What the attacker does to raise a duty.
     type Attack: Copy;
+    /// What several games have worked out together.
+    type Shared;
 
     /// Lists what it takes to win `position`. If that was a shortcut and it fails, the position is opened again.
     fn open(
         &mut self,
         engine: &mut Engine,
+        shared: &mut Self::Shared,
         position: Self::Position,
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
@@ -32,17 +36,9 @@ pub trait Game {
 
 pub type IsLost<'a, G> = &'a dyn Fn(<G as Game>::Position) -> bool;
 
-/// A proof that would do in place of answering every move. Its failure proves nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shortcut {
-    /// The same processes are bisimilar in a weaker store.
-    WeakerStore,
-    /// The operands are bisimilar one to one.
-    Congruence,
-}
-
 pub struct Plan<G: Game + ?Sized> {
-    pub shortcut: Option<Shortcut>,
+    /// Set for a proof that would do in place of answering every move. Its failure proves nothing.
+    pub shortcut: Option<Because>,
     /// Each duty's attack, whether it is promising for the attacker, and where its answers end.
     duties: Vec<(Option<G::Attack>, bool, usize)>,
     answers: Vec<G::Position>,
@@ -74,7 +70,7 @@ enum Status {
     Unopened,
     Assumed {
         duties: Range<u32>,
-        shortcut: Option<Shortcut>,
+        shortcut: Option<Because>,
     },
     /// `depth` bounds the length of the attacker's win.
     Lost {
@@ -130,14 +126,14 @@ impl<G: Game> Solver<G> {
     }
 
     /// Whether the root is won. After a halt it can be called again.
-    pub fn solve(&mut self, engine: &mut Engine) -> Decided<bool> {
+    pub fn solve(&mut self, engine: &mut Engine, shared: &mut G::Shared) -> Decided<bool> {
         while !matches!(self.nodes[ROOT.index()].status, Status::Lost { .. }) {
             engine.budget().count_states(self.nodes.len())?;
             self.sweep();
             let waiting = (0..2).filter(|&queue| !self.queues[queue].is_empty());
             let Some(queue) = waiting.rev().min_by_key(|&queue| self.spent[queue]) else { return Ok(true) };
             let before = engine.budget().work();
-            self.visit(engine, self.queues[queue][0])?;
+            self.visit(engine, shared, self.queues[queue][0])?;
             self.queues[queue].pop_front();
             self.spent[queue] += engine.budget().work() - before;
         }
@@ -153,7 +149,7 @@ impl<G: Game> Solver<G> {
     }
 
     /// The positions that the win of the root rests on, breadth first.
-    pub fn strategy(&self) -> Vec<(G::Position, Option<Shortcut>)> {
+    pub fn strategy(&self) -> Vec<(G::Position, Option<Because>)> {
         let mut found = indexmap::IndexSet::<usize, FxBuildHasher>::from_iter([ROOT.index()]);
         let mut strategy = Vec::new();
         while let Some((&position, node)) = found.get_index(strategy.len()).and_then(|&node| self.nodes.get_index(node))
@@ -202,7 +198,7 @@ impl<G: Game> Solver<G> {
 
     /// Invariant: a node that is `needed` is in a queue, or is lost, or its duties all rely on nodes that are `needed`.
     /// So when the queues are empty, the assumed nodes that the root relies on are a winning strategy.
-    fn visit(&mut self, engine: &mut Engine, id: NodeId) -> Decided<()> {
+    fn visit(&mut self, engine: &mut Engine, shared: &mut G::Shared, id: NodeId) -> Decided<()> {
         engine.budget().spend(2)?;
         let mut watchers =
             std::iter::successors(self.nodes[id.index()].watchers, |duty| self.duties[duty.index()].next_watcher);
@@ -213,7 +209,7 @@ impl<G: Game> Solver<G> {
         let urgent = self.nodes[id.index()].urgent;
         match self.nodes[id.index()].status.clone() {
             Status::Lost { .. } => {}
-            Status::Unopened => self.open(engine, id)?,
+            Status::Unopened => self.open(engine, shared, id)?,
             Status::Assumed { duties, .. } => {
                 engine.budget().charge(duties.len());
                 for duty in duties {
@@ -226,14 +222,14 @@ impl<G: Game> Solver<G> {
         Ok(())
     }
 
-    fn open(&mut self, engine: &mut Engine, owner: NodeId) -> Decided<()> {
+    fn open(&mut self, engine: &mut Engine, shared: &mut G::Shared, owner: NodeId) -> Decided<()> {
         let Some((&position, _)) = self.nodes.get_index(owner.index()) else { return Ok(()) };
         self.plan.shortcut = None;
         self.plan.duties.clear();
         self.plan.answers.clear();
         let is_lost =
             |position| self.nodes.get(&position).is_some_and(|node| matches!(node.status, Status::Lost { .. }));
-        self.game.open(engine, position, &is_lost, &mut self.plan)?;
+        self.game.open(engine, shared, position, &is_lost, &mut self.plan)?;
         engine.budget().charge(2 * self.plan.duties.len());
 
         let (first, base) = (DutyId::new(self.duties.len()), self.answers.len());

@@ -4,19 +4,15 @@
 //! is answered by a reduction of the other in `e`, into a bisimilar pair. Syntactic bisimilarity wants a move with the
 //! same enabling store for an answer, and barbed bisimilarity has only reductions to answer.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::Side;
-use super::congruence::{Congruence, Matching};
-use super::solver::{Game, IsLost, Plan, Shortcut};
+use super::congruence::{Congruence, Matching, WeakerStores};
+use super::solver::{Game, IsLost, Plan, Solver};
+use super::{Because, Pair, Side};
 use crate::constraint::{Below, Decided, StoreId};
-use crate::program::TermId;
 use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::syntax::ast::Equivalence;
-
-/// Left and right. In the game they have the same store.
-pub type Pair = [StateId; 2];
 
 #[derive(Clone, Copy)]
 pub struct Attack {
@@ -29,7 +25,7 @@ pub fn move_set(equivalence: Equivalence) -> MoveSet {
     match equivalence {
         Equivalence::Barbed => MoveSet::Reductions,
         Equivalence::Saturated => MoveSet::Least,
-        Equivalence::Syntactic | Equivalence::Weak => MoveSet::Labelled,
+        Equivalence::Syntactic | Equivalence::Weak | Equivalence::Full | Equivalence::Branching => MoveSet::Labelled,
     }
 }
 
@@ -117,60 +113,49 @@ impl Suspects {
     }
 }
 
+/// The two sides of each of its pairs have the same store.
 pub struct StrongGame {
     duel: Duel,
     congruence: Congruence,
-    /// A few of the stores in which each pair of processes has been opened.
-    stores: FxHashMap<[TermId; 2], SmallVec<[StoreId; 4]>>,
+    weaker: WeakerStores,
 }
 
 impl StrongGame {
     pub fn new(equivalence: Equivalence) -> Self {
-        Self { duel: Duel::new(equivalence), congruence: Congruence::default(), stores: FxHashMap::default() }
+        Self { duel: Duel::new(equivalence), congruence: Congruence::default(), weaker: WeakerStores::default() }
     }
+}
 
-    /// The same processes in a weaker store, unless they are known to differ there.
-    ///
-    /// A chain of shortcuts ends: this one leads to a strictly weaker store among finitely many, and a congruence to
-    /// smaller terms, since recursion is guarded. So no pair is ever proved by shortcuts from itself.
-    fn weaker(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>) -> Decided<Option<Pair>> {
-        let (processes, store) = (pair.map(|state| engine.process(state)), engine.store(pair[0]));
-        let stores = self.stores.entry(processes).or_default();
-        let mut place = 0;
-        while let Some(&other) = stores.get(place) {
-            if other != store && engine.stores.entails(store, other)? {
-                let weaker = processes.map(|process| engine.state(process, other));
-                if !is_lost(weaker) {
-                    return Ok(Some(weaker));
-                }
-                stores.remove(place);
-            } else {
-                place += 1;
-            }
-        }
-        if !stores.contains(&store) {
-            stores.truncate(stores.inline_size() - 1);
-            stores.push(store);
-        }
-        Ok(None)
+impl Solver<StrongGame> {
+    /// The pairs of a game that has been won.
+    pub fn bisimulation(&self) -> Vec<(Pair, Because)> {
+        self.strategy().into_iter().map(|(pair, shortcut)| (pair, shortcut.unwrap_or(Because::Moves))).collect()
     }
 }
 
 impl Game for StrongGame {
     type Position = Pair;
     type Attack = Attack;
+    type Shared = ();
 
-    fn open(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>, plan: &mut Plan<Self>) -> Decided<()> {
+    fn open(
+        &mut self,
+        engine: &mut Engine,
+        (): &mut (),
+        pair: Pair,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Decided<()> {
         let mut suspects = Suspects::default();
         if self.duel.equivalence == Equivalence::Saturated {
-            if let Some(weaker) = self.weaker(engine, pair, is_lost)? {
-                plan.shortcut = Some(Shortcut::WeakerStore);
+            if let Some(weaker) = self.weaker.find(engine, pair, is_lost)? {
+                plan.shortcut = Some(Because::WeakerStore);
                 plan.require(None, true, [weaker]);
                 return Ok(());
             }
             match self.congruence.matching(engine, pair, &mut |_, pair| Ok(is_lost(pair)))? {
                 Matching::Complete(pairs) => {
-                    plan.shortcut = Some(Shortcut::Congruence);
+                    plan.shortcut = Some(Because::Components);
                     pairs.into_iter().for_each(|pair| plan.require(None, true, [pair]));
                     return Ok(());
                 }

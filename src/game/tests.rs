@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::check::WeakStart;
+use super::Pair;
+use super::silent::Silent;
 use super::solver::Solver;
-use super::strong::{Pair, StrongGame, move_set};
+use super::strong::{StrongGame, move_set};
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::graph::Node;
 use crate::graph::closure::{Closure, Deriving};
 use crate::program::{Definitions, Slot};
-use crate::refinement::strong::Refinement;
+use crate::refinement::Refinement;
 use crate::semantics::{Engine, MoveSet, StateId};
 use crate::syntax::ast::{Command, Constraint, Declaration, Definition, Equivalence, Task};
 use crate::syntax::parser::Parser;
@@ -25,7 +26,7 @@ impl Definitions for Vec<Rc<Definition>> {
 }
 
 /// Calls `test` with a fresh engine, a pair and its verdict, for each case of an equivalence. Returns how many.
-fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, bool, &str)) -> usize {
+pub fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, bool, &str)) -> usize {
     let mut count = 0;
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/random")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
@@ -40,6 +41,7 @@ fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pair, b
                     let top = Constraint::TRUE;
                     let roots = [0, 1].map(|side| &query.configurations[side]);
                     let roots = roots.map(|root| (root.process().unwrap(), root.store().unwrap_or(&top)));
+                    let rules = Vec::from_iter(&rules);
                     let mut engine = Engine::new(match general {
                         true => Stores::general(&rules, Rc::default()).unwrap().unwrap(),
                         false => Stores::conjunctive(&rules, Rc::default()),
@@ -76,13 +78,17 @@ fn the_game_and_the_limited_closure_each_decide_alone() {
         let by_game = for_cases(equivalence, |engine, pair, equivalent, case| {
             let mut solver = Solver::new(StrongGame::new(equivalence), pair);
             let same_store = engine.store(pair[0]) == engine.store(pair[1]);
-            assert_eq!(same_store && in_short_turns(engine, |engine| solver.solve(engine)), equivalent, "{case}");
+            assert_eq!(
+                same_store && in_short_turns(engine, |engine| solver.solve(engine, &mut ())),
+                equivalent,
+                "{case}"
+            );
         });
         let by_refinement = for_cases(equivalence, |engine, pair, equivalent, case| {
             let mut closure = Closure::new(engine, &pair, move_set(equivalence), deriving).unwrap();
             in_short_turns(engine, |engine| closure.complete(engine));
             let mut refinement = Refinement::by_stores(engine, &closure);
-            refinement.run(&closure.lts, engine.budget(), |_| false).unwrap();
+            refinement.run(&closure.lts, &engine.stores, |_| false).unwrap();
             assert_eq!(refinement.history.together([closure.roots[0], closure.roots[1]]), equivalent, "{case}");
         });
         assert!(by_game.min(by_refinement) >= 30);
@@ -90,12 +96,14 @@ fn the_game_and_the_limited_closure_each_decide_alone() {
 }
 
 #[test]
-fn the_weak_game_decides_alone() {
-    let count = for_cases(Equivalence::Weak, |engine, pair, equivalent, case| {
-        let mut game = WeakStart::default();
-        assert_eq!(in_short_turns(engine, |engine| game.solve(engine, pair)).is_equivalent(), equivalent, "{case}");
+fn the_weak_and_the_full_game_each_decide_alone() {
+    let counts = [Equivalence::Weak, Equivalence::Full].map(|equivalence| {
+        for_cases(equivalence, |engine, pair, equivalent, case| {
+            let (mut solver, mut silent) = (Solver::weak(pair, equivalence == Equivalence::Full), Silent::default());
+            assert_eq!(in_short_turns(engine, |engine| solver.solve(engine, &mut silent)), equivalent, "{case}");
+        })
     });
-    assert_eq!(count, 260);
+    assert_eq!(counts, [340, 200]);
 }
 
 /// A state's moves, each with the states that the others derive for its enabling store (Definition 5).
@@ -134,7 +142,7 @@ fn every_round_is_the_papers_function_ir() {
             "{case}"
         );
         let mut refinement = Refinement::by_stores(engine, &closure);
-        refinement.run(&closure.lts, engine.budget(), |_| false).unwrap();
+        refinement.run(&closure.lts, &engine.stores, |_| false).unwrap();
 
         // A block is named by its first member.
         let states = &closure.states;

@@ -1,19 +1,42 @@
-//! The pair game for weak saturated barbed bisimilarity, on programs without relations.
+//! The pair games for weak and for weak full bisimilarity.
 //!
-//! Each side must reach a store that entails the other's, and a move with label `α` is answered by adding `α` to the
-//! other's store and reducing any number of times. "Any number of times" is played one step at a time, in positions of
-//! its own, so no silent closure is ever listed.
+//! Weak: each side must reach a store that entails the other's, and a move with a minimal label is answered by adding
+//! that label to the other's store and reducing any number of times.
+//!
+//! Full: a side whose store does not entail the other's must first catch up, by reducing to a related state whose store
+//! does. Only then does it face the other's moves, so their enabling stores are all that the game needs.
+//!
+//! "Any number of times" is played one step at a time, in positions of its own, so no silent closure is ever listed.
 
-use super::Side;
+use rustc_hash::FxHashSet;
+
+use super::congruence::{Congruence, Matching, WeakerStores};
+use super::footprint::footprint;
 use super::silent::{ClassId, Silent};
-use super::solver::{Game, IsLost, Plan};
-use crate::constraint::{Decided, Hull, StoreId};
-use crate::semantics::{Engine, Move, MoveSet};
+use super::solver::{Game, IsLost, Plan, Solver};
+use super::{Because, Pair, Side};
+use crate::constraint::{Decided, Hull, Name, StoreId};
+use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::Fallible;
+
+/// How many parts of a component that found no match are searched for its names.
+const SUSPECT_PARTS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
-    Pair([ClassId; 2]),
+    /// Two states as they are, before their reductions are explored. In the full game they may match by components,
+    /// and if they do not and `may_settle`, they may once their sure steps are taken.
+    States {
+        pair: Pair,
+        may_settle: bool,
+    },
+    Classes([ClassId; 2]),
+    /// An `Answer`, before the reductions of the two are explored.
+    Reply {
+        side: Side,
+        attacker: StateId,
+        defender: StateId,
+    },
     /// The defender can reduce to a class that is bisimilar to the attacker's, which is on `side`.
     Answer {
         side: Side,
@@ -26,137 +49,222 @@ pub enum Position {
 
 #[derive(Clone, Copy)]
 pub enum Attack {
-    /// The other side cannot reach this side's store.
+    /// The other side cannot reach this side's store, or in the full game not while it stays related.
     Store(Side),
-    Move {
-        side: Side,
-        label: StoreId,
-        target: ClassId,
-    },
+    /// The other side gets `added`, which enables the move.
+    Move { side: Side, added: StoreId, target: StateId },
 }
 
-#[derive(Default)]
 pub struct WeakGame {
-    pub silent: Silent,
+    pub is_full: bool,
+    root: Pair,
+    congruence: Congruence,
+    weaker: WeakerStores,
+    /// The names of the root's components that found no match. The difference is likely to be about one.
+    suspects: FxHashSet<Name>,
     moves: Vec<Move>,
 }
 
+impl Solver<WeakGame> {
+    pub fn weak(root: Pair, is_full: bool) -> Self {
+        let (weaker, suspects, moves) = Default::default();
+        let game = WeakGame { is_full, root, congruence: Congruence::full(), weaker, suspects, moves };
+        Self::new(game, Position::States { pair: root, may_settle: is_full })
+    }
+
+    /// The pairs of a game that has been won.
+    pub fn bisimulation(&self, silent: &Silent) -> Vec<(Pair, Because)> {
+        let pairs = self.strategy().into_iter().filter_map(|(position, shortcut)| match position {
+            Position::States { pair, .. } => Some((pair, shortcut?)),
+            Position::Classes(classes) => {
+                let because = if classes[0] == classes[1] { Because::Identical } else { Because::Moves };
+                Some((classes.map(|class| silent.members(class)[0]), because))
+            }
+            Position::Reply { .. } | Position::Answer { .. } | Position::Barb(..) => None,
+        });
+        pairs.collect()
+    }
+}
+
 impl WeakGame {
-    /// Whether `defender`, or a class that it reaches, could be bisimilar to `attacker`, going by their stores.
-    fn may_answer(&self, engine: &Engine, attacker: ClassId, defender: ClassId) -> Decided<bool> {
-        let (attacker, defender) = (self.silent.class(attacker), self.silent.class(defender));
-        Ok(defender.hull.covers(attacker.hull, &engine.stores)?
-            && attacker.hull.covers(defender.own, &engine.stores)?)
+    /// Returns whether there is a shortcut. Components may not settle, so that a chain of shortcuts takes no step.
+    fn shortcut(
+        &mut self,
+        engine: &mut Engine,
+        pair: Pair,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Decided<bool> {
+        let states = |pair| Position::States { pair, may_settle: false };
+        if engine.store(pair[0]) != engine.store(pair[1]) || !(self.is_full || pair == self.root) {
+            return Ok(false);
+        }
+        let (because, pairs) = match self.weaker.find(engine, pair, &|pair| is_lost(states(pair)))? {
+            Some(weaker) => (Because::WeakerStore, vec![weaker]),
+            None => match self.congruence.matching(engine, pair, &mut |_, pair| Ok(is_lost(states(pair))))? {
+                Matching::Complete(pairs) => (Because::Components, pairs),
+                Matching::Incomplete(operands) => {
+                    for operand in operands.into_iter().filter(|_| pair == self.root) {
+                        self.suspects.extend(footprint(engine, engine.process(operand), SUSPECT_PARTS)?.asked);
+                    }
+                    return Ok(false);
+                }
+            },
+        };
+        if self.is_full {
+            plan.shortcut = Some(because);
+            pairs.into_iter().for_each(|pair| plan.require(None, true, [states(pair)]));
+        }
+        Ok(self.is_full)
     }
 
     fn attack_from(
         &mut self,
         engine: &mut Engine,
+        silent: &Silent,
         side: Side,
         pair: [ClassId; 2],
         plan: &mut Plan<Self>,
     ) -> Decided<()> {
         let [own, other] = side.own_first(pair);
-        let store = self.silent.class(own).store;
-        if !engine.stores.entails(self.silent.class(other).store, store)? {
+        let [store, others] = [own, other].map(|class| silent.class(class).store);
+        if !engine.stores.entails(others, store)? {
+            if self.is_full {
+                plan.require(
+                    Some(Attack::Store(side)),
+                    true,
+                    [Position::Answer { side, attacker: own, defender: other }],
+                );
+                return Ok(());
+            }
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
         }
-        for place in 0..self.silent.members(own).len() {
-            let member = self.silent.members(own)[place];
-            engine.moves(member, MoveSet::Labelled, &mut self.moves)?;
-            for place in 0..self.moves.len() {
-                // The other side can reach this store, so it follows into `false` whenever the label leads there.
-                let step = self.moves[place];
-                if step.enabling == StoreId::FALSE {
-                    continue;
-                }
+        for &member in silent.members(own) {
+            engine.moves(member, if self.is_full { MoveSet::Least } else { MoveSet::Labelled }, &mut self.moves)?;
+            // The other side can reach this store, so it follows into `false` whenever the label leads there.
+            for step in self.moves.iter().filter(|step| step.enabling != StoreId::FALSE) {
                 engine.budget().spend(2)?;
-                let label = engine.stores.weakest_label(store, step.cause, self.silent.class(other).store)?;
-                let attacker = self.silent.class_of(engine, step.target)?;
-                let defender = self.silent.adding(engine, other, label)?;
-                self.answer(
-                    engine,
-                    Some(Attack::Move { side, label, target: attacker }),
-                    side,
-                    [attacker, defender],
-                    plan,
-                )?;
+                let added =
+                    if self.is_full { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
+                let (attacker, defender) = (step.target, engine.adding(silent.members(other)[0], added)?);
+                let mut promising = self.suspects.is_empty() || added == StoreId::TRUE;
+                if !promising {
+                    engine.stores.visit_names(added, &mut |name| promising |= self.suspects.contains(&name));
+                }
+                let attack = Some(Attack::Move { side, added, target: attacker });
+                let at_once = self
+                    .is_full
+                    .then(|| Position::States { pair: side.own_first([attacker, defender]), may_settle: true });
+                match (silent.known_class(attacker), silent.known_class(defender)) {
+                    (Some(attacker), Some(defender)) => {
+                        let answers = self.answers(engine, silent, side, [attacker, defender], false)?;
+                        answers
+                            .into_iter()
+                            .for_each(|answers| plan.require(attack, promising, at_once.into_iter().chain(answers)));
+                    }
+                    _ => plan.require(
+                        attack,
+                        promising,
+                        at_once.into_iter().chain([Position::Reply { side, attacker, defender }]),
+                    ),
+                }
             }
         }
         Ok(())
     }
 
-    /// The duty to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`.
+    /// The ways to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`, or `None` if
+    /// one is plain. Unless `all`, those beyond the likeliest are left to a position of their own.
     ///
-    /// Invariant: an `Answer` relies on a `Pair` or on an `Answer` further down, and classes have no cycles. So no
+    /// Invariant: an `Answer` relies on `Classes` or on an `Answer` further down, and classes have no cycles. So no
     /// answer is put off for ever.
-    fn answer(
+    fn answers(
         &self,
         engine: &Engine,
-        attack: Option<Attack>,
+        silent: &Silent,
         side: Side,
         [attacker, defender]: [ClassId; 2],
-        plan: &mut Plan<Self>,
-    ) -> Decided<()> {
-        let successors = self.silent.successors(defender);
+        all: bool,
+    ) -> Decided<Option<Vec<Position>>> {
+        let (wanted, successors) = (silent.class(attacker), silent.successors(defender));
         if attacker == defender || successors.binary_search(&attacker).is_ok() {
-            return Ok(());
+            return Ok(None);
         }
         engine.budget().charge(successors.len() / 2);
-        let wanted = self.silent.class(attacker);
+        let may_answer = |class: ClassId| {
+            let class = silent.class(class);
+            Decided::Ok(
+                class.hull.covers(wanted.hull, &engine.stores)? && wanted.hull.covers(class.own, &engine.stores)?,
+            )
+        };
         let pair = |class: ClassId| {
-            (self.silent.class(class).hull == wanted.hull).then(|| Position::Pair(side.own_first([attacker, class])))
+            (silent.class(class).hull == wanted.hull).then(|| Position::Classes(side.own_first([attacker, class])))
         };
         let go = |defender: ClassId| Position::Answer { side, attacker, defender };
         // Answers that keep the two stores equal keep the relation small, so they come first.
-        let level = |&class: &ClassId| self.silent.class(class).store == wanted.store;
-        let level = std::iter::once(defender).chain(successors.iter().copied()).filter(level).find_map(pair);
-        if attack.is_some() {
-            let later = self.may_answer(engine, attacker, defender)?.then(|| go(defender));
-            plan.require(attack, true, level.into_iter().chain(later));
-            return Ok(());
+        let is_level = |&class: &ClassId| silent.class(class).store == wanted.store;
+        let mut answers =
+            Vec::from_iter(std::iter::once(defender).chain(successors.iter().copied()).filter(is_level).find_map(pair));
+        if !all {
+            answers.extend(may_answer(defender)?.then(|| go(defender)));
+            return Ok(Some(answers));
         }
-        let mut onward = [Vec::new(), Vec::new()];
-        for &next in successors {
-            if self.may_answer(engine, attacker, next)? {
-                onward[usize::from(engine.stores.entails(wanted.store, self.silent.class(next).store)?)].push(go(next));
-            }
+        let mut later = Vec::new();
+        for next in successors.iter().copied().try_filter(|&next| may_answer(next))? {
+            if engine.stores.entails(wanted.store, silent.class(next).store)? { &mut answers } else { &mut later }
+                .push(go(next));
         }
-        let [later, sooner] = onward;
-        plan.require(None, true, level.into_iter().chain(sooner).chain(pair(defender)).chain(later));
-        Ok(())
+        if !self.is_full || engine.stores.entails(silent.class(defender).store, wanted.store)? {
+            answers.extend(pair(defender));
+        }
+        answers.append(&mut later);
+        Ok(Some(answers))
     }
 }
 
 impl Game for WeakGame {
     type Position = Position;
     type Attack = Attack;
+    type Shared = Silent;
 
-    fn open(&mut self, engine: &mut Engine, position: Position, _: IsLost<Self>, plan: &mut Plan<Self>) -> Decided<()> {
-        match position {
-            Position::Pair([left, right]) if left == right => {}
-            Position::Pair([left, right]) if self.silent.class(left).hull != self.silent.class(right).hull => {
-                plan.require(None, true, [])
+    fn open(
+        &mut self,
+        engine: &mut Engine,
+        silent: &mut Silent,
+        position: Position,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Decided<()> {
+        let answers = match position {
+            Position::States { pair, .. } if pair[0] == pair[1] || self.shortcut(engine, pair, is_lost, plan)? => None,
+            Position::States { pair: [left, right], may_settle } => {
+                let settled = [silent.settle(engine, left)?, silent.settle(engine, right)?];
+                Some(vec![match may_settle && settled != [left, right] {
+                    true => Position::States { pair: settled, may_settle: false },
+                    false => Position::Classes([silent.class_of(engine, left)?, silent.class_of(engine, right)?]),
+                }])
             }
-            Position::Pair(pair) => {
-                for side in Side::BOTH {
-                    self.attack_from(engine, side, pair, plan)?;
-                }
+            Position::Classes([left, right]) if left == right => None,
+            Position::Classes([left, right]) if silent.class(left).hull != silent.class(right).hull => Some(Vec::new()),
+            Position::Classes(pair) => {
+                return Side::BOTH.into_iter().try_for_each(|side| self.attack_from(engine, silent, side, pair, plan));
+            }
+            Position::Reply { side, attacker, defender } => {
+                let classes = [silent.class_of(engine, attacker)?, silent.class_of(engine, defender)?];
+                self.answers(engine, silent, side, classes, false)?
             }
             Position::Answer { side, attacker, defender } => {
-                self.answer(engine, None, side, [attacker, defender], plan)?;
+                self.answers(engine, silent, side, [attacker, defender], true)?
             }
             Position::Barb(class, barb) => {
-                let successors = self.silent.successors(class);
-                if !successors.iter().try_any(|&next| engine.stores.entails(self.silent.class(next).store, barb))? {
-                    let wanted = Hull::of(barb, &mut engine.stores);
-                    let hopeful = successors
-                        .iter()
-                        .try_filter(|&&next| self.silent.class(next).hull.covers(wanted, &engine.stores))?;
-                    plan.require(None, true, hopeful.into_iter().map(|&next| Position::Barb(next, barb)));
-                }
+                let successors = silent.successors(class).iter().copied();
+                let wanted = Hull::of(barb, &mut engine.stores);
+                let hopeful = successors.try_filter(|&next| silent.class(next).hull.covers(wanted, &engine.stores))?;
+                let is_near = hopeful.iter().try_any(|&next| engine.stores.entails(silent.class(next).store, barb))?;
+                (!is_near).then(|| hopeful.into_iter().map(|next| Position::Barb(next, barb)).collect())
             }
-        }
+        };
+        answers.into_iter().for_each(|answers| plan.require(None, true, answers));
         Ok(())
     }
 }

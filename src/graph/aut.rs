@@ -8,11 +8,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use thiserror::Error;
 use unicode_normalization::UnicodeNormalization;
 
+use super::hiding;
 use super::imported::{Imported, Transitions};
 use super::lts::Label;
 use crate::support::budget::{Budget, Halt};
 use crate::support::encoding::{self, BYTE_ORDER_MARK, Decoded};
-use crate::support::text::{count, grouped, shown};
+use crate::support::text::{closest, count, grouped, shown};
 
 const CHUNK: usize = 1 << 18;
 
@@ -41,6 +42,8 @@ pub enum Oddity {
     Guessed(String),
     #[error("the labels `{0}` and `{1}` are different here, though mCRL2 takes them for one multi-action")]
     Reordered(String, String),
+    #[error("there is no label `{0}` to hide{guess}", guess = .1.as_ref().map_or(String::new(), |guess| format!("; did you mean `{guess}`?")))]
+    NothingToHide(String, Option<String>),
 }
 
 /// A line of the file, counted from 1.
@@ -80,7 +83,11 @@ struct Reader {
 }
 
 /// Reads in chunks, so that a file never has to fit in memory beside its graph.
-pub fn read(mut input: impl Read, budget: &Budget) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
+pub fn read(
+    mut input: impl Read,
+    hidden: &[&str],
+    budget: &Budget,
+) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
     let mut buffer = Vec::new();
     let mut more = fill(&mut input, &mut buffer)?;
     encoding::check_text(&buffer).map_err(|cause| AutError::Io(io::Error::other(cause)))?;
@@ -102,7 +109,7 @@ pub fn read(mut input: impl Read, budget: &Budget) -> Result<(Imported, Vec<(Odd
         more = fill(&mut input, &mut buffer)?;
     }
     reader.read_lines(&buffer)?;
-    reader.finish()
+    reader.finish(hidden)
 }
 
 /// Returns whether there may be more.
@@ -192,7 +199,9 @@ impl Reader {
             self.notice(Oddity::Guessed(shown(&label, 60)), line);
         }
         if label.contains('|') {
-            let first = self.multi_actions.entry(actions(&label)).or_insert_with(|| label.clone());
+            let mut actions: Vec<String> = hiding::actions(&label).map(str::to_owned).collect();
+            actions.sort();
+            let first = self.multi_actions.entry(actions).or_insert_with(|| label.clone());
             if *first != label {
                 let oddity = Oddity::Reordered(shown(first, 60), shown(&label, 60));
                 self.notice(oddity, line);
@@ -209,7 +218,7 @@ impl Reader {
         }
     }
 
-    fn finish(mut self) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
+    fn finish(mut self, hidden: &[&str]) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
         let header = self.header.ok_or_else(|| AutError::Io(io::Error::other("the file is empty")))?;
         let (declared, found) = (header.transitions, self.transitions.len() as u64);
         if found < declared {
@@ -221,24 +230,20 @@ impl Reader {
                 self.oddities.push((Oddity::Miscounted { noun, declared, found }, header.line.clone()));
             }
         }
-        Ok((Imported::new(self.transitions, header.initial, states, self.labels.into_iter().collect()), self.oddities))
+        for name in
+            hidden.iter().filter(|&&name| self.labels.iter().all(|label| hiding::without(label, &[name]).is_none()))
+        {
+            let guess =
+                closest(name, self.labels.iter().map(|label| hiding::action_name(label))).map(|guess| shown(guess, 60));
+            self.oddities.push((Oddity::NothingToHide(shown(name, 60), guess), header.line.clone()));
+        }
+        let labels = hiding::hide(self.labels, hidden, &mut self.transitions);
+        Ok((Imported::new(self.transitions, header.initial, states, labels), self.oddities))
     }
 }
 
 fn decode(bytes: &[u8]) -> Decoded {
     encoding::decode_narrow(bytes.to_vec())
-}
-
-/// The parts of a multi-action such as `b(1|2)|a`, in order.
-fn actions(label: &str) -> Vec<String> {
-    let mut depth = 0;
-    let parts = label.split(|c| {
-        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-        c == '|' && depth == 0
-    });
-    let mut actions: Vec<String> = parts.map(|action| action.trim().to_owned()).collect();
-    actions.sort();
-    actions
 }
 
 /// Whether the initial state or the target has the form `1 1/2 2`.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use thiserror::Error;
 
-use super::imported::is_silent;
+use super::imported::SILENT_LABELS;
 use crate::support::text::{grouped, shown};
 
 const LONGEST_CADP_LABEL: usize = 5000;
@@ -56,7 +56,7 @@ impl Plain {
             self.labels.iter().find(|label| test(label)).map(|label| doubt(shown(label, 60)))
         };
         let doubts = [
-            first(Doubt::NotSilent, &|label| !self.has_silent_steps && is_silent(label)),
+            first(Doubt::NotSilent, &|label| !self.has_silent_steps && SILENT_LABELS.contains(&label)),
             first(Doubt::Quote, &|label| label.contains('"')),
             first(Doubt::NotAscii, &|label| !label.is_ascii()),
             first(Doubt::TooLong, &|label| label.len() > LONGEST_CADP_LABEL),

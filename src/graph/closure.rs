@@ -23,6 +23,8 @@ pub enum Deriving {
 pub enum Origin {
     Initial,
     Reached,
+    /// The environment has added something to another state.
+    Added,
     /// The transition `by` derives one to this state, with the label of `against`.
     Derived {
         by: EdgeId,
@@ -77,6 +79,14 @@ impl Closure {
     /// What a transition is matched by.
     pub fn enabling(edge: Edge) -> StoreId {
         StoreId::new(edge.label.index())
+    }
+
+    pub fn is_reduction(&self, engine: &Engine, source: Node, edge: Edge) -> bool {
+        Self::enabling(edge) == engine.store(self.states[source.index()])
+    }
+
+    pub fn add_by_environment(&mut self, state: StateId) -> Node {
+        self.add(state, Origin::Added)
     }
 
     /// The configuration that a transition leaves.

@@ -9,10 +9,8 @@ use smol_str::SmolStr;
 use super::lts::{Edge, Edges, Label, Lts, Node};
 use crate::support::budget::{Budget, Halt};
 
-/// Whether a label is the silent step, as mCRL2 or as CADP spells it.
-pub fn is_silent(label: &str) -> bool {
-    matches!(label, "tau" | "i")
-}
+/// The silent step, as mCRL2 and as CADP spell it.
+pub const SILENT_LABELS: [&str; 2] = ["tau", "i"];
 
 /// Transitions in a file's order and with its numbers. Most files group them by source, so sources are kept as runs.
 #[derive(Default)]
@@ -34,6 +32,14 @@ impl Transitions {
             _ => self.runs.push((source, 1)),
         }
         self.edges.push(Edge { label, target: Node(target) });
+    }
+
+    /// No label may get a higher number than it had.
+    pub fn relabel(&mut self, image: impl Fn(Label) -> Label) {
+        for place in 0..self.len() {
+            let edge = self.edges.get(place);
+            self.edges.set(place, Edge { label: image(edge.label), ..edge });
+        }
     }
 
     fn states(&mut self) -> impl Iterator<Item = &mut u32> {
@@ -145,6 +151,8 @@ pub struct Reachable {
     pub lts: Rc<Lts>,
     pub roots: Vec<Node>,
     pub labels: IndexSet<String, FxBuildHasher>,
+    /// The labels `tau` and `i`, where it has them.
+    silent: [Option<Label>; 2],
     parts: Vec<Part>,
 }
 
@@ -164,12 +172,24 @@ impl Reachable {
             }
             roots.extend(parts.iter().find(|part| part.start.name == start.name).map(|part| part.place(start.node)));
         }
-        let labels = parts.iter().flat_map(|part| part.start.system.labels.iter().cloned()).collect();
+        let labels: IndexSet<String, FxBuildHasher> =
+            parts.iter().flat_map(|part| part.start.system.labels.iter().cloned()).collect();
         let lts = match &parts[..] {
             [Part { start, kept: None, .. }] => start.system.lts.clone(),
             _ => Rc::new(side_by_side(&parts, &labels, budget)?),
         };
-        Ok(Self { lts, roots, labels, parts })
+        let silent = SILENT_LABELS.map(|label| labels.get_index_of(label).map(Label::new));
+        Ok(Self { lts, roots, labels, silent, parts })
+    }
+
+    #[inline]
+    pub fn is_silent(&self, label: Label) -> bool {
+        self.silent.contains(&Some(label))
+    }
+
+    /// What some nodes reach by silent steps.
+    pub fn silently(&self, start: &[Node]) -> Vec<Node> {
+        self.lts.search(start, |_, edge| self.is_silent(edge.label))
     }
 
     /// `Name@3`, which is also how a command names that state.

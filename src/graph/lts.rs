@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use crate::support::budget::Halt;
 use crate::support::id;
 
@@ -157,6 +160,16 @@ impl Lts {
 
     pub fn source(&self, id: EdgeId) -> Node {
         Node::new(self.starts.partition_point(|&start| start <= id.0) - 1)
+    }
+
+    /// What some nodes reach by the transitions that pass, the nearest first.
+    pub fn search(&self, start: &[Node], follows: impl Fn(Node, Edge) -> bool) -> Vec<Node> {
+        let (mut found, mut done) = (IndexSet::<Node, FxBuildHasher>::from_iter(start.iter().copied()), 0);
+        while let Some(&node) = found.get_index(done) {
+            found.extend(self.edges(node).filter(|&edge| follows(node, edge)).map(|edge| edge.target));
+            done += 1;
+        }
+        found.into_iter().collect()
     }
 
     pub fn has_derivations(&self) -> bool {

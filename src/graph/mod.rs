@@ -1,8 +1,11 @@
 //! Explicit transition systems in flat arrays.
 
+pub mod additions;
 pub mod aut;
 pub mod aut_writer;
 pub mod closure;
+pub mod condensed;
+mod hiding;
 pub mod imported;
 mod lts;
 

@@ -19,6 +19,8 @@ id! {
 pub enum Stimulus {
     Add(StoreId),
     Label(SmolStr),
+    /// Either spelling of the silent step.
+    Silent,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +52,7 @@ impl Stimulus {
         match self {
             Stimulus::Add(constraint) => stores.print(*constraint, notation),
             Stimulus::Label(label) => Ok(quoted(label)),
+            Stimulus::Silent => Ok("tau".to_owned()),
         }
     }
 }
@@ -90,7 +93,7 @@ impl Formulas {
     }
 
     /// Adds a typed formula, whose last part is the whole.
-    pub fn read(&mut self, parts: &[ast::Connective], stores: &mut Stores) -> Decided<FormulaId> {
+    pub fn read(&mut self, parts: &[ast::Connective], stores: &mut Stores, imported: bool) -> Decided<FormulaId> {
         let mut ids: Vec<FormulaId> = Vec::new();
         for part in parts {
             let junction = |kind, parts: &[ast::Part]| {
@@ -105,6 +108,7 @@ impl Formulas {
                 ast::Connective::Not(body) => Formula::Not(ids[body.index()]),
                 ast::Connective::Modal { quantifier, many, stimulus, body, .. } => {
                     let stimulus = match stimulus {
+                        _ if imported && stimulus.is_tau() => Stimulus::Silent,
                         ast::Stimulus::Add(constraint) => Stimulus::Add(stores.read(constraint, |name| name)?),
                         ast::Stimulus::Label(label) => Stimulus::Label(label.clone()),
                     };

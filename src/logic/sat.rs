@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Formula, FormulaId, Formulas, Stimulus};
 use crate::constraint::{Decided, StoreId};
-use crate::graph::Node;
 use crate::graph::imported::Reachable;
+use crate::graph::{Label, Node};
 use crate::semantics::{Engine, StateId};
 use crate::support::deep;
 use crate::syntax::ast::Quantifier;
@@ -56,7 +56,8 @@ impl Model for &Reachable {
 
     fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Decided<Vec<Node>> {
         let label = if let Stimulus::Label(label) = stimulus { self.labels.get_index_of(label.as_str()) } else { None };
-        Ok(self.lts.edges(node).filter(|edge| Some(edge.label.index()) == label).map(|edge| edge.target).collect())
+        let matches = |own: Label| Some(own.index()) == label || *stimulus == Stimulus::Silent && self.is_silent(own);
+        Ok(self.lts.edges(node).filter(|edge| matches(edge.label)).map(|edge| edge.target).collect())
     }
 }
 

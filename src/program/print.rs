@@ -1,6 +1,6 @@
 //! Terms back to text that parses to the same term. Calls stay folded, and operands come in the order of their text.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::procedures::ProcedureId;
@@ -11,6 +11,8 @@ use crate::support::deep;
 use crate::support::text::{cut, natural_order};
 use crate::syntax::notation::Notation;
 
+const OUTLINED_PARTS: usize = 200_000;
+
 /// The process, cut after `room` bytes.
 pub fn process(program: &Program, stores: &Stores, term: TermId, notation: Notation, room: usize) -> Decided<String> {
     Printer { program, stores, notation, room, nameless: false, binders: Vec::new() }.print(term)
@@ -20,6 +22,41 @@ pub fn process(program: &Program, stores: &Stores, term: TermId, notation: Notat
 pub fn sort_key(program: &Program, stores: &Stores, term: TermId) -> Decided<String> {
     Printer { program, stores, notation: Notation::Ascii, room: 1 << 16, nameless: true, binders: Vec::new() }
         .print(term)
+}
+
+/// The operators at the top of a process that stay when a part of it moves, with the text of each part.
+pub enum Outline {
+    /// With its number of copies.
+    Component(String, u32),
+    Parallel(Vec<Outline>),
+    Exists {
+        binders: Vec<SmolStr>,
+        local: Option<String>,
+        body: Box<Outline>,
+    },
+}
+
+/// It looks into calls of such operators too, as long as there are not very many.
+pub fn outline(
+    program: &mut Program,
+    stores: &mut Stores,
+    term: TermId,
+    notation: Notation,
+    room: usize,
+) -> Decided<Outline> {
+    let (mut opened, mut pending, mut patience) = (FxHashMap::default(), vec![term], OUTLINED_PARTS);
+    while let Some(term) = pending.pop().filter(|_| patience > 0) {
+        patience -= 1;
+        let body = program.unfold_fully(stores, term)?;
+        match program.terms.get(body) {
+            Term::Compound(Operator::Parallel, operands) => pending.extend(operands.terms()),
+            Term::Exists { body, .. } => pending.push(body),
+            _ => continue,
+        }
+        opened.insert(term, body);
+    }
+    opened.retain(|_, _| pending.is_empty());
+    Printer { program, stores, notation, room, nameless: false, binders: Vec::new() }.outline(term, 1, &opened)
 }
 
 struct Printer<'a> {
@@ -39,6 +76,28 @@ impl Printer<'_> {
         self.write(term, &mut text)?;
         self.stores.budget.charge(text.len() / 8);
         Ok(cut(text, self.room))
+    }
+
+    fn outline(&mut self, term: TermId, copies: u32, opened: &FxHashMap<TermId, TermId>) -> Decided<Outline> {
+        let whole = opened.get(&term).copied().filter(|_| copies == 1);
+        match whole.map(|whole| (whole, self.program.terms.get(whole))) {
+            Some((_, Term::Compound(_, operands))) => {
+                let parts = operands.iter().map(|(part, copies)| deep(|| self.outline(part, copies, opened)));
+                parts.collect::<Decided<_>>().map(Outline::Parallel)
+            }
+            Some((whole, Term::Exists { local, body, .. })) => {
+                let outer = self.binders.len();
+                self.name_binders(whole);
+                let local = (local != StoreId::TRUE).then(|| self.constraint(local)).transpose()?;
+                let body = Box::new(deep(|| self.outline(body, 1, opened))?);
+                Ok(Outline::Exists { binders: self.binders.split_off(outer), local, body })
+            }
+            _ => {
+                let mut text = String::new();
+                self.write_operand(term, self.needs_brackets(term), &mut text)?;
+                Ok(Outline::Component(cut(text, self.room), copies))
+            }
+        }
     }
 
     fn spell(&self, name: Name) -> &str {

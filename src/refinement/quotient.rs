@@ -1,23 +1,26 @@
-//! What some states reach, modulo a stable partition: one state a block, and irredundant transitions only.
+//! What some states reach, modulo a stable partition: one state a block.
 
-use super::partition::History;
+use rustc_hash::FxHashSet;
+
+use super::partition::{BlockId, History};
 use super::strong::irredundant;
-use crate::graph::{EdgeId, Lts, Node};
+use crate::constraint::Decided;
+use crate::graph::{Edge, EdgeId, Label, Lts, Node};
 
 pub struct Quotient {
     /// For each state, a root of its block if it has one, or else its first member. Blocks with roots come first.
     pub representatives: Vec<Node>,
     /// How many of the reachable nodes each state stands for.
     pub sizes: Vec<u32>,
-    /// For each node of the system, its state in the quotient, unless only redundant transitions lead to its block.
+    /// For each node of the system, its state in the quotient, unless its block is left out.
     states: Vec<Option<Node>>,
     edges: Vec<EdgeId>,
     starts: Vec<usize>,
 }
 
 impl Quotient {
-    /// The roots reach the first `reachable` nodes. The others serve only to test redundancy.
-    pub fn new(lts: &Lts, history: &History, roots: &[Node], reachable: usize) -> Self {
+    /// The blocks that irredundant transitions reach, with those. The roots reach the first `reachable` nodes.
+    pub fn strong(lts: &Lts, history: &History, roots: &[Node], reachable: usize) -> Self {
         let block = |node: Node| history.block(node, history.last_round());
         // Bisimilar states have the same irredundant transitions, so any member speaks for its block.
         let mut kept = vec![false; history.block_count(history.last_round())];
@@ -27,35 +30,73 @@ impl Quotient {
                 pending.extend(irredundant(lts, node, block).map(|(edge, _)| lts.edge(edge).target));
             }
         }
-        let (mut numbers, mut representatives) = (vec![None; kept.len()], Vec::new());
-        for node in roots.iter().copied().chain(lts.nodes()).filter(|&node| kept[block(node).index()]) {
+        let mut quotient = Self::of_blocks(history, roots, reachable, |block| kept[block.index()]);
+        let mut own = Vec::new();
+        for &node in &quotient.representatives {
+            own.extend(irredundant(lts, node, block));
+            own.sort_by_key(|&(_, key)| key);
+            own.dedup_by_key(|&mut (_, key)| key);
+            own.sort_unstable();
+            quotient.edges.extend(own.drain(..).map(|(edge, _)| edge));
+            quotient.starts.push(quotient.edges.len());
+        }
+        quotient
+    }
+
+    /// The blocks of the first `reachable` nodes, with all of their transitions but the silent ones within a block.
+    ///
+    /// `label` tells transitions apart that look different, and is `None` for a silent one.
+    pub fn weak(
+        lts: &Lts,
+        history: &History,
+        roots: &[Node],
+        reachable: usize,
+        mut label: impl FnMut(Node, EdgeId, Edge) -> Decided<Option<Label>>,
+    ) -> Decided<Self> {
+        let mut quotient = Self::of_blocks(history, roots, reachable, |_| true);
+        let mut members: Vec<Node> = lts.nodes().take(reachable).collect();
+        members.sort_by_key(|&node| quotient.state(node));
+        let (mut rest, mut seen) = (&members[..], FxHashSet::default());
+        for (state, &size) in quotient.sizes.iter().enumerate() {
+            // A table that one large block has grown would be slow to clear for each small one.
+            seen.clear();
+            seen.shrink_to(64);
+            for &member in rest.split_off(..size as usize).unwrap_or_default() {
+                for (id, edge) in lts.edge_ids(member).zip(lts.edges(member)) {
+                    let key = (label(member, id, edge)?, quotient.state(edge.target));
+                    if key != (None, Node::new(state)) && seen.insert(key) {
+                        quotient.edges.push(id);
+                    }
+                }
+            }
+            quotient.starts.push(quotient.edges.len());
+        }
+        Ok(quotient)
+    }
+
+    fn of_blocks(history: &History, roots: &[Node], reachable: usize, is_kept: impl Fn(BlockId) -> bool) -> Self {
+        let block = |node: Node| history.block(node, history.last_round());
+        let (mut numbers, mut representatives) = (vec![None; history.block_count(history.last_round())], Vec::new());
+        let nodes = || (0..reachable).map(Node::new);
+        for node in roots.iter().copied().chain(nodes()).filter(|&node| is_kept(block(node))) {
             numbers[block(node).index()].get_or_insert_with(|| {
                 representatives.push(node);
                 Node::new(representatives.len() - 1)
             });
         }
-        let states: Vec<Option<Node>> = lts.nodes().map(|node| numbers[block(node).index()]).collect();
+        let states: Vec<Option<Node>> = nodes().map(|node| numbers[block(node).index()]).collect();
         let mut sizes = vec![0; representatives.len()];
-        states[..reachable].iter().flatten().for_each(|state| sizes[state.index()] += 1);
-
-        let (mut edges, mut starts, mut own) = (Vec::new(), vec![0], Vec::new());
-        for &node in &representatives {
-            own.extend(irredundant(lts, node, block));
-            own.sort_by_key(|&(_, key)| key);
-            own.dedup_by_key(|&mut (_, key)| key);
-            own.sort_unstable();
-            edges.extend(own.drain(..).map(|(edge, _)| edge));
-            starts.push(edges.len());
-        }
-        Self { representatives, sizes, states, edges, starts }
+        states.iter().flatten().for_each(|state| sizes[state.index()] += 1);
+        Self { representatives, sizes, states, edges: Vec::new(), starts: vec![0] }
     }
 
-    /// The state of a root, or of the target of one of the quotient's edges.
+    /// The state of a root, or of an end of one of the quotient's edges.
+    #[inline]
     pub fn state(&self, node: Node) -> Node {
         self.states[node.index()].expect("the quotient is closed under its own edges")
     }
 
-    /// The representative's edges that stand for all of the block's.
+    /// Edges of the block's members that stand for all of the block's.
     pub fn edges(&self, state: usize) -> &[EdgeId] {
         &self.edges[self.starts[state]..self.starts[state + 1]]
     }

@@ -1,10 +1,12 @@
 //! `check`, `assert` and `why`.
 
 use super::page::Page;
-use crate::evidence::{Because, Difference, Ending, Evidence, Ground, Kind, Manner, Proof, Turn};
-use crate::game::Side;
+use crate::evidence::{Difference, Ending, Evidence, Ground, Kind, Manner, Part, Proof, Turn};
+use crate::game::{Because, Side};
 use crate::session::report::{Comparison, Verdict};
-use crate::support::text::{count, grouped};
+use crate::support::text::{count, cut, grouped, listed};
+
+const MOST_MOVERS: usize = 3;
 
 pub fn write(page: &mut Page, comparison: &Comparison) {
     let Comparison { sense, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
@@ -62,41 +64,59 @@ fn write_difference(page: &mut Page, difference: &Difference) {
         page.line(&format!("A labelled path of {} goes unmatched:", count(difference.turn_count, "move")));
     }
     let Some(story) = &difference.story else { return };
+    if let Some(Part { left, right }) = &difference.part {
+        page.line(&format!("The difference is in a part that shares no name with the rest: {left} against {right}."));
+    }
     for (turn, number) in story.iter().zip(1..) {
-        write_turn(page, turn, number, difference.manner);
+        write_turn(page, turn, number);
     }
     page.cut(story.len(), difference.turn_count, "moves");
-    if let Some(Ending { side, barb, added }) = &difference.ending {
+    if let Some(Ending { side, barb, eventually, added }) = &difference.ending {
         let (own, other) = (side.word(), side.other().word());
         let opening = match added {
             Some(added) => format!("Once the environment adds {added},"),
             None if difference.turn_count == 0 => "From the start".to_owned(),
             None => "Then".to_owned(),
         };
-        page.line(&match difference.manner == Manner::Weak {
+        page.line(&match eventually {
             true => format!("{opening} the {own} can reach a store that entails {barb}, and the {other} cannot."),
             false => format!("{opening} the {own} store entails {barb}, and the {other} does not."),
         });
     }
+    if let Some(context) = &difference.context {
+        page.line("In parallel with this process the two are not even weakly bisimilar:");
+        page.verbatim(&format!("  {}", page.style.accent(context)));
+    }
     page.gap();
 }
 
-fn write_turn(page: &mut Page, turn: &Turn, number: usize, manner: Manner) {
+/// Which components moved, as the end of a sentence.
+fn by_steps(moved: &[String]) -> String {
+    let mut shown: Vec<String> = moved.iter().take(MOST_MOVERS).map(|component| cut(component.clone(), 100)).collect();
+    shown.extend((moved.len() > MOST_MOVERS).then(|| format!("{} more", grouped(moved.len() - MOST_MOVERS))));
+    if moved.is_empty() { ".".to_owned() } else { format!(", by {}.", listed(&shown, "and")) }
+}
+
+fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
     let (own, other, label) = (turn.side.word(), turn.side.other().word(), page.style.accent(&turn.label));
-    let verb = if manner == Manner::Weak { "can get to" } else { "moves to" };
-    let attack = match manner {
-        Manner::Labelled => format!("{number}. The {own} moves by {label} to {}.", turn.to),
-        _ if turn.silent => format!("{number}. With nothing added, the {own} {verb} {}.", turn.to),
-        _ => format!("{number}. The environment adds {label}, and the {own} {verb} {}.", turn.to),
+    let ([to, answer], verb) = (&turn.abridged, if turn.manner == Manner::Weak { "can get to" } else { "moves to" });
+    let attack = match turn.manner {
+        Manner::Labelled => format!("The {own} moves by {label} to {to}"),
+        Manner::WeaklyLabelled => format!("The {own} can get to {to} by {label} and silent steps"),
+        Manner::Silent => format!("The {own} can get to {to} by silent steps"),
+        Manner::SilentStep => format!("The {own} takes a silent step to {to}"),
+        Manner::CatchUp => format!("The {own} is at {to}, whose store the {other} must catch up with"),
+        Manner::Strong | Manner::Weak if turn.adds_nothing => format!("With nothing added, the {own} {verb} {to}"),
+        Manner::Strong | Manner::Weak => format!("The environment adds {label}, and the {own} {verb} {to}"),
     };
-    page.verbatim(&page.style.wrap(&attack, 5));
-    page.line(&match (&turn.answer, turn.answer_count) {
-        (None, _) if manner == Manner::Labelled => format!("   The {other} has no move with that label."),
-        (None, _) => format!("   The {other} cannot move."),
-        (Some(answer), 1) => format!("   The {other} can only answer with {answer}."),
-        (Some(answer), answers) => {
-            format!("   The {other} has {}, which all fail; take {answer}.", count(answers, "answer"))
-        }
+    page.verbatim(&page.style.wrap(&format!("{number}. {attack}{}", by_steps(&turn.moved)), 5));
+    let by = by_steps(&turn.answer_moved);
+    page.line(&match (turn.answer_count, turn.manner) {
+        (0, Manner::Labelled) => format!("   The {other} has no move with that label."),
+        (0, Manner::WeaklyLabelled) => format!("   The {other} reaches no move with that label."),
+        (0, _) => format!("   The {other} cannot move."),
+        (1, _) => format!("   The {other} can only answer with {answer}{by}"),
+        (answers, _) => format!("   The {other} has {}, which all fail; take {answer}{by}", count(answers, "answer")),
     });
 }
 
@@ -105,8 +125,9 @@ fn write_proof(page: &mut Page, proof: &Proof) {
     page.line(&match proof.proof {
         Kind::Identity => "The two are the same state.".to_owned(),
         Kind::Bisimulation => format!("A bisimulation of {}, beside the identical ones:", number("pair")),
-        Kind::WeakBisimulation => {
-            format!("A weak bisimulation of {}, after the steps that involve no choice:", number("pair"))
+        Kind::WeakBisimulation | Kind::FullBisimulation => {
+            let kind = if proof.proof == Kind::FullBisimulation { "full" } else { "weak" };
+            format!("A {kind} bisimulation of {}, after the steps that involve no choice:", number("pair"))
         }
         Kind::Partition => {
             format!("A stable partition is a bisimulation. It has {} of several states:", number("block"))
@@ -125,6 +146,7 @@ fn write_proof(page: &mut Page, proof: &Proof) {
                     Because::Moves => "each move is answered",
                     Because::Components => "the components match one to one",
                     Because::WeakerStore => "it holds in a weaker store",
+                    Because::Parts => "the parts that share no name match one to one",
                     Because::Identical => "identical",
                 };
                 format!("  {left}{}{right}  {}", signs.similar, page.style.faint(&format!("({because})")))

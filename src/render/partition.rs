@@ -1,7 +1,9 @@
 //! `refine` and `step`.
 
 use super::page::Page;
-use crate::session::report::{Block, Changes, Domination, Partition, Proviso, Refine, Split, Step, Transition};
+use crate::session::report::{
+    Block, Changes, Domination, Partition, Proviso, Refine, Split, SplitKind, Step, Transition,
+};
 use crate::support::text::{count, grouped};
 
 /// How many block counts are shown at each end of a long run of rounds.
@@ -36,6 +38,9 @@ pub fn write_step(page: &mut Page, step: &Step) {
         if step.stable { format!(", the same as P{}, so it is stable", step.round - 1) } else { String::new() };
     page.line(&format!("{title} of {} ({}){stable}", count(step.state_count, "state"), step.sense));
     if let (Some(partition), Some(changes)) = (&step.partition, &step.changes) {
+        if step.round == 0 && step.sense.is_weak && step.sense.constraints.is_some() {
+            page.line("States start together if the strongest stores that they can reach are the same.");
+        }
         write_blocks(page, partition, step.state_count);
         Narrator { page, partition, round: step.round }.write(changes);
     }
@@ -115,14 +120,39 @@ impl Narrator<'_> {
 
     fn split(&mut self, split: &Split) {
         let Split { block, rest, transition, into, .. } = split;
-        self.page.line(&format!("  B{block} from B{rest}: {} {}", self.name(transition.from), self.step(transition)));
-        let has = if split.lacking_is_redundant { "only a redundant" } else { "no" };
-        let arrow = self.page.arrow(&transition.label);
-        self.page.line(&format!(
-            "    but {} has {has} {arrow} into B{into} of P{}",
-            self.name(split.lacking),
-            self.round - 1
-        ));
+        let [from, to, other] = [transition.from, transition.to, split.lacking].map(|id| self.name(id));
+        let (arrow, label) = (self.page.arrow(&transition.label), self.page.style.accent(&transition.label));
+        let place = format!("B{into} of P{}", self.round - 1);
+        let (has, lacks) = match split.kind {
+            SplitKind::Transition => {
+                let has = if split.lacking_is_redundant { "only a redundant" } else { "no" };
+                (format!("{from} {arrow} {to}"), format!("{other} has {has} {arrow} into {place}"))
+            }
+            SplitKind::Branch => (
+                format!("{from} can do {arrow} {to}, after any silent steps within its block"),
+                format!("{other} has no such {arrow} into {place}"),
+            ),
+            SplitKind::WeakTransition => (
+                format!("{from} can reach {to} by {label} and silent steps"),
+                format!("{other} cannot reach {place} that way"),
+            ),
+            SplitKind::Reach => {
+                (format!("{from} can reach {to} by silent steps"), format!("{other} cannot reach {place}"))
+            }
+            SplitKind::Addition => (
+                format!("adding {label} takes {from} to {to}, in {place}"),
+                format!("it takes {other} to another block"),
+            ),
+            SplitKind::Store => (
+                format!(
+                    "{from} can {} without leaving {place}",
+                    if from == to { "have its store".to_owned() } else { format!("reach {to}") }
+                ),
+                format!("{other} reaches no store as strong within that block"),
+            ),
+        };
+        self.page.line(&format!("  B{block} from B{rest}: {has}"));
+        self.page.line(&format!("    but {lacks}"));
     }
 
     fn domination(&mut self, Domination { transition, dominated_by, derived, blocks: [target, other] }: &Domination) {

@@ -4,6 +4,8 @@
 //! pile them up. But there only steps can be observed, and a process that can never stop is bisimilar to itself beside
 //! any other. So under an `exists`, such a component absorbs its neighbours. The paper has no such rule.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::constraint::{Decided, StoreId, Stores};
@@ -112,9 +114,10 @@ impl Absorption {
     fn settle_fates(&mut self, procedures: &Procedures, budget: &Budget) -> Result<(), Halt> {
         let first = self.procedures.len();
         let mut fates = vec![Fate::Perpetual; procedures.list.len() - first];
-        let mut pending: Vec<usize> = (first..procedures.list.len()).rev().collect();
+        // Callees mostly come after their callers, so a wide caller waits for all of them.
+        let mut pending: BTreeSet<usize> = (first..procedures.list.len()).collect();
         let callers = procedures.callers_from(first);
-        while let Some(place) = pending.pop() {
+        while let Some(place) = pending.pop_last() {
             let procedure = &procedures.list[place];
             budget.spend(1 + procedure.callees.len())?;
             let known = |callee: usize| self.procedures.get(callee).copied().unwrap_or_else(|| fates[callee - first]);

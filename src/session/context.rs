@@ -86,8 +86,6 @@ impl Context<'_> {
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
             linked = written.link(environment, engine)?;
         }
-        // The general system has finite labels whatever the environment adds.
-        linked.features.relations &= self.constraints == Constraints::Conjunctive;
         Ok(Subject::Configurations(engine.start(&written.roots, &linked)?, linked.features))
     }
 

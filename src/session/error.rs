@@ -39,8 +39,12 @@ pub enum Cause {
     NeedsConfiguration(String),
     #[error("a label in quotes is for imported systems; a configuration takes a constraint, as in `some(x<5) true`")]
     LabelOnConfiguration,
-    #[error("refinement decides only the strong equivalences; for weak bisimilarity use `check C ~ D by weak`")]
-    WeakRefinement,
+    #[error(
+        "refining `by weak` needs all minimal labels, which {0} does not have at hand; refine `by full`, which implies it, or use `check C ~ D by weak`"
+    )]
+    WeakRefinement(&'static str),
+    #[error("`by branching` is for imported systems; for configurations there are `weak` and `full`")]
+    BranchingOnConfigurations,
     #[error("{0}")]
     NothingInProgress(&'static str),
     #[error("{change} since {what}")]

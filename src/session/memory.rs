@@ -17,6 +17,16 @@ pub struct Memory {
     pub refined: Option<Refined>,
 }
 
+pub fn new_engine(system: Constraints, environment: &Environment, budget: &Rc<Budget>) -> Outcome<Engine> {
+    let rules = Vec::from_iter(environment.rules());
+    Ok(Engine::new(match system {
+        Constraints::Conjunctive => Stores::conjunctive(&rules, budget.clone()),
+        Constraints::General => Stores::general(&rules, budget.clone())?.ok_or_else(|| {
+            Cause::ContradictoryRules.noting("`show` lists them, and `undef rule c |- d` removes one".to_owned())
+        })?,
+    }))
+}
+
 impl Memory {
     pub fn engine(
         &mut self,
@@ -24,15 +34,9 @@ impl Memory {
         environment: &Environment,
         budget: &Rc<Budget>,
     ) -> Outcome<&mut Engine> {
-        let stores = || match system {
-            Constraints::Conjunctive => Ok(Stores::conjunctive(environment.rules(), budget.clone())),
-            Constraints::General => Stores::general(environment.rules(), budget.clone())?.ok_or_else(|| {
-                Cause::ContradictoryRules.noting("`show` lists them, and `undef rule c |- d` removes one".to_owned())
-            }),
-        };
         Ok(match &mut self.engines[system as usize] {
             Some(engine) => engine,
-            missing => missing.insert(Engine::new(stores()?)),
+            missing => missing.insert(new_engine(system, environment, budget)?),
         })
     }
 

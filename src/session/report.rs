@@ -109,6 +109,8 @@ pub struct Size {
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sense {
     pub equivalence: &'static str,
+    #[serde(skip)]
+    pub is_weak: bool,
     /// An imported system has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub constraints: Option<Constraints>,
@@ -117,7 +119,11 @@ pub struct Sense {
 impl Sense {
     pub fn new(equivalence: Equivalence, constraints: Option<Constraints>) -> Self {
         let is_plain = constraints.is_none() && matches!(equivalence, Equivalence::Saturated | Equivalence::Syntactic);
-        Self { equivalence: if is_plain { "strong" } else { equivalence.word() }, constraints }
+        Self {
+            equivalence: if is_plain { "strong" } else { equivalence.word() },
+            is_weak: equivalence.is_weak(),
+            constraints,
+        }
     }
 
     /// What to add to the name of the equivalence.
@@ -252,11 +258,29 @@ pub struct Changes {
     pub no_longer_redundant: Excerpt<Domination>,
 }
 
+/// How the state of a split gets to the target of its transition.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SplitKind {
+    Transition,
+    /// By silent steps within its block, and then one with the label.
+    Branch,
+    /// By the label among silent steps.
+    WeakTransition,
+    /// By silent steps alone.
+    Reach,
+    /// The environment adds the label.
+    Addition,
+    /// By silent steps within its block, where the other state reaches no store that entails the target's.
+    Store,
+}
+
 /// `block` and `rest` were one in the round before. A member of one has `transition`, and `lacking`, of the other, has none like it.
 #[derive(Debug, Serialize)]
 pub struct Split {
     pub block: usize,
     pub rest: usize,
+    pub kind: SplitKind,
     pub transition: Transition,
     /// The block of the transition's target in the round before.
     pub into: usize,

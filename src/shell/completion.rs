@@ -15,6 +15,7 @@ use crate::syntax::lexer::{Lexer, is_name_part, is_prime};
 use crate::syntax::token::{Bracket, Token, Verb};
 
 const SYMBOLS: &[(&str, &str)] = &[
+    ("\\approx", "≈"),
     ("\\exists", "∃"),
     ("\\geq", "≥"),
     ("\\langle", "⟨"),
@@ -48,7 +49,7 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     let (tokens, open_quote) = last_command(typed);
     let verb = if let Some(Token::Verb(verb)) = tokens.first() { Some(*verb) } else { None };
     let takes_path = matches!(verb, Some(Verb::Load | Verb::Save | Verb::Export))
-        || (verb == Some(Verb::Import) && tokens.len() >= 3);
+        || (verb == Some(Verb::Import) && tokens.len() >= 3 && !tokens.contains(&Token::Hide));
     if let Some(quote) = open_quote.filter(|_| takes_path) {
         return (quote, paths(&typed[quote..], true, verb));
     }
@@ -69,6 +70,7 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     let words: Vec<&str> = match &before[..] {
         [] => Verb::ALL.iter().map(|verb| verb.word()).collect(),
         [Token::Verb(Verb::Save), Token::Text(_)] => vec!["force"],
+        [Token::Verb(Verb::Import), _, _, _] => vec!["hide"],
         _ if takes_path => return (start, paths(word, false, verb)),
         [Token::Verb(Verb::Help)] => help::topics().collect(),
         [Token::Verb(Verb::Set)] => Setting::ALL.map(Setting::name).to_vec(),

@@ -27,7 +27,7 @@ impl Assistant {
 
     fn paint(&self, token: &Token, text: &str) -> String {
         match token {
-            Token::Verb(_) | Token::By | Token::Back | Token::Force => self.style.strong(text),
+            Token::Verb(_) | Token::By | Token::Back | Token::Force | Token::Hide => self.style.strong(text),
             Token::Not
             | Token::Or
             | Token::Tell

@@ -4,6 +4,7 @@ pub mod budget;
 pub mod encoding;
 pub mod interner;
 pub mod scc;
+pub mod sets;
 pub mod text;
 pub mod union_find;
 

@@ -162,17 +162,26 @@ pub enum Equivalence {
     Syntactic,
     Barbed,
     Weak,
+    Full,
+    Branching,
 }
 
 impl Equivalence {
     /// What may follow `by`.
-    pub const WORDS: [(&str, Equivalence); 5] = [
+    pub const WORDS: [(&str, Equivalence); 7] = [
         ("saturated", Self::Saturated),
         ("strong", Self::Saturated),
         ("syntactic", Self::Syntactic),
         ("barbed", Self::Barbed),
         ("weak", Self::Weak),
+        ("full", Self::Full),
+        ("branching", Self::Branching),
     ];
+
+    /// Whether any number of silent steps may answer one.
+    pub fn is_weak(self) -> bool {
+        matches!(self, Self::Weak | Self::Full | Self::Branching)
+    }
 
     pub fn word(self) -> &'static str {
         Self::WORDS.iter().find(|&&(_, equivalence)| equivalence == self).map_or("", |&(word, _)| word)
@@ -201,6 +210,13 @@ pub enum Quantifier {
 pub enum Stimulus {
     Add(Constraint),
     Label(SmolStr),
+}
+
+impl Stimulus {
+    /// On an imported system, `tau` without quotes is the silent step however the file spells it.
+    pub fn is_tau(&self) -> bool {
+        matches!(self, Stimulus::Add(Constraint::Token(name)) if name == "tau")
+    }
 }
 
 /// A formula is a list of these, each after its operands, so that no depth can overflow the stack.
@@ -255,7 +271,10 @@ pub enum Task {
     Step(usize),
     StepBack(usize),
     Check(Rc<Query>),
-    Assert { query: Rc<Query>, equivalent: bool },
+    Assert {
+        query: Rc<Query>,
+        equivalent: bool,
+    },
     Why(Option<Rc<Query>>),
     Sat(Box<Configuration>, Vec<Connective>),
     Minimize(Rc<Query>),
@@ -265,9 +284,13 @@ pub enum Task {
     GoBack(usize),
     Add(Constraint),
     Entails(Constraint, Constraint),
-    Import(Word, Word),
+    /// The name, the path, and the labels to make silent.
+    Import(Box<(Word, Word, Vec<Word>)>),
     Export(Word),
-    Save { path: Word, force: bool },
+    Save {
+        path: Word,
+        force: bool,
+    },
     Settings(Option<Word>),
     Help(Option<Word>),
 }

@@ -92,6 +92,7 @@ pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
             terminals.retain(|terminal| !covered.contains(terminal));
         }
     }
+    terminals.retain(|terminal| !["≈", "≉"].contains(terminal));
     // After a name these only make it longer, which is seldom what is missing.
     if terminals.contains(&"||") {
         terminals.retain(|terminal| !["(", "[", "@"].contains(terminal));

@@ -30,7 +30,6 @@ fn for_first_word(word: &str) -> Option<&'static str> {
 /// Advice for a character that the language does not have.
 pub fn for_character(character: char) -> Option<String> {
     let advice = match character {
-        '≈' => "weak bisimilarity is written `C ~ D by weak`",
         '?' => "`help` lists the commands",
         '\\' => "at the prompt, Tab turns `\\to`, `\\par` and the like into their symbols; or write `->` and `||`",
         '^' => "constraints are linear, so there are no powers",
@@ -58,9 +57,9 @@ pub fn for_command(lexemes: &[Lexeme], first: &str, whole: &str) -> String {
         did_you_mean(guess)
     } else if matches!(lexemes[0].token, Token::Plus | Token::Parallel) {
         format!("to go on with a command at the prompt, end its first line with `{first}`")
-    } else if has(Token::NotSimilar) {
+    } else if has(Token::NotSimilar) || has(Token::NotWeaklySimilar) {
         format!("to state that two configurations differ, write `assert {whole}`")
-    } else if has(Token::Similar) {
+    } else if has(Token::Similar) || has(Token::WeaklySimilar) {
         format!("to compare two configurations, write `check {whole}`")
     } else if has(Token::Models) {
         format!("to evaluate a formula, write `sat {whole}`")
@@ -87,6 +86,11 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
     let advice = match (verb, &before.last()?.token, found) {
         (_, Token::Ask, _) => "the guard goes in brackets: `ask(c) -> P`",
         (_, Token::Tell, _) => "the constraint goes in brackets: `tell(c)`",
+        (Verb::Import, _, Some(Token::Text(_))) if count(Token::Hide) > 0 => "put commas between the labels to hide",
+        (_, _, Some(Token::By)) if count(Token::WeaklySimilar) + count(Token::NotWeaklySimilar) > 0 => {
+            "`≈` says `by weak` already; for another equivalence write `~`"
+        }
+        (Verb::Check | Verb::Why, _, Some(Token::NotWeaklySimilar)) => "only `assert` takes `≉`; write `≈` here",
         (Verb::Load | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
             "put a path that has spaces in quotes"
         }

@@ -206,13 +206,16 @@ impl<'a> Lexer<'a> {
         let due = match verb {
             Verb::Set => !self.rest().starts_with('='),
             Verb::Load | Verb::Save | Verb::Export | Verb::Help => true,
-            Verb::Import => self.lexemes.len() >= 3,
+            Verb::Import => self.lexemes.len() == 3 || self.lexemes.len() > 3 && !self.rest().starts_with(','),
             _ => false,
         };
         if !due {
             return None;
         }
-        let ends = |c: char| is_blank(c) || matches!(c, '\n' | ';' | '#') || (verb == Verb::Set && c == '=');
+        let is_label = verb == Verb::Import && self.lexemes.len() > 3;
+        let ends = |c: char| {
+            is_blank(c) || matches!(c, '\n' | ';' | '#') || (verb == Verb::Set && c == '=') || (is_label && c == ',')
+        };
         let inside = self.rest().strip_prefix('\'').map(|rest| prefix(rest, |c| c != '\'' && c != '\n'));
         if let Some(text) = inside.filter(|text| self.rest()[1 + text.len()..].starts_with('\'')) {
             self.position += text.len() + 2;
@@ -220,8 +223,11 @@ impl<'a> Lexer<'a> {
         }
         let text = prefix(self.rest(), |c| !ends(c));
         self.position += text.len();
-        let forces = verb == Verb::Save && text.eq_ignore_ascii_case("force");
-        Some(if forces { Token::Force } else { Token::Text(text.into()) })
+        Some(match verb {
+            Verb::Save if text.eq_ignore_ascii_case("force") => Token::Force,
+            Verb::Import if self.lexemes.len() == 4 && text.eq_ignore_ascii_case("hide") => Token::Hide,
+            _ => Token::Text(text.into()),
+        })
     }
 
     /// Only `\"` and `\\` are escapes, so that a Windows path can be typed as it is.

@@ -78,6 +78,7 @@ impl<'a> Parser<'a> {
         let before = &lexemes[..lexemes.partition_point(|lexeme| lexeme.span.start < span.start)];
         let text = match verb {
             Verb::Sat => "a label in quotes",
+            Verb::Import if before.len() > 4 => "a label",
             Verb::Set => "a value",
             Verb::Help => "a topic",
             _ => "a path",

@@ -61,6 +61,7 @@ pub enum Token {
     Not,
     Back,
     Force,
+    Hide,
     Some,
     All,
     Entails,
@@ -80,6 +81,9 @@ pub enum Token {
     Models,
     Similar,
     NotSimilar,
+    /// `≈`, and `≉`.
+    WeaklySimilar,
+    NotWeaklySimilar,
     Comma,
     Dot,
     Open(Bracket),
@@ -163,12 +167,15 @@ impl Token {
             '∨' => Token::Or,
             '⇒' | '⟹' => Token::Implies,
             '!' if characters.next() == Some('∼') => return Some((Token::NotSimilar, "!∼".len())),
+            '!' if text[1..].starts_with('≈') => return Some((Token::NotWeaklySimilar, "!≈".len())),
             '¬' | '!' => Token::Not,
             '∃' => Token::Exists,
             '⊢' => Token::Turnstile,
             '⊨' => Token::Models,
             '~' | '∼' => Token::Similar,
             '≁' => Token::NotSimilar,
+            '≈' => Token::WeaklySimilar,
+            '≉' => Token::NotWeaklySimilar,
             ',' => Token::Comma,
             '.' => Token::Dot,
             _ => return None,
@@ -197,6 +204,9 @@ impl Token {
                 | Models
                 | Similar
                 | NotSimilar
+                | WeaklySimilar
+                | NotWeaklySimilar
+                | Hide
                 | Comma
                 | Dot
         )

@@ -119,7 +119,8 @@ fn systems_and_configurations_do_not_mix() {
     let mut shell = imported("des (0, 1, 2)\n(0, a, 1)\n");
     for (command, cause) in [
         ("check A ~ 0", "cannot be set beside"),
-        ("check A ~ A by weak", "for configurations"),
+        ("check A ~ A by full", "for configurations"),
+        ("check 0 ~ 0 by branching", "for imported systems"),
         ("run A", "for configurations"),
         ("lts A || 0", "is an imported system, not a process"),
         ("sat A |= some(a) true", "label in quotes"),

@@ -17,7 +17,7 @@ fn every_assert_holds() {
             "{script:?}"
         );
     }
-    assert_eq!(scripts().len(), 21);
+    assert_eq!(scripts().len(), 29);
 }
 
 /// Only hiding, and the weak equivalence, can tell what the environment is able to say.
@@ -70,7 +70,10 @@ fn refine_agrees_and_why_has_a_formula_of_the_least_depth() {
             let (pair, by) = claim.split_at(claim.find(" by ").unwrap_or(claim.len()));
             let (left, right) = pair.split_once(" !~ ").or(pair.split_once(" ~ ")).unwrap();
             let equivalent = !pair.contains("!~");
-            if by != " by weak" {
+            let refusal = shell.0.run(&format!("step {left}, {right}{by}")).err();
+            if let Some(refusal) = refusal {
+                assert!(by == " by weak" && refusal.to_string().contains("`by full`"), "{line}: {refusal}");
+            } else {
                 assert_eq!(shell.refined_together(&format!("{left}, {right}{by}")), equivalent, "{line}");
             }
             if equivalent || by == " by syntactic" {

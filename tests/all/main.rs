@@ -16,5 +16,7 @@ mod oracle;
 mod paper;
 mod properties;
 mod semantics;
+mod silent;
 #[cfg(unix)]
 mod terminal;
+mod weak;

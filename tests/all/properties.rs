@@ -3,12 +3,14 @@
 use crate::common::{Shell, list, number, sizes, state};
 use crate::oracle::Oracle;
 use crate::oracle::generate::{Case, Profile};
+use crate::oracle::process::conjunction;
 
 const MOST_ORACLE_STATES: usize = 40_000;
 
-fn hold_against_the_oracle(profile: Profile, cases: u64) {
+/// Gives how many pairs were weakly and not fully bisimilar, with a context to show it.
+fn hold_against_the_oracle(profile: Profile, cases: u64) -> usize {
     let cases = cases * std::env::var("CCPSH_SEEDS").map_or(1, |factor| factor.parse().unwrap());
-    let mut verdicts = [[0; 2]; 2];
+    let (mut verdicts, mut only_weak) = ([[0; 2]; 3], 0);
     for seed in 0..cases {
         let case = Case::new(profile, seed);
         let Some(mut oracle) = Oracle::new(&case, MOST_ORACLE_STATES) else { continue };
@@ -34,9 +36,29 @@ fn hold_against_the_oracle(profile: Profile, cases: u64) {
         let weak = oracle.weakly_bisimilar();
         verdicts[1][usize::from(weak)] += 1;
         assert!(saturated <= weak, "{about}");
-        if !profile.relations || (!profile.choice && profile.binders == 0) {
+        // The oracle's environment has relations just where the profile has.
+        let report = shell.json("check L ~ R by weak");
+        let is_comparable = !profile.relations || report["assumes"].is_null() && report["constraints"] == "conjunctive";
+        if is_comparable && !(profile.relations && report["verdict"] == "unknown") {
             weakly(shell, ["L", "R"], weak, &about);
         }
+        if !profile.relations {
+            assert_eq!(shell.refined_together("L, R by weak"), weak, "refine by weak, {about}");
+        }
+        let full = shell.equivalent("L ~ R by full");
+        assert!(saturated <= full && full <= weak && (profile.choice || full == weak), "{about}");
+        assert_eq!(oracle.fully_bisimilar(MOST_ORACLE_STATES).unwrap_or(full), full, "full, {about}");
+        assert_eq!(shell.refined_together("L, R by full"), full, "refine by full, {about}");
+        if !full {
+            let context = shell.checked_formula("L", "R", "by full")["context"].as_str().map(String::from);
+            for context in context.iter() {
+                let [left, right] =
+                    case.sides.each_ref().map(|(own, store)| format!("<{own} || ({context}), {}>", conjunction(store)));
+                assert!(weak && !shell.equivalent(&format!("{left} ~ {right} by weak")), "{context}, {about}");
+            }
+            only_weak += usize::from(context.is_some());
+        }
+        verdicts[2][usize::from(full)] += 1;
         if !profile.relations && !profile.choice {
             // A choice of nothing sends the same pair through the game instead of forward chaining.
             weakly(shell, [&script.lines().rev().nth(1).unwrap()[9..].replacen('<', "<0 + ", 1), "R"], weak, &about);
@@ -45,7 +67,10 @@ fn hold_against_the_oracle(profile: Profile, cases: u64) {
         assert_eq!((list(&run["stores"]).len(), run["endless"] == true), oracle.endings(), "{about}");
         printed_states_parse_back(shell, &about);
     }
-    assert!(verdicts.iter().flatten().all(|&count| count * 12 > cases), "too one-sided to prove much: {verdicts:?}");
+    // Early pairs are never strongly bisimilar.
+    let mut counts = verdicts[usize::from(profile.early)..].iter().flatten();
+    assert!(counts.all(|&count| count * 12 > cases), "too one-sided to prove much: {verdicts:?}");
+    only_weak
 }
 
 fn strong(shell: &mut Shell, oracle: &Oracle, by: &str, about: &str) -> bool {
@@ -80,32 +105,31 @@ fn printed_states_parse_back(shell: &mut Shell, about: &str) {
 }
 
 /// A random context that keeps what is equivalent so. No rule of a case mentions `x` or `y`.
-fn context(random: &mut fastrand::Rng, seed: u64) -> String {
+fn context(random: &mut fastrand::Rng, seed: u64, by: &str) -> String {
     let other = Case::new(Profile { tokens: 3, bounds: true, ..base() }, seed + 1_000_000).sides[0].0.to_string();
-    let forms =
-        [format!("(_ || {other})"), format!("(_ + {other})"), "ask(x<2 & b) -> _".into(), "(exists x. _)".into()];
+    let choice = if by == "full" { format!("(ask(a) -> _ + ask(c) -> {other})") } else { format!("(_ + {other})") };
+    let forms = [format!("(_ || {other})"), choice, "ask(x<2 & b) -> _".into(), "(exists x. _)".into()];
     forms[random.usize(..forms.len())].clone()
 }
 
 /// By `refine`, which unlike `check` does not rely on these laws.
 #[test]
-fn saturated_bisimilarity_is_a_congruence() {
-    let mut laws = 0;
-    for seed in 0..400 {
-        let (case, random) = (
-            Case::new(Profile { tokens: 3, rules: true, bounds: true, ..base() }, seed),
-            &mut fastrand::Rng::with_seed(seed),
-        );
-        let (mut shell, [p, q]) =
-            (Shell::with(&case.script()), case.sides.each_ref().map(|(process, _)| process.to_string()));
-        if shell.refined_together(&format!("{p}, {q}")) {
-            let context = context(random, seed);
-            let [p, q] = [p, q].map(|process| context.replace('_', &process));
-            assert!(shell.refined_together(&format!("{p}, {q}")), "{p} ~ {q}\n{}", case.script());
-            laws += 1;
+fn saturated_and_full_bisimilarity_are_congruences() {
+    for (by, early) in [("saturated", false), ("full", false), ("full", true)] {
+        let mut laws = 0;
+        for seed in 0..400 {
+            let case = Case::new(Profile { tokens: 3, rules: true, bounds: true, early, ..base() }, seed);
+            let (mut shell, [p, q]) =
+                (Shell::with(&case.script()), case.sides.each_ref().map(|(own, _)| own.to_string()));
+            if shell.refined_together(&format!("{p}, {q} by {by}")) {
+                let context = context(&mut fastrand::Rng::with_seed(seed), seed, by);
+                let [p, q] = [p, q].map(|process| context.replace('_', &process));
+                assert!(shell.refined_together(&format!("{p}, {q} by {by}")), "{p} ~ {q} by {by}\n{}", case.script());
+                laws += 1;
+            }
         }
+        assert!(laws > 100, "{laws}");
     }
-    assert!(laws > 100);
 }
 
 #[test]
@@ -156,7 +180,7 @@ fn minimize_never_grows() {
         let script = Case::new(profile, seed).script();
         let mut shell = Shell::with(&script);
         let whole = sizes(&shell.json("lts L, R"));
-        for by in ["saturated", "syntactic", "barbed"] {
+        for by in ["saturated", "syntactic", "barbed", "weak", "full"] {
             let report = shell.json(&format!("minimize L, R by {by}"));
             let (small, members) = (sizes(&report), list(&report["states"]).iter().map(|row| number(&row["members"])));
             assert!(small.0 <= whole.0 && small.1 <= whole.1 && members.sum::<usize>() <= whole.0, "{script}");
@@ -174,6 +198,12 @@ fn base() -> Profile {
 #[test]
 fn tokens_and_rules() {
     hold_against_the_oracle(Profile { tokens: 3, rules: true, ..base() }, 400);
+}
+
+#[test]
+fn telling_early_and_late() {
+    assert!(hold_against_the_oracle(Profile { tokens: 3, early: true, ..base() }, 300) > 15);
+    assert!(hold_against_the_oracle(Profile { tokens: 2, bounds: true, early: true, ..base() }, 80) > 5);
 }
 
 #[test]

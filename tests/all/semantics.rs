@@ -241,17 +241,6 @@ fn forward_chaining_explores_no_states() {
 }
 
 #[test]
-fn weak_bisimilarity_says_what_it_cannot_decide() {
-    let mut shell = Shell::default();
-    for (left, equivalent) in [("tell(x<y) + tell(a)", false), ("exists u. tell(u<y)", true)] {
-        assert_eq!(shell.equivalent(&format!("{left} ~ tell(y>0) by weak")), equivalent);
-    }
-    for command in ["refine", "step", "minimize"] {
-        assert!(shell.error(&format!("{command} tell(a) by weak")).contains("use `check"));
-    }
-}
-
-#[test]
 fn a_walk_goes_forth_and_back() {
     let mut shell = Shell::default();
     let start = shell.json("explore tell(a) || ask(a & x<5) -> tell(b)");

@@ -90,7 +90,7 @@ impl Lattice {
     }
 
     /// The atoms of the closed form of a consistent store.
-    pub fn atoms(&self, store: StoreId) -> impl Iterator<Item = Atom> {
+    pub fn closed_form(&self, store: StoreId) -> impl Iterator<Item = Atom> {
         self.lacking(StoreId::TRUE, store)
     }
 

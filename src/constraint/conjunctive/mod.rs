@@ -77,7 +77,7 @@ impl ConstraintSystem for Lattice {
     }
 
     fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
-        self.atoms(store).flat_map(Atom::names).for_each(visit);
+        self.closed_form(store).flat_map(Atom::names).for_each(visit);
     }
 
     fn print(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
@@ -101,9 +101,14 @@ impl ConstraintSystem for Lattice {
         tokens::last(self.tokens(store)).max(last_variable).and_then(Name::hidden_index).map_or(0, |index| index + 1)
     }
 
+    fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
+        let atoms: Vec<Atom> = self.closed_form(store).collect();
+        atoms.into_iter().map(|atom| self.conjunction([atom])).collect()
+    }
+
     fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
         let is_own = |name: Name| name.hidden_index().is_some_and(|index| index < binders);
-        let own = self.atoms(local).filter(|atom| atom.names().any(is_own));
+        let own = self.closed_form(local).filter(|atom| atom.names().any(is_own));
         let atoms: Vec<Atom> = own.chain(self.lacking(known, local)).collect();
         self.conjunction(atoms)
     }

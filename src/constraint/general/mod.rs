@@ -170,6 +170,11 @@ impl ConstraintSystem for General {
         true
     }
 
+    fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
+        let parts = self.lattice.list(store).to_vec();
+        parts.into_iter().map(|id| self.lattice.meaning(self.lattice.parts.formula(id).clone())).collect()
+    }
+
     fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
         let lattice = &self.lattice;
         let is_own = |variable: Variable| variable.name.hidden_index().is_some_and(|index| index < binders);

@@ -7,7 +7,7 @@ use crate::evidence::Wording;
 use crate::graph::{EdgeId, Node};
 use crate::refinement::quotient::Quotient;
 use crate::semantics::Engine;
-use crate::session::commands::system::{System, assumption, system};
+use crate::session::commands::system::{System, system};
 use crate::session::context::Context;
 use crate::session::error::Outcome;
 use crate::session::report::{Body, Graph, GraphKind, Origin, Size, State, Transition};
@@ -100,16 +100,14 @@ pub fn minimize(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
     let kind = GraphKind::Quotient {
         sense: system.sense(),
         from: Size { state_count, transition_count },
-        assumes: assumption(context, &system)?,
+        assumes: system.assumes,
     };
     show_graph(context, View { system: &system, quotient: Some(&quotient) }, kind, query, Figure::Quotient)
 }
 
 pub fn quotient(context: &mut Context, query: &Query) -> Outcome<(System, Quotient)> {
     let system = system(context, query, true)?;
-    let mut refinement = system.first_partition(context.engine()?);
-    refinement.run(system.lts(), context.budget, |_| false)?;
-    let quotient = Quotient::new(system.lts(), &refinement.history, system.roots(), system.reachable_size().0);
+    let quotient = system.quotient(context.engine()?)?;
     Ok((system, quotient))
 }
 

@@ -18,7 +18,7 @@ use crate::syntax::print::{Printer, as_typed};
 
 pub fn show(context: &mut Context, name: Option<&Word>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
-    let stores = RefCell::new(Stores::conjunctive([], context.budget.clone()));
+    let stores = RefCell::new(Stores::conjunctive(&[], context.budget.clone()));
     let canonical = |constraint: &Constraint, notation| {
         if !constraint.is_conjunctive() {
             return as_typed(constraint, notation);

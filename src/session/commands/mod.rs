@@ -68,7 +68,7 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::Settings(None) => list_settings(context, &Setting::ALL),
         Task::Settings(Some(name)) => list_settings(context, &[setting(name)?]),
         Task::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
-        Task::Import(name, path) => return on_file(import::import(context, name, path), path),
+        Task::Import(what) => return on_file(import::import(context, &what.0, &what.1, &what.2), &what.1),
         Task::Export(path) => return on_file(export::export(context, path), path),
         Task::Save { path, force } => return on_file(save::save(context, path, *force), path),
     };

@@ -7,10 +7,12 @@ use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::{Derivation, EdgeId, Node};
 use crate::refinement::partition::{BlockId, History};
-use crate::refinement::strong::{dominator, irredundant};
+use crate::refinement::reasons::Reason;
+use crate::refinement::strong::dominator;
 use crate::semantics::Engine;
-use crate::session::commands::system::System;
-use crate::session::report::{Block, Changes, Domination, Excerpt, Partition, Proviso, Split};
+use crate::session::commands::system::{Graph, System};
+use crate::session::report::{Block, Changes, Domination, Excerpt, Partition, Split, SplitKind, Transition};
+use crate::support::text::cut;
 
 /// How many members of each block are listed when not all states can be.
 const SAMPLE: usize = 4;
@@ -20,7 +22,6 @@ pub struct Round<'a> {
     pub system: &'a System,
     pub history: &'a History,
     pub number: usize,
-    pub assumes: Option<Proviso>,
 }
 
 impl Round<'_> {
@@ -118,24 +119,29 @@ impl Round<'_> {
     }
 
     fn split(&self, engine: &mut Engine, before: Round, [new, rest]: [Node; 2], wording: Wording) -> Decided<Split> {
-        let (lts, block) = (self.system.lts(), |node| before.block(node));
-        let mut differences = Vec::new();
-        for (own, other) in [(new, rest), (rest, new)] {
-            let matched: FxHashSet<_> = irredundant(lts, other, block).map(|(_, key)| key).collect();
-            let any: FxHashSet<_> = lts.edges(other).map(|edge| (edge.label, block(edge.target))).collect();
-            let unmatched = irredundant(lts, own, block).filter(|(_, key)| !matched.contains(key));
-            differences.extend(unmatched.map(|(edge, key)| (any.contains(&key), edge, key.1, other)));
-        }
-        let plainest = differences.into_iter().min_by_key(|&(only_redundant, ..)| only_redundant);
-        let (lacking_is_redundant, edge, into, lacking) =
-            plainest.expect("the parts of a block have different signatures");
+        let (reason, [own, lacking]) = self.system.reason(engine, [new, rest], &|node| before.block(node))?;
+        let text = |store| engine.stores.print(store, wording.notation).map(|text| cut(text, wording.room));
+        let (kind, label, target) = match (&reason, &self.system.graph) {
+            (&Reason::Transition { edge, .. } | &Reason::Branch(edge), _) => {
+                let kind = if let Reason::Branch(_) = reason { SplitKind::Branch } else { SplitKind::Transition };
+                (kind, self.system.transition(engine, edge, wording)?.label, self.system.lts().edge(edge).target)
+            }
+            (&Reason::Reach { label: Some(label), target }, Graph::Imported(system)) => {
+                (SplitKind::WeakTransition, system.labels[label.index()].clone(), target)
+            }
+            (&Reason::Reach { target, .. }, Graph::Imported(_)) => (SplitKind::Reach, "tau".to_owned(), target),
+            (&Reason::Reach { target, .. }, _) => (SplitKind::Reach, "true".to_owned(), target),
+            (&Reason::Addition { atom, target }, _) => (SplitKind::Addition, text(atom)?, target),
+            (&Reason::Store(target), _) => (SplitKind::Store, "true".to_owned(), target),
+        };
         Ok(Split {
             block: self.block(new).index(),
             rest: self.block(rest).index(),
-            transition: self.system.transition(engine, edge, wording)?,
-            into: into.index(),
+            kind,
+            transition: Transition { from: own.index(), label, to: target.index() },
+            into: before.block(target).index(),
             lacking: lacking.index(),
-            lacking_is_redundant,
+            lacking_is_redundant: matches!(reason, Reason::Transition { is_only_redundant: true, .. }),
         })
     }
 

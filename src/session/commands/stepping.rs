@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use crate::constraint::Decided;
-use crate::refinement::strong::Refinement;
+use crate::refinement::Refinement;
 use crate::semantics::Engine;
 use crate::session::commands::graphs::{Figure, Shown};
 use crate::session::commands::rounds::Round;
-use crate::session::commands::system::{System, assumption, system};
+use crate::session::commands::system::{System, system};
 use crate::session::context::Context;
 use crate::session::error::{Cause, Failure, Outcome};
-use crate::session::report::{Body, Proviso, Refine, Step};
+use crate::session::report::{Body, Refine, Step};
 use crate::session::workspace::Request;
 use crate::syntax::ast::Query;
 
@@ -28,8 +28,6 @@ pub struct Refined {
     query: Rc<Query>,
     system: System,
     refinement: Refinement,
-    /// Kept, since only the command that builds the system meets its labels.
-    assumes: Option<Proviso>,
 }
 
 pub enum Advance {
@@ -74,7 +72,7 @@ pub fn refine(context: &mut Context, query: Option<&Rc<Query>>) -> Outcome<Body>
             partition: listed.then(|| round.partition(engine, None, wording)).transpose()?,
             initial: listed.then(|| round.system.roots().iter().map(|root| root.index()).collect()),
             classes: round.classes(given),
-            assumes: round.assumes,
+            assumes: round.system.assumes,
         })
     })?;
     arrive(context, Stepping { request, round: body.rounds, replay });
@@ -101,7 +99,7 @@ fn show_round(context: &mut Context, request: Request, round: usize) -> Outcome<
             partition: changes.as_ref().map(|changes| round.partition(engine, Some(changes), wording)).transpose()?,
             changes,
             classes: if round.is_stable() { round.classes(given) } else { Vec::new() },
-            assumes: round.assumes.filter(|_| round.is_stable()),
+            assumes: round.system.assumes.filter(|_| round.is_stable()),
         })
     })?;
     arrive(context, Stepping { request, round: body.round, replay: false });
@@ -124,24 +122,18 @@ pub fn with_round<T>(
     let kept = context.memory.refined.take_if(|refined| Rc::ptr_eq(&refined.query, &request.query));
     let mut refined = match kept {
         Some(refined) => {
-            context.constraints = refined.system.sense().constraints.unwrap_or(context.constraints);
+            context.constraints = refined.system.constraints.unwrap_or(context.constraints);
             refined
         }
         None => {
             let system = system(context, &request.query, true)?;
-            let assumes = assumption(context, &system)?;
-            Refined {
-                query: request.query.clone(),
-                refinement: system.first_partition(context.engine()?),
-                system,
-                assumes,
-            }
+            Refined { query: request.query.clone(), refinement: system.first_partition(context.engine()?)?, system }
         }
     };
-    refined.refinement.run(refined.system.lts(), context.budget, |history| history.last_round() >= number)?;
+    let engine = context.engine()?;
+    refined.refinement.run(refined.system.lts(), &engine.stores, |history| history.last_round() >= number)?;
     let history = &refined.refinement.history;
-    let number = number.min(history.last_round());
-    let seen = look(Round { system: &refined.system, history, number, assumes: refined.assumes }, context.engine()?)?;
+    let seen = look(Round { system: &refined.system, history, number: number.min(history.last_round()) }, engine)?;
     context.memory.refined = Some(refined);
     Ok(seen)
 }

@@ -1,11 +1,14 @@
 //! A graph that a command is about, of configurations or imported, and its states and transitions in words.
 
-use crate::constraint::Decided;
+use crate::constraint::{Constraints, Decided, StoreId};
 use crate::evidence::Wording;
+use crate::graph::additions::{self, Additions};
 use crate::graph::closure::{self, Closure, Deriving};
 use crate::graph::imported::Reachable;
-use crate::graph::{EdgeId, Lts, Node};
-use crate::refinement::strong::Refinement;
+use crate::graph::{EdgeId, Label, Lts, Node};
+use crate::refinement::Refinement;
+use crate::refinement::quotient::Quotient;
+use crate::refinement::reasons::{self, Blocks, Reason};
 use crate::semantics::{Engine, MoveSet};
 use crate::session::context::Context;
 use crate::session::environment::resolve::Subject;
@@ -15,40 +18,59 @@ use crate::support::text::cut;
 use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
 
-pub enum System {
-    Configurations(Box<Closure>, Sense),
+pub struct System {
+    pub graph: Graph,
+    pub equivalence: Equivalence,
+    pub constraints: Option<Constraints>,
+    /// What its labels take for granted.
+    pub assumes: Option<Proviso>,
+}
+
+pub enum Graph {
+    /// The additions are those of a weak refinement.
+    Configurations(Box<Closure>, Additions),
     Imported(Box<Reachable>),
 }
 
-/// What the labels that this command has met in building `system` take for granted.
-pub fn assumption(context: &mut Context, system: &System) -> Outcome<Option<Proviso>> {
-    let assumed = matches!(system, System::Configurations(..)) && context.engine()?.moves.assume_no_relations();
-    Ok(assumed.then_some(Proviso::UnpublishedStore))
-}
-
 /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
-pub fn system(context: &mut Context, query: &Query, closed: bool) -> Outcome<System> {
-    let (set, deriving) = match query.equivalence {
-        Equivalence::Weak => return Err(Cause::WeakRefinement.into()),
-        Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
-        Equivalence::Saturated | Equivalence::Syntactic => (MoveSet::Labelled, Deriving::Nothing),
-        Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
-    };
-    Ok(match context.subject(&query.configurations, query.equivalence)? {
-        Subject::Imported(starts) => System::Imported(Box::new(Reachable::new(&starts, context.budget)?)),
-        Subject::Configurations(states, _) => {
-            let mut closure = Box::new(Closure::new(context.engine()?, &states, set, deriving)?);
-            closure.complete(context.engine()?)?;
-            System::Configurations(closure, Sense::new(query.equivalence, Some(context.constraints)))
+pub fn system(
+    context: &mut Context,
+    &Query { ref configurations, equivalence }: &Query,
+    closed: bool,
+) -> Outcome<System> {
+    let (states, features) = match context.subject(configurations, equivalence)? {
+        Subject::Configurations(states, features) => (states, features),
+        Subject::Imported(starts) => {
+            let graph = Graph::Imported(Box::new(Reachable::new(&starts, context.budget)?));
+            return Ok(System { graph, equivalence, constraints: None, assumes: None });
         }
-    })
+    };
+    let (set, deriving) = match equivalence {
+        Equivalence::Weak if context.constraints == Constraints::General => {
+            return Err(Cause::WeakRefinement("the general constraint system").into());
+        }
+        Equivalence::Weak if features.relations => return Err(Cause::WeakRefinement("a program with relations").into()),
+        Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
+        Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
+        _ => (MoveSet::Labelled, Deriving::Nothing),
+    };
+    let (constraints, engine) = (Some(context.constraints), context.engine()?);
+    let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
+    closure.complete(engine)?;
+    let additions =
+        if equivalence.is_weak() { additions::complete(engine, &mut closure)? } else { Additions::default() };
+    let assumes = match equivalence == Equivalence::Weak && features.variables {
+        true => Some(Proviso::WeakLabels),
+        false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
+    };
+    Ok(System { graph: Graph::Configurations(closure, additions), equivalence, constraints, assumes })
 }
 
 impl System {
     pub fn lts(&self) -> &Lts {
-        match self {
-            System::Configurations(closure, _) => &closure.lts,
-            System::Imported(system) => &system.lts,
+        match &self.graph {
+            Graph::Configurations(closure, _) => &closure.lts,
+            Graph::Imported(system) => &system.lts,
         }
     }
 
@@ -60,40 +82,72 @@ impl System {
     }
 
     pub fn roots(&self) -> &[Node] {
-        match self {
-            System::Configurations(closure, _) => &closure.roots,
-            System::Imported(system) => &system.roots,
+        match &self.graph {
+            Graph::Configurations(closure, _) => &closure.roots,
+            Graph::Imported(system) => &system.roots,
         }
     }
 
     pub fn sense(&self) -> Sense {
-        if let System::Configurations(_, sense) = self { *sense } else { Sense::new(Equivalence::Saturated, None) }
+        Sense::new(self.equivalence, self.constraints)
     }
 
-    pub fn first_partition(&self, engine: &Engine) -> Refinement {
-        match self {
-            System::Configurations(closure, _) => Refinement::by_stores(engine, closure),
-            System::Imported(system) => Refinement::from_one_block(&system.lts),
+    pub fn first_partition(&self, engine: &Engine) -> Decided<Refinement> {
+        match &self.graph {
+            Graph::Configurations(closure, additions) if self.equivalence.is_weak() => {
+                Refinement::weakly(engine, closure, additions, self.equivalence == Equivalence::Full)
+            }
+            Graph::Configurations(closure, _) => Ok(Refinement::by_stores(engine, closure)),
+            Graph::Imported(system) => Refinement::of_imported(system, self.equivalence, &engine.stores),
+        }
+    }
+
+    /// Why two states are parted by the round after the partition `block`.
+    pub fn reason(&self, engine: &Engine, pair: [Node; 2], block: Blocks) -> Decided<(Reason, [Node; 2])> {
+        match &self.graph {
+            Graph::Configurations(closure, additions) if self.equivalence.is_weak() => {
+                reasons::additive(engine, (closure, additions), pair, block)
+            }
+            Graph::Configurations(closure, _) => reasons::strong(&closure.lts, pair, block),
+            Graph::Imported(system) => reasons::imported(engine, system, self.equivalence, pair, block),
+        }
+    }
+
+    pub fn quotient(&self, engine: &mut Engine) -> Decided<Quotient> {
+        let (lts, roots, reachable) = (self.lts(), self.roots(), self.reachable_size().0);
+        let mut refinement = self.first_partition(engine)?;
+        refinement.run(lts, &engine.stores, |_| false)?;
+        match &self.graph {
+            _ if !self.equivalence.is_weak() => Ok(Quotient::strong(lts, &refinement.history, roots, reachable)),
+            Graph::Configurations(closure, _) => {
+                Quotient::weak(lts, &refinement.history, roots, reachable, |node, id, _| {
+                    let label = engine.label(closure.states[node.index()], closure.causes[id.index()])?;
+                    Ok((label != StoreId::TRUE).then(|| Label::new(label.index())))
+                })
+            }
+            Graph::Imported(system) => Quotient::weak(lts, &refinement.history, roots, reachable, |_, _, edge| {
+                Ok(Some(edge.label).filter(|&label| !system.is_silent(label)))
+            }),
         }
     }
 
     pub fn origin(&self, node: Node) -> Origin {
-        match self {
-            System::Configurations(closure, _) => match closure.origins[node.index()] {
+        match &self.graph {
+            Graph::Configurations(closure, _) => match closure.origins[node.index()] {
                 closure::Origin::Initial => Origin::Initial,
                 closure::Origin::Reached => Origin::Reached,
-                closure::Origin::Derived { .. } => Origin::Derived,
+                closure::Origin::Added | closure::Origin::Derived { .. } => Origin::Derived,
             },
-            System::Imported(system) if system.roots.contains(&node) => Origin::Initial,
-            System::Imported(_) => Origin::Reached,
+            Graph::Imported(system) if system.roots.contains(&node) => Origin::Initial,
+            Graph::Imported(_) => Origin::Reached,
         }
     }
 
     pub fn state(&self, engine: &mut Engine, node: Node, wording: Wording) -> Decided<State> {
         engine.budget().spend(8)?;
         let (mut derived_from, origin) = (None, self.origin(node));
-        let (process, store) = match self {
-            System::Configurations(closure, _) => {
+        let (process, store) = match &self.graph {
+            Graph::Configurations(closure, _) => {
                 if let closure::Origin::Derived { by, against } = closure.origins[node.index()] {
                     derived_from = Some(Box::new([
                         self.transition(engine, by, wording)?,
@@ -104,20 +158,20 @@ impl System {
                 let store = cut(engine.stores.print(engine.store(state), wording.notation)?, wording.room);
                 (engine.print_process(engine.process(state), wording.notation, wording.room)?, store)
             }
-            System::Imported(system) => (system.name(node), "true".to_owned()),
+            Graph::Imported(system) => (system.name(node), "true".to_owned()),
         };
-        let imported = matches!(self, System::Imported(_));
+        let imported = matches!(self.graph, Graph::Imported(_));
         Ok(State { id: node.index(), process, store, origin, derived_from, members: None, imported })
     }
 
     pub fn label(&self, engine: &mut Engine, edge: EdgeId, notation: Notation) -> Decided<String> {
         engine.budget().spend(8)?;
-        Ok(match self {
-            System::Configurations(closure, _) => {
+        Ok(match &self.graph {
+            Graph::Configurations(closure, _) => {
                 let label = engine.label(closure.source(edge), closure.causes[edge.index()])?;
                 engine.stores.print(label, notation)?
             }
-            System::Imported(system) => system.labels[system.lts.edge(edge).label.index()].clone(),
+            Graph::Imported(system) => system.labels[system.lts.edge(edge).label.index()].clone(),
         })
     }
 

@@ -21,8 +21,13 @@ use crate::syntax::source::Source;
 pub enum Meaning {
     Procedure(Rc<Definition>),
     Configuration(Rc<Configuration>),
-    /// With the absolute path of its file.
-    System(Rc<Imported>, Rc<PathBuf>),
+    System(Rc<Imported>, Rc<Import>),
+}
+
+/// Where an imported system comes from: the absolute path of its file, and the labels that were made silent.
+pub struct Import {
+    pub path: PathBuf,
+    pub hidden: Vec<SmolStr>,
 }
 
 impl Meaning {

@@ -50,12 +50,15 @@ pub fn resolve<'a>(
         }
     }
     match equivalence {
+        Equivalence::Branching if starts.is_empty() => Err(Cause::BranchingOnConfigurations.into()),
         _ if starts.is_empty() => Ok(Resolution::Written(written)),
         _ if !written.roots.is_empty() => Err(Cause::MixedSystems.into()),
-        Equivalence::Barbed | Equivalence::Weak => {
+        Equivalence::Barbed | Equivalence::Full => {
             Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
         }
-        Equivalence::Saturated | Equivalence::Syntactic => Ok(Resolution::Imported(starts)),
+        Equivalence::Saturated | Equivalence::Syntactic | Equivalence::Weak | Equivalence::Branching => {
+            Ok(Resolution::Imported(starts))
+        }
     }
 }
 

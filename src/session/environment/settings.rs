@@ -137,6 +137,11 @@ impl Settings {
                 format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
             }
             Undecided::Copies => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
+            Undecided::MethodsDisagree => {
+                "no difference shows with the labels that the programs have, but with relations \
+                there are infinitely many more; the two differ `by full`, and also after `set constraints general`"
+                    .to_owned()
+            }
             Undecided::InfiniteLabels => "the conjunctive system has no finite labels here".to_owned(),
         };
         Stop { reason, limit: None }

@@ -12,7 +12,7 @@ use crate::semantics::Engine;
 use crate::session::commands::graphs::{Figure, Shown, View, quotient};
 use crate::session::commands::rounds::Round;
 use crate::session::commands::stepping::with_round;
-use crate::session::commands::system::{System, system};
+use crate::session::commands::system::{Graph, system};
 use crate::session::context::{Context, Event};
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::files;
@@ -101,7 +101,7 @@ fn draft(view: &View, round: Option<Round>, engine: &mut Engine, wording: Wordin
     let mut picture = Picture {
         vertices: Vec::new(),
         arrows: Vec::new(),
-        formulas: matches!(view.system, System::Configurations(..)),
+        formulas: matches!(view.system.graph, Graph::Configurations(..)),
     };
     for from in 0..view.state_count() {
         let state = view.state(engine, from, wording)?;
@@ -131,18 +131,20 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_
     let mut transitions = Vec::new();
     for from in 0..view.state_count() {
         let mut own = Vec::new();
-        if let System::Configurations(closure, _) = view.system {
+        if let Graph::Configurations(closure, _) = &view.system.graph {
             let store = engine.store(closure.states[view.node(from).index()]);
             own.push((labels.insert_full(format!("store({})", engine.stores.plain(store)?)).0, from));
         }
         for edge in
             view.edges(from).into_iter().filter(|&edge| stable.is_none_or(|round| round.dominator(edge).is_none()))
         {
-            let label = match view.system {
-                System::Configurations(closure, _) if stable.is_some() || view.quotient.is_some() => {
+            let label = match &view.system.graph {
+                Graph::Configurations(closure, _)
+                    if !view.system.equivalence.is_weak() && (stable.is_some() || view.quotient.is_some()) =>
+                {
                     label_by_enabling_store(engine, closure, edge)?
                 }
-                system => system.label(engine, edge, Notation::Ascii)?,
+                _ => view.system.label(engine, edge, Notation::Ascii)?,
             };
             own.push((labels.insert_full(label).0, view.id(view.system.lts().edge(edge).target)));
         }
@@ -151,7 +153,7 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_
         transitions.extend(own.into_iter().map(|(label, to)| [from, label, to].map(|number| number as u32)));
     }
     let initial = view.id(view.system.roots()[0]);
-    let (labels, has_silent_steps) = (labels.into_iter().collect(), matches!(view.system, System::Imported(_)));
+    let (labels, has_silent_steps) = (labels.into_iter().collect(), matches!(view.system.graph, Graph::Imported(_)));
     Ok(aut_writer::Plain { initial, states: view.state_count(), labels, transitions, has_silent_steps })
 }
 

@@ -3,18 +3,23 @@
 use std::fs::File;
 use std::rc::Rc;
 
+use smol_str::SmolStr;
+use unicode_normalization::UnicodeNormalization;
+
 use crate::graph::aut::{self, AutError, Line, Oddity};
 use crate::session::context::{Context, Event};
-use crate::session::environment::Meaning;
+use crate::session::environment::{Import, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
 use crate::session::files;
 use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::source::{Place, Span};
 
-pub fn import(context: &mut Context, name: &Word, path: &Word) -> Outcome<()> {
+pub fn import(context: &mut Context, name: &Word, path: &Word, hidden: &[Word]) -> Outcome<()> {
+    let hidden: Vec<SmolStr> = hidden.iter().map(|label| label.text.nfc().collect()).collect();
+    let labels: Vec<&str> = hidden.iter().map(SmolStr::as_str).collect();
     let path = files::locate(&path.text, &context.source.folder);
-    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, context.budget));
+    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, &labels, context.budget));
     let place = |Line { number, text }| {
         Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
     };
@@ -28,6 +33,6 @@ pub fn import(context: &mut Context, name: &Word, path: &Word) -> Outcome<()> {
     let (states, transitions) =
         (count(system.state_count as usize, "state"), count(system.lts.edge_count(), "transition"));
     context.events.push(Event::Notice(format!("imported {}: {states}, {transitions}", name.text)));
-    context.define(name, Meaning::System(Rc::new(system), Rc::new(files::identity(&path))));
+    context.define(name, Meaning::System(Rc::new(system), Rc::new(Import { path: files::identity(&path), hidden })));
     Ok(())
 }

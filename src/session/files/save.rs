@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::constraint::Constraints;
 use crate::session::context::{Context, Event};
-use crate::session::environment::Meaning;
+use crate::session::environment::{Import, Meaning};
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
 use crate::support::text::count;
@@ -42,7 +42,8 @@ fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
 }
 
 fn fits_format_1(meaning: &Meaning) -> bool {
-    let mut fits = meaning.store().is_none_or(Constraint::is_conjunctive);
+    let hides = matches!(meaning, Meaning::System(_, import) if !import.hidden.is_empty());
+    let mut fits = !hides && meaning.store().is_none_or(Constraint::is_conjunctive);
     if let Some(process) = meaning.process() {
         process.walk(&mut |shape| fits &= shape.constraint().is_none_or(Constraint::is_conjunctive));
     }
@@ -54,10 +55,16 @@ pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Opti
     match meaning {
         Meaning::Procedure(definition) => printer.definition(definition),
         Meaning::Configuration(configuration) => format!("conf {name} = {}", printer.configuration(configuration)),
-        Meaning::System(_, path) => {
+        Meaning::System(_, import) => {
+            let Import { path, hidden } = &**import;
+            let hidden: Vec<String> = hidden.iter().map(|label| quoted(label)).collect();
+            let hide = if hidden.is_empty() { String::new() } else { format!(" hide {}", hidden.join(", ")) };
             let relative =
                 folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|path| !path.starts_with("~"));
-            format!("import {name} = {}", quoted(&files::portable(relative.unwrap_or(path), std::path::MAIN_SEPARATOR)))
+            format!(
+                "import {name} = {}{hide}",
+                quoted(&files::portable(relative.unwrap_or(path), std::path::MAIN_SEPARATOR))
+            )
         }
     }
 }
@@ -88,7 +95,7 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
 /// A saved environment has only the path of an import, so its file must stay.
 pub fn protect_imports(context: &mut Context, target: &Path) -> Result<(), Cause> {
     let identity = files::identity(target);
-    let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, path) if **path == identity);
+    let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, import) if import.path == identity);
     context.workspace.environment.entries().find(|(_, meaning)| is_there(meaning)).map_or(Ok(()), |(name, _)| {
         Err(Cause::WouldOverwrite { path: target.display().to_string(), why: format!("is imported as `{name}`") })
     })

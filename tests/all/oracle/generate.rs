@@ -18,6 +18,8 @@ pub struct Profile {
     pub local_stores: bool,
     /// The two sides are parallel compositions at the top.
     pub parallel: bool,
+    /// One side tells before a choice what the other tells with it.
+    pub early: bool,
 }
 
 pub struct Case {
@@ -47,6 +49,7 @@ impl Case {
         let right = (0..5).map(|_| maker.vary(&left)).find(|right| *right != left).unwrap_or(NIL);
         // Neighbours mask most single changes.
         let right = if profile.parallel && maker.one_in(2) { maker.vary(&right) } else { right };
+        let [left, right] = if profile.early { maker.early_and_late() } else { [left, right] };
         Self { profile, rules, definitions, sides: [(left, store), (right, other_store)] }
     }
 
@@ -147,6 +150,27 @@ impl Maker {
             3..=7 => Process::Parallel(vec![self.process(depth - 1), self.process(depth - 1)]),
             _ => Process::Ask(self.constraint(), self.process(depth - 1).into()),
         }
+    }
+
+    /// Random edits hardly ever separate full from weak bisimilarity. These pairs often do.
+    fn early_and_late(&mut self) -> [Process; 2] {
+        let told = vec![self.atom()];
+        let (mut plain, mut late) = (Vec::new(), Vec::new());
+        for _ in 0..2 {
+            let (guard, own) = (if self.one_in(3) { self.constraint() } else { Vec::new() }, vec![self.atom()]);
+            late.push(Process::Ask(guard.clone(), Process::Tell([&told[..], &own].concat()).into()));
+            plain.push(Process::Ask(guard, Process::Tell(own).into()));
+        }
+        let early = Process::Parallel(vec![Process::Tell(told), Process::Choice(plain)]);
+        if self.one_in(3) {
+            late.push(Process::Ask(self.constraint(), early.clone().into()));
+        }
+        let (guard, other, kind) = (self.constraint(), self.process(1), self.random.usize(..4));
+        [early, Process::Choice(late)].map(|side| match kind {
+            0 => Process::Ask(guard.clone(), side.into()),
+            1 => Process::Parallel(vec![side, other.clone()]),
+            _ => side,
+        })
     }
 
     /// Changes some parts, mostly in ways that one equivalence or another cannot see.

@@ -2,7 +2,7 @@
 
 pub mod generate;
 mod lattice;
-mod process;
+pub mod process;
 
 use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
@@ -105,17 +105,52 @@ impl Oracle {
         found.into_iter().collect()
     }
 
+    /// Weak full bisimilarity, as the largest relation among the pairs that matter. `None` if those are over `limit`.
+    pub fn fully_bisimilar(&mut self, limit: usize) -> Option<bool> {
+        let steps: Vec<Vec<usize>> = (0..self.barbs.len()).map(|state| self.reachable(state)).collect();
+        let barbs = self.weak_barbs(&steps);
+        let mut pairs = indexmap::IndexSet::<[usize; 2]>::from([self.roots]);
+        // For each pair, lists of pairs of which one has to be related.
+        let mut needs: Vec<Vec<Vec<usize>>> = Vec::new();
+        while let Some(&[left, right]) = pairs.get_index(needs.len()) {
+            let mut own: Vec<Vec<[usize; 2]>> = vec![vec![[right, left]]];
+            let caught_up =
+                steps[right].iter().filter(|&&next| self.lattice.entails(self.barbs[next], self.barbs[left]));
+            own.push(caught_up.map(|&next| [left, next]).collect());
+            own.extend(self.reductions[left].iter().map(|&to| steps[right].iter().map(|&next| [to, next]).collect()));
+            own.extend(
+                self.additions[left].iter().zip(&self.additions[right]).map(|(&left, &right)| vec![[left, right]]),
+            );
+            // Related states can reach the same stores, which keeps the pairs few.
+            let mut number = |pair: [usize; 2]| (barbs[pair[0]] == barbs[pair[1]]).then(|| pairs.insert_full(pair).0);
+            needs.push(own.into_iter().map(|list| list.into_iter().filter_map(&mut number).collect()).collect());
+            (pairs.len() <= limit).then_some(())?;
+        }
+        let mut related = vec![true; needs.len()];
+        loop {
+            let next: Vec<bool> =
+                needs.iter().map(|own| own.iter().all(|list| list.iter().any(|&pair| related[pair]))).collect();
+            if next == std::mem::replace(&mut related, next.clone()) {
+                return Some(related[0]);
+            }
+        }
+    }
+
     /// Definition 3 with any number of reductions for a step, and for a barb.
     pub fn weakly_bisimilar(&mut self) -> bool {
         let steps: Vec<Vec<usize>> = (0..self.barbs.len()).map(|state| self.reachable(state)).collect();
+        let barbs = self.weak_barbs(&steps);
+        self.parting(barbs, &steps, true).is_none()
+    }
+
+    fn weak_barbs(&mut self, steps: &[Vec<usize>]) -> Vec<usize> {
         let strongest = steps.iter().map(|reached| {
             let stores: BTreeSet<Store> = reached.iter().map(|&state| self.barbs[state]).collect();
             let is_strongest =
                 |store: &Store| stores.iter().all(|other| other == store || !self.lattice.entails(*other, *store));
             stores.iter().copied().filter(is_strongest).collect::<Vec<_>>()
         });
-        let barbs = classes(strongest);
-        self.parting(barbs, &steps, true).is_none()
+        classes(strongest)
     }
 
     /// In how many stores the left side can end, and whether it can run for ever.
