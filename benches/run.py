@@ -66,12 +66,19 @@ SCRIPTS = [
     ("tower 10", "refine S", {"state_count": 39933}, None, None),
     ("tower 10", GENERAL + "refine S", {"state_count": 39933, "constraints": "general"}, None, None),
     ("random/arithmetic.ccp", "", {"holds": True}, 2, None),
+    ("fibonacci 15", "run Fib(n, r)", {"store_count": 1, "endless": False}, 5, None),
+    ("queens 6", "run Board", {"store_count": 5}, 5, None),
+    ("queens 8", "run Board", {"store_count": 93}, None, None),
+    ("philosophers 8", "run Table_0", {"store_count": 2}, 5, None),
+    ("philosophers 5", "check Table_1 ~ Meal by weak", SAME, None, None),
+    ("tower 10000", "check S ~ T", SAME, None, None),
+    ("tower-script 10000", "check S ~ T", SAME, None, None),
 ]
 ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
 
 # A larger input, a smaller one, and the most that their times may differ by.
 SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15), ("shops 1000", "shops 100", 15),
-           ("votes 1000", "votes 100", 15)]
+           ("votes 1000", "votes 100", 15), ("tower 10000", "tower-script 10000", 2)]
 
 # An input, the equivalence, and the number of classes.
 SYSTEMS = [
@@ -91,7 +98,8 @@ def file_for(name):
         return ROOT / "tests" / "cases" / name
     family, size = name.split()
     path = INPUTS / (f"{family[:-4]}-{size}.aut" if family.endswith(".aut") else f"{family}-{size}.ccp")
-    if not path.exists() or path.stat().st_mtime < (HERE / "families.py").stat().st_mtime:
+    sources = [HERE / "families.py", *(HERE / "models").glob(f"{family}.ccp")]
+    if not path.exists() or any(path.stat().st_mtime < source.stat().st_mtime for source in sources):
         with open(path, "w") as out:
             subprocess.run([sys.executable, HERE / "families.py", family, size], stdout=out, check=True)
     return path

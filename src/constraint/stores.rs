@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::conjunctive::Lattice;
 use super::general::General;
-use super::system::{Causes, ConstraintSystem, Spelling};
+use super::system::{Causes, ConstraintSystem, Spelling, Values};
 use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
 use crate::support::budget::Budget;
 use crate::syntax::ast;
@@ -101,6 +101,14 @@ impl Stores {
             StoreId::TRUE => Ok(Vec::new()),
             StoreId::FALSE => Ok(vec![store]),
             _ => self.system.atoms(store),
+        }
+    }
+
+    pub fn values(&self, store: StoreId, known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
+        if matches!(store, StoreId::TRUE | StoreId::FALSE) {
+            Ok(Values::default())
+        } else {
+            self.system.values(store, known)
         }
     }
 

@@ -36,6 +36,13 @@ pub struct Causes {
     pub complete: bool,
 }
 
+#[derive(Default)]
+pub struct Values {
+    pub list: Vec<(Name, i64)>,
+    /// Whether the store then says nothing else.
+    pub are_all: bool,
+}
+
 /// A name that a store says more of than another does, with its value if it has just one.
 pub type Mark = (Name, Option<i64>);
 
@@ -88,6 +95,11 @@ pub trait ConstraintSystem {
     /// Constraints whose join is the consistent store, each about as few names as may be.
     fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
         Ok(vec![store])
+    }
+
+    /// The other variables that a consistent store leaves just one value, once some are known.
+    fn values(&self, _store: StoreId, _known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
+        Ok(Values::default())
     }
 
     /// A local store without what `known` says already of names other than the first `binders` hidden ones.

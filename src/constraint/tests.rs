@@ -6,12 +6,18 @@ use fastrand::Rng;
 
 use super::{Below, Constraints, Guard, Hull, Name, StoreId, Stores};
 use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
+use crate::syntax::family::{Constants, Writer};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser::Parser;
 use crate::syntax::token::Comparison;
 
 fn command(text: &str) -> Command {
-    Parser::new(text).next_statement().unwrap_or_else(|error| panic!("{text}: {error:?}")).unwrap().command
+    let constants = Constants::default();
+    Parser::new(text)
+        .next_statement(Some(Writer::new(&constants, 0)))
+        .unwrap_or_else(|error| panic!("{text}: {error:?}"))
+        .unwrap()
+        .command
 }
 
 pub fn parse(text: &str) -> Constraint {
@@ -21,7 +27,7 @@ pub fn parse(text: &str) -> Constraint {
 
 pub fn rule(text: &str) -> Rule {
     let Command::Declare(Declaration::Rule(rule)) = command(&format!("rule {text}")) else { panic!() };
-    rule
+    Writer::new(&Constants::default(), 0).rules(&rule).unwrap().remove(0)
 }
 
 /// The values of names, the innermost last. A token holds where its name is 1.

@@ -14,14 +14,17 @@ use crate::program::{Definitions, Slot};
 use crate::refinement::Refinement;
 use crate::semantics::{Engine, MoveSet, StateId};
 use crate::syntax::ast::{Command, Constraint, Declaration, Definition, Equivalence, Task};
+use crate::syntax::family::{Constants, Writer, Written};
 use crate::syntax::parser::Parser;
 
-impl Definitions for Vec<Rc<Definition>> {
-    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)> {
-        self.iter()
-            .enumerate()
-            .find(|(_, definition)| definition.name.text == name)
-            .map(|(slot, found)| (Slot::new(slot), found))
+impl Definitions for &Vec<Rc<Definition>> {
+    fn signature(&self, name: &str) -> Option<(Option<Slot>, usize)> {
+        let place = self.iter().position(|definition| definition.name.text == name)?;
+        Some((Some(Slot::of_entry(place)), self[place].parameters.len()))
+    }
+
+    fn definition(&mut self, name: &str) -> Written<Rc<Definition>> {
+        Ok(self.iter().find(|definition| definition.name.text == name).unwrap().clone())
     }
 }
 
@@ -32,11 +35,15 @@ pub fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pai
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let (mut parser, mut rules, mut definitions) = (Parser::new(&text), Vec::new(), Vec::new());
         let general = text.contains("set constraints general");
-        while let Some(statement) = parser.next_statement().unwrap() {
+        let constants = Constants::default();
+        let writer = || Writer::new(&constants, 0);
+        while let Some(statement) = parser.next_statement(Some(writer())).unwrap() {
             match statement.command {
                 Command::Declare(Declaration::Reset) => (rules, definitions) = (Vec::new(), Vec::new()),
-                Command::Declare(Declaration::Rule(rule)) => rules.push(rule),
-                Command::Declare(Declaration::Def(definition)) => definitions.push(definition),
+                Command::Declare(Declaration::Rule(rule)) => rules.extend(writer().rules(&rule).unwrap()),
+                Command::Declare(Declaration::Def(definition)) => {
+                    definitions.push(Rc::new(writer().definition(&definition, &[]).unwrap()))
+                }
                 Command::Do(Task::Assert { query, equivalent }) if query.equivalence == equivalence => {
                     let top = Constraint::TRUE;
                     let roots = [0, 1].map(|side| &query.configurations[side]);
@@ -46,7 +53,7 @@ pub fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Pai
                         true => Stores::general(&rules, Rc::default()).unwrap().unwrap(),
                         false => Stores::conjunctive(&rules, Rc::default()),
                     });
-                    let linked = engine.program.link(&mut engine.stores, &roots, &definitions).unwrap();
+                    let linked = engine.program.link(&mut engine.stores, &roots, || &definitions).unwrap();
                     let states = engine.start(&roots, &linked).unwrap();
                     test(
                         &mut engine,

@@ -108,6 +108,27 @@ impl Closure {
         }
     }
 
+    /// Rule (rs), for the states that are fewer than `depth` steps from the start. Gives the others that have a move.
+    pub fn reach_within(&mut self, engine: &mut Engine, depth: usize) -> Decided<Vec<Node>> {
+        for _ in 0..depth {
+            let level = self.lts.node_count()..self.states.len();
+            if level.is_empty() {
+                break;
+            }
+            for _ in level {
+                self.reach(engine)?;
+                engine.budget().count_states(self.states.len())?;
+            }
+        }
+        let mut frontier = Vec::new();
+        for node in (self.lts.node_count()..self.states.len()).map(Node::new) {
+            engine.moves(self.states[node.index()], self.set, &mut self.moves)?;
+            frontier.extend((!self.moves.is_empty()).then_some(node));
+            self.lts.end_node()?;
+        }
+        Ok(frontier)
+    }
+
     #[inline]
     fn add(&mut self, state: StateId, origin: Origin) -> Node {
         *cell(&mut self.nodes, state.index()).get_or_insert_with(|| {

@@ -112,6 +112,20 @@ impl Imported {
         }
     }
 
+    /// The nodes that are at most `depth` steps from `level`, and of those the ones that are no nearer; each in order.
+    fn near(&self, mut level: Vec<Node>, depth: usize) -> [Vec<Node>; 2] {
+        let mut seen = vec![false; self.lts.node_count()];
+        for steps in 0.. {
+            level.retain(|node| !std::mem::replace(&mut seen[node.index()], true));
+            if steps == depth || level.is_empty() {
+                break;
+            }
+            level = level.iter().flat_map(|&node| self.lts.edges(node)).map(|edge| edge.target).collect();
+        }
+        level.sort_unstable();
+        [self.lts.nodes().filter(|node| seen[node.index()]).collect(), level]
+    }
+
     /// The nodes that `roots` reach, in order; `None` if that is all of them.
     fn reachable(&self, mut pending: Vec<Node>) -> Option<Vec<Node>> {
         let mut seen = vec![false; self.lts.node_count()];
@@ -136,6 +150,8 @@ struct Part {
     start: Start,
     first: usize,
     kept: Option<Vec<Node>>,
+    /// The kept nodes whose transitions are left out, in order.
+    frontier: Vec<Node>,
 }
 
 impl Part {
@@ -158,17 +174,26 @@ pub struct Reachable {
 
 impl Reachable {
     pub fn new(starts: &[Start], budget: &Budget) -> Result<Self, Halt> {
+        Ok(Self::within(starts, None, budget)?.0)
+    }
+
+    /// With a depth, also gives the nodes that have transitions beyond it.
+    pub fn within(starts: &[Start], depth: Option<usize>, budget: &Budget) -> Result<(Self, Vec<Node>), Halt> {
         let mut parts: Vec<Part> = Vec::new();
         let mut roots = Vec::new();
         let mut nodes = 0;
         for start in starts {
             if !parts.iter().any(|part| part.start.name == start.name) {
                 let own = starts.iter().filter(|other| other.name == start.name).map(|other| other.node);
-                let kept = start.system.reachable(own.collect());
+                let (kept, mut frontier) = match depth.map(|depth| start.system.near(own.clone().collect(), depth)) {
+                    Some([kept, frontier]) => (Some(kept), frontier),
+                    None => (start.system.reachable(own.collect()), Vec::new()),
+                };
+                frontier.retain(|&node| start.system.lts.edges(node).len() > 0);
                 let first = nodes;
                 nodes += kept.as_ref().map_or(start.system.lts.node_count(), Vec::len);
                 budget.count_states(nodes)?;
-                parts.push(Part { start: start.clone(), first, kept });
+                parts.push(Part { start: start.clone(), first, kept, frontier });
             }
             roots.extend(parts.iter().find(|part| part.start.name == start.name).map(|part| part.place(start.node)));
         }
@@ -179,7 +204,8 @@ impl Reachable {
             _ => Rc::new(side_by_side(&parts, &labels, budget)?),
         };
         let silent = SILENT_LABELS.map(|label| labels.get_index_of(label).map(Label::new));
-        Ok(Self { lts, roots, labels, silent, parts })
+        let frontier = parts.iter().flat_map(|part| part.frontier.iter().map(|&node| part.place(node))).collect();
+        Ok((Self { lts, roots, labels, silent, parts }, frontier))
     }
 
     #[inline]
@@ -211,7 +237,7 @@ fn side_by_side(parts: &[Part], labels: &IndexSet<String, FxBuildHasher>, budget
         for node in part.kept.clone().unwrap_or_else(|| system.lts.nodes().collect()) {
             let edges = system.lts.edges(node);
             budget.spend(1 + edges.len())?;
-            edges.for_each(|edge| {
+            edges.filter(|_| part.frontier.binary_search(&node).is_err()).for_each(|edge| {
                 lts.push_edge(Edge { label: shared[edge.label.index()], target: part.place(edge.target) })
             });
             lts.end_node()?;

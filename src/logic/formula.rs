@@ -21,6 +21,8 @@ pub enum Stimulus {
     Label(SmolStr),
     /// Either spelling of the silent step.
     Silent,
+    /// Every label of an imported system.
+    Any,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +55,7 @@ impl Stimulus {
             Stimulus::Add(constraint) => stores.print(*constraint, notation),
             Stimulus::Label(label) => Ok(quoted(label)),
             Stimulus::Silent => Ok("tau".to_owned()),
+            Stimulus::Any => Ok("_".to_owned()),
         }
     }
 }
@@ -108,7 +111,8 @@ impl Formulas {
                 ast::Connective::Not(body) => Formula::Not(ids[body.index()]),
                 ast::Connective::Modal { quantifier, many, stimulus, body, .. } => {
                     let stimulus = match stimulus {
-                        _ if imported && stimulus.is_tau() => Stimulus::Silent,
+                        _ if imported && stimulus.is_word("tau") => Stimulus::Silent,
+                        _ if imported && stimulus.is_word("_") => Stimulus::Any,
                         ast::Stimulus::Add(constraint) => Stimulus::Add(stores.read(constraint, |name| name)?),
                         ast::Stimulus::Label(label) => Stimulus::Label(label.clone()),
                     };

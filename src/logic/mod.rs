@@ -1,7 +1,6 @@
 //! Questions about one configuration: formulas, and where its reductions end.
 
-mod endings;
+pub mod endings;
 pub mod formula;
+pub mod paths;
 pub mod sat;
-
-pub use endings::endings;

@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formula::{Formula, FormulaId, Formulas, Stimulus};
 use crate::constraint::{Decided, StoreId};
 use crate::graph::imported::Reachable;
-use crate::graph::{Label, Node};
+use crate::graph::{Edge, Node};
 use crate::semantics::{Engine, StateId};
 use crate::support::deep;
 use crate::syntax::ast::Quantifier;
+use crate::syntax::notation::Notation;
 
 pub trait Model {
     type State: Copy + Eq + Hash;
@@ -20,6 +21,13 @@ pub trait Model {
     fn stimulate(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Self::State>;
     /// The next states of one that has been stimulated.
     fn steps(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Vec<Self::State>>;
+}
+
+/// A model whose paths can be shown.
+pub trait Described: Model {
+    fn print(&self, engine: &Engine, state: Self::State, notation: Notation, room: usize) -> Decided<String>;
+    /// The label of a step.
+    fn label(&self, from: Self::State, stimulus: &Stimulus, to: Self::State) -> String;
 }
 
 /// Configurations under Table 1.
@@ -43,6 +51,16 @@ impl Model for Reductions {
     }
 }
 
+impl Described for Reductions {
+    fn print(&self, engine: &Engine, state: StateId, notation: Notation, room: usize) -> Decided<String> {
+        engine.print_state(state, notation, room)
+    }
+
+    fn label(&self, _: StateId, _: &Stimulus, _: StateId) -> String {
+        "true".to_owned()
+    }
+}
+
 impl Model for &Reachable {
     type State = Node;
 
@@ -55,10 +73,28 @@ impl Model for &Reachable {
     }
 
     fn steps(&mut self, _: &mut Engine, node: Node, stimulus: &Stimulus) -> Decided<Vec<Node>> {
-        let label = if let Stimulus::Label(label) = stimulus { self.labels.get_index_of(label.as_str()) } else { None };
-        let matches = |own: Label| Some(own.index()) == label || *stimulus == Stimulus::Silent && self.is_silent(own);
-        Ok(self.lts.edges(node).filter(|edge| matches(edge.label)).map(|edge| edge.target).collect())
+        Ok(edges(self, node, stimulus).map(|edge| edge.target).collect())
     }
+}
+
+impl Described for &Reachable {
+    fn print(&self, _: &Engine, node: Node, _: Notation, _: usize) -> Decided<String> {
+        Ok(self.name(node))
+    }
+
+    fn label(&self, from: Node, stimulus: &Stimulus, to: Node) -> String {
+        let edge = edges(self, from, stimulus).find(|edge| edge.target == to);
+        edge.map(|edge| self.labels[edge.label.index()].clone()).unwrap_or_default()
+    }
+}
+
+fn edges(system: &Reachable, node: Node, stimulus: &Stimulus) -> impl Iterator<Item = Edge> {
+    let label = if let Stimulus::Label(label) = stimulus { system.labels.get_index_of(label.as_str()) } else { None };
+    system.lts.edges(node).filter(move |edge| match stimulus {
+        Stimulus::Any => true,
+        Stimulus::Silent => system.is_silent(edge.label),
+        _ => Some(edge.label.index()) == label,
+    })
 }
 
 pub struct Evaluator<M: Model> {

@@ -97,6 +97,7 @@ impl<'a> Compiler<'a> {
             self.scope.binders += 1;
             hints.push(name);
         }
+        let spellings = hiding.names.iter().rev().map(|word| self.spelling(word, &hiding.body)).collect();
         let (local, body) = (self.constraint(&hiding.local)?, self.process(&hiding.body)?);
         hints.reverse();
         for (&name, before) in hints.iter().zip(shadowed.into_iter().rev()) {
@@ -104,7 +105,20 @@ impl<'a> Compiler<'a> {
             self.scope.bindings.remove(&name);
             self.scope.bindings.extend(before.map(|binding| (name, binding)));
         }
-        binders::hide(self.terms, self.stores, hints, local, body, StoreId::TRUE)
+        binders::hide(self.terms, self.stores, spellings, local, body, StoreId::TRUE)
+    }
+
+    /// The name that holds a term for a call is shown as the parameter that it is passed to.
+    fn spelling(&mut self, binder: &Word, body: &Process) -> Name {
+        let parameter = match &body.shape {
+            _ if !binder.text.starts_with('#') => Some(binder),
+            Shape::Call(call) => {
+                let parameters = &self.procedures.get(self.callees[0]).definition.parameters;
+                call.arguments.iter().position(|argument| argument.text == binder.text).map(|place| &parameters[place])
+            }
+            _ => None,
+        };
+        self.stores.names.intern(parameter.map_or(&"h".into(), |word| &word.text))
     }
 
     fn call(&mut self, call: &Call) -> TermId {

@@ -11,10 +11,15 @@ use crate::constraint::{Names, Stores};
 use crate::support::budget::{Budget, Halt};
 use crate::support::scc::{self, Digraph};
 use crate::support::{cell, deep};
-use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, Word};
+use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, WithTerms, Word};
+use crate::syntax::error::SyntaxError;
 
 pub trait Definitions {
-    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)>;
+    /// The slot of a procedure, unless it is a member of a family, and the number of its parameters.
+    fn signature(&self, name: &str) -> Option<(Option<Slot>, usize)>;
+
+    /// For a name that has a signature.
+    fn definition(&mut self, name: &str) -> Result<Rc<Definition>, SyntaxError>;
 }
 
 /// A call, and the definition that it stands in, if any.
@@ -34,6 +39,8 @@ pub enum LinkError {
     },
     /// Definitions of which each calls the next, and the last the first, with no `ask` between.
     Unguarded(Vec<SmolStr>),
+    /// The procedure of this name cannot be written out.
+    Family(SmolStr, Box<SyntaxError>),
     Halt(Halt),
 }
 
@@ -55,6 +62,7 @@ impl Uses {
 struct Unit {
     slot: Slot,
     definition: Rc<Definition>,
+    with_terms: Option<Rc<WithTerms>>,
     uses: Uses,
 }
 
@@ -73,17 +81,17 @@ impl Units {
 }
 
 struct Gatherer<'a, D> {
-    procedures: &'a Procedures,
-    definitions: &'a D,
+    procedures: &'a mut Procedures,
+    definitions: D,
     units: Units,
 }
 
 impl<D: Definitions> Gatherer<'_, D> {
     fn gather(
-        procedures: &Procedures,
+        procedures: &mut Procedures,
         budget: &Budget,
         roots: &[Root],
-        definitions: &D,
+        definitions: D,
     ) -> Result<(Uses, Units), LinkError> {
         let (mut gatherer, mut root) = (Gatherer { procedures, definitions, units: Units::default() }, Uses::default());
         roots.iter().try_for_each(|(process, _)| gatherer.scan(process, None, true, &mut root))?;
@@ -122,15 +130,25 @@ impl<D: Definitions> Gatherer<'_, D> {
     /// Checks a call, and makes its callee a unit unless the program has it.
     fn resolve(&mut self, call: &Call, caller: Option<&Definition>) -> Result<Slot, LinkError> {
         let site = || Site { callee: call.name.clone(), caller: caller.map(|caller| caller.name.text.clone()) };
-        let (slot, definition) =
-            self.definitions.definition(&call.name.text).ok_or_else(|| LinkError::Undefined(site()))?;
-        let (expected, given) = (definition.parameters.len(), call.arguments.len());
+        let name = &call.name.text;
+        let (slot, expected) = self.definitions.signature(name).ok_or_else(|| LinkError::Undefined(site()))?;
+        let given = call.with_terms.as_ref().map_or(call.arguments.len(), |own| own.terms.len());
         if expected != given {
             return Err(LinkError::Arity { site: site(), expected, given });
         }
+        let slot = match &call.with_terms {
+            Some(own) => self.procedures.slot_for(&own.key),
+            None => slot.unwrap_or_else(|| self.procedures.slot_for(name)),
+        };
         if self.procedures.current(slot).is_none() && self.units.place(slot).is_none() {
+            let definition = match &call.with_terms {
+                Some(own) => own.definition.clone(),
+                None => {
+                    self.definitions.definition(name).map_err(|error| LinkError::Family(name.clone(), error.into()))?
+                }
+            };
             *cell(&mut self.units.places, slot.index()) = Some(self.units.list.len() as u32);
-            self.units.list.push(Unit { slot, definition: definition.clone(), uses: Uses::default() });
+            self.units.list.push(Unit { slot, definition, with_terms: call.with_terms.clone(), uses: Uses::default() });
         }
         Ok(slot)
     }
@@ -145,18 +163,18 @@ pub struct Linked {
     pub features: Features,
 }
 
-pub fn link(
+pub fn link<D: Definitions>(
     procedures: &mut Procedures,
     stores: &mut Stores,
     roots: &[Root],
-    definitions: &impl Definitions,
+    definitions: impl Fn() -> D,
 ) -> Result<Linked, LinkError> {
     procedures.retire_callers();
-    let (mut uses, mut units) = Gatherer::gather(procedures, &stores.budget, roots, definitions)?;
+    let (mut uses, mut units) = Gatherer::gather(procedures, &stores.budget, roots, definitions())?;
     // A name that becomes bindable is a new implicit parameter of whatever mentions it.
     let is_news = |name: &SmolStr| stores.names.find(name).is_some_and(|name| !procedures.bindable.contains(&name));
     if units.binders.iter().any(is_news) && procedures.retire_all() {
-        (uses, units) = Gatherer::gather(procedures, &stores.budget, roots, definitions)?;
+        (uses, units) = Gatherer::gather(procedures, &stores.budget, roots, definitions())?;
     }
     if let Some(cycle) = unguarded_cycle(&units) {
         return Err(LinkError::Unguarded(cycle));
@@ -197,7 +215,8 @@ fn unguarded_cycle(units: &Units) -> Option<Vec<SmolStr>> {
             match call.map(|&(slot, guarded)| units.place(slot).filter(|_| !guarded)) {
                 Some(Some(callee)) if on_path[callee] => {
                     let cycle = path.iter().skip_while(|&&member| member != callee);
-                    return Some(cycle.map(|&member| units.list[member].definition.name.text.clone()).collect());
+                    let typed = cycle.map(|&member| &units.list[member]).filter(|unit| unit.with_terms.is_none());
+                    return Some(typed.map(|unit| unit.definition.name.text.clone()).collect());
                 }
                 Some(callee) => path.extend(callee),
                 None => drop(path.pop()),
@@ -231,7 +250,7 @@ impl Digraph for Installer<'_> {
         let procedures = &mut *self.procedures;
         let first = procedures.list.len();
         let units = || group.iter().map(|&unit| &self.units.list[unit]);
-        let mut features = Features::default();
+        let mut features = Features { recursion: recursive, ..Features::default() };
         for (unit, id) in units().zip(first..) {
             procedures.install(unit.slot, ProcedureId::new(id));
         }
@@ -241,8 +260,15 @@ impl Digraph for Installer<'_> {
             features |= unit.uses.features;
             let earlier = callees.iter().filter(|callee| callee.index() < first);
             earlier.for_each(|&callee| features |= procedures.get(callee).features);
-            let definition = unit.definition.clone();
-            procedures.list.push(Procedure { definition, callees, implicit: Box::new([]), features, recursive });
+            let (definition, with_terms) = (unit.definition.clone(), unit.with_terms.clone());
+            procedures.list.push(Procedure {
+                definition,
+                with_terms,
+                callees,
+                implicit: Box::new([]),
+                features,
+                recursive,
+            });
         }
         procedures.list[first..].iter_mut().for_each(|procedure| procedure.features = features);
         procedures.groups.push(first..first + group.len());

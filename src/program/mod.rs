@@ -26,7 +26,12 @@ pub struct Program {
 
 impl Program {
     /// Adds the definitions that the roots need. An error in them changes nothing.
-    pub fn link(&mut self, stores: &mut Stores, roots: &[Root], from: &impl Definitions) -> Result<Linked, LinkError> {
+    pub fn link<D: Definitions>(
+        &mut self,
+        stores: &mut Stores,
+        roots: &[Root],
+        from: impl Fn() -> D,
+    ) -> Result<Linked, LinkError> {
         link::link(&mut self.procedures, stores, roots, from)
     }
 

@@ -1,5 +1,7 @@
 //! Terms back to text that parses to the same term. Calls stay folded, and operands come in the order of their text.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -9,13 +11,30 @@ use super::{Program, binders};
 use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::support::deep;
 use crate::support::text::{cut, natural_order};
-use crate::syntax::notation::Notation;
+use crate::syntax::ast::{Sum, Word};
+use crate::syntax::lexer::is_name_part;
+use crate::syntax::notation::{Notation, number};
+use crate::syntax::print::with_terms;
 
 const OUTLINED_PARTS: usize = 200_000;
 
 /// The process, cut after `room` bytes.
 pub fn process(program: &Program, stores: &Stores, term: TermId, notation: Notation, room: usize) -> Decided<String> {
     Printer { program, stores, notation, room, nameless: false, binders: Vec::new() }.print(term)
+}
+
+/// A part of a process that stands under these `exists`, outermost first.
+pub fn part(
+    program: &Program,
+    stores: &Stores,
+    around: &[TermId],
+    term: TermId,
+    notation: Notation,
+    room: usize,
+) -> Decided<String> {
+    let mut printer = Printer { program, stores, notation, room, nameless: false, binders: Vec::new() };
+    around.iter().try_for_each(|&exists| printer.enter(exists).map(drop))?;
+    printer.print(term)
 }
 
 /// Text to sort terms by. It owes nothing to ids, nor to what hidden names were first called.
@@ -66,8 +85,23 @@ struct Printer<'a> {
     room: usize,
     /// Whether hidden names are numbered instead of spelt.
     nameless: bool,
-    /// The spellings of the hidden names in scope, innermost last.
-    binders: Vec<SmolStr>,
+    /// The hidden names in scope, innermost last.
+    binders: Vec<Binder>,
+}
+
+struct Binder {
+    spelling: SmolStr,
+    value: Option<i64>,
+    is_spelt: Cell<bool>,
+}
+
+/// What a text needs brackets for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Looseness {
+    Tight,
+    /// It ends in an `exists`, which reads wrongly beside `||`.
+    Open,
+    Compound,
 }
 
 impl Printer<'_> {
@@ -87,33 +121,41 @@ impl Printer<'_> {
             }
             Some((whole, Term::Exists { local, body, .. })) => {
                 let outer = self.binders.len();
-                self.name_binders(whole);
-                let local = (local != StoreId::TRUE).then(|| self.constraint(local)).transpose()?;
-                let body = Box::new(deep(|| self.outline(body, 1, opened))?);
-                Ok(Outline::Exists { binders: self.binders.split_off(outer), local, body })
+                let has_only_values = self.enter(whole)?;
+                let body = deep(|| self.outline(body, 1, opened))?;
+                Ok(match self.leave(outer, local, has_only_values)? {
+                    Some((binders, local)) => Outline::Exists { binders, local, body: Box::new(body) },
+                    None => body,
+                })
             }
             _ => {
                 let mut text = String::new();
-                self.write_operand(term, self.needs_brackets(term), &mut text)?;
+                self.write_operand(term, Some(Looseness::Open), &mut text)?;
                 Ok(Outline::Component(cut(text, self.room), copies))
             }
         }
     }
 
+    fn binder(&self, name: Name) -> Option<&Binder> {
+        self.binders.iter().rev().nth(name.hidden_index()? as usize)
+    }
+
+    fn spelling(&self, name: Name) -> &str {
+        self.binder(name).map_or_else(|| self.stores.names.spelling(name), |binder| &binder.spelling)
+    }
+
     fn spell(&self, name: Name) -> &str {
-        match name.hidden_index() {
-            Some(index) => self.binders.iter().rev().nth(index as usize).map_or("?", |spelling| spelling),
-            None => self.stores.names.spelling(name),
-        }
+        self.binder(name).inspect(|binder| binder.is_spelt.set(true));
+        self.spelling(name)
     }
 
     fn constraint(&self, store: StoreId) -> Decided<String> {
         self.stores.print_with(store, self.notation, &|name| self.spell(name))
     }
 
-    fn write(&mut self, term: TermId, out: &mut String) -> Decided<()> {
+    fn write(&mut self, term: TermId, out: &mut String) -> Decided<Looseness> {
         if out.len() > self.room {
-            return Ok(());
+            return Ok(Looseness::Tight);
         }
         self.stores.budget.spend(1)?;
         match self.program.terms.get(term) {
@@ -121,27 +163,33 @@ impl Printer<'_> {
             Term::Tell(told) => *out += &format!("tell({})", self.constraint(told)?),
             Term::Ask(guard, body) => {
                 *out += &format!("ask({}){}", self.constraint(guard)?, self.notation.signs().arrow);
-                self.write_operand(body, matches!(self.program.terms.get(body), Term::Compound(..)), out)?;
+                return self.write_operand(body, Some(Looseness::Compound), out);
             }
-            Term::Compound(operator, operands) => self.write_compound(operator, operands, out)?,
-            Term::Exists { local, body, .. } => self.write_exists(term, local, body, out)?,
+            Term::Compound(operator, operands) => {
+                return self.write_compound(operator, operands, out).map(|()| Looseness::Compound);
+            }
+            Term::Exists { local, body, .. } => return self.write_exists(term, local, body, out),
             Term::Call(procedure, arguments) => self.write_call(procedure, arguments, out),
         }
-        Ok(())
+        Ok(Looseness::Tight)
     }
 
-    fn write_operand(&mut self, term: TermId, bracketed: bool, out: &mut String) -> Decided<()> {
-        *out += if bracketed { "(" } else { "" };
-        deep(|| self.write(term, out))?;
-        *out += if bracketed { ")" } else { "" };
-        Ok(())
+    /// In brackets, if it is at least as loose as `limit`.
+    fn write_operand(&mut self, term: TermId, limit: Option<Looseness>, out: &mut String) -> Decided<Looseness> {
+        let (start, own) = (out.len(), deep(|| self.write(term, out))?);
+        if limit.is_none_or(|limit| own < limit) {
+            return Ok(own);
+        }
+        out.insert(start, '(');
+        out.push(')');
+        Ok(Looseness::Tight)
     }
 
     fn write_compound(&mut self, operator: Operator, operands: Operands, out: &mut String) -> Decided<()> {
         let mut texts = Vec::new();
         for (operand, copies) in operands.iter() {
             let mut text = String::new();
-            self.write_operand(operand, operator == Operator::Parallel && self.needs_brackets(operand), &mut text)?;
+            self.write_operand(operand, (operator == Operator::Parallel).then_some(Looseness::Open), &mut text)?;
             texts.push((text, copies));
         }
         texts.sort_by(|a, b| natural_order(&a.0, &b.0));
@@ -157,69 +205,132 @@ impl Printer<'_> {
         Ok(())
     }
 
-    /// Beside `||` a choice needs brackets, and an `exists` reads wrongly without.
-    fn needs_brackets(&self, mut term: TermId) -> bool {
-        if let Term::Compound(..) = self.program.terms.get(term) {
-            return true;
-        }
-        while let Term::Ask(_, body) = self.program.terms.get(term) {
-            term = body;
-        }
-        matches!(self.program.terms.get(term), Term::Exists { .. })
+    fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) -> Decided<Looseness> {
+        let (outer, start) = (self.binders.len(), out.len());
+        let has_only_values = self.enter(term)?;
+        // Room for the head counts against the body, so that a deep nest ends where the text is cut.
+        *out += self.notation.signs().exists;
+        let own = deep(|| self.write(body, out))?;
+        let head = start..start + self.notation.signs().exists.len();
+        let Some((binders, local)) = self.leave(outer, local, has_only_values)? else {
+            out.replace_range(head, "");
+            return Ok(own);
+        };
+        let (local, brackets) =
+            (local.map_or(String::new(), |local| format!(" [{local}]")), own == Looseness::Compound);
+        out.insert_str(head.end, &format!("{}{local}. {}", binders.join(", "), if brackets { "(" } else { "" }));
+        out.extend(brackets.then_some(')'));
+        Ok(Looseness::Open)
     }
 
-    fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) -> Decided<()> {
-        let outer = self.binders.len();
-        if self.nameless {
-            self.binders
-                .extend((outer..outer + self.program.terms.hints(term).len()).map(|level| format!("#{level}").into()));
-        } else {
-            self.name_binders(term);
+    /// Returns whether the local store gives values to some of the binders, and says nothing else.
+    fn enter(&mut self, exists: TermId) -> Decided<bool> {
+        let Term::Exists { binders, local, .. } = self.program.terms.get(exists) else { return Ok(false) };
+        let (outer, binders) = (self.binders.len(), binders as usize);
+        let spellings = match self.nameless {
+            true => (outer..outer + binders).map(|level| format!("#{level}").into()).collect(),
+            false => self.spellings(exists),
+        };
+        let outer_index = |name: Name| name.hidden_index()?.checked_sub(binders as u32);
+        let found = self.stores.values(local, &|name| self.binder(Name::hidden(outer_index(name)?))?.value)?;
+        let is_own = |&(name, _): &(Name, i64)| name.hidden_index().is_some() && outer_index(name).is_none();
+        let (has_only_values, values) =
+            (found.are_all && found.list.iter().all(is_own), FxHashMap::from_iter(found.list));
+        for (spelling, index) in spellings.into_iter().zip((0..binders as u32).rev()) {
+            let value = values.get(&Name::hidden(index)).copied();
+            self.binders.push(Binder { spelling, value, is_spelt: Cell::new(false) });
         }
-        *out += &format!("{}{}", self.notation.signs().exists, self.binders[outer..].join(", "));
-        if local != StoreId::TRUE {
-            *out += &format!(" [{}]", self.constraint(local)?);
+        Ok(has_only_values)
+    }
+
+    /// The binders since `outer` and their local store, without those whose values have been written in their place.
+    /// `None` if nothing is left.
+    fn leave(
+        &mut self,
+        outer: usize,
+        local: StoreId,
+        has_only_values: bool,
+    ) -> Decided<Option<(Vec<SmolStr>, Option<String>)>> {
+        let is_spare = |binder: &Binder| binder.value.is_some() && !binder.is_spelt.get();
+        let mut spare: Vec<bool> = self.binders[outer..].iter().map(is_spare).collect();
+        let (sign, equation) = (self.notation.signs().join, |binder: &Binder| {
+            Some(format!("{}={}", binder.spelling, number(binder.value?)))
+        });
+        let mut equations = Vec::from_iter(self.binders[outer..].iter().filter_map(equation));
+        equations.sort_by(|a, b| natural_order(a, b));
+        let mut local = match local {
+            StoreId::TRUE => None,
+            _ if has_only_values && !equations.is_empty() => Some(equations.join(sign)),
+            _ => Some(self.constraint(local)?),
+        };
+        let binders = self.binders.split_off(outer);
+        if let Some(whole) = local.as_ref().filter(|_| spare.contains(&true)) {
+            let mut rest: Vec<&str> = whole.split(sign).collect();
+            for (binder, is_spare) in binders.iter().zip(&mut spare).filter(|(_, is_spare)| **is_spare) {
+                let (equation, spelling) = (equation(binder).unwrap_or_default(), &binder.spelling);
+                self.stores.budget.spend(rest.len())?;
+                *is_spare = rest.iter().all(|&own| own == equation || !mentions(own, spelling));
+                rest.retain(|&own| !*is_spare || own != equation);
+            }
+            match rest.is_empty() {
+                true => local = None,
+                false if spare.contains(&false) => local = Some(rest.join(sign)),
+                false => spare.fill(false),
+            }
         }
-        *out += ". ";
-        self.write_operand(body, matches!(self.program.terms.get(body), Term::Compound(..)), out)?;
-        self.binders.truncate(outer);
-        Ok(())
+        let kept =
+            Vec::from_iter(binders.into_iter().zip(spare).filter(|(_, spare)| !spare).map(|(own, _)| own.spelling));
+        Ok((!kept.is_empty()).then_some((kept, local)))
     }
 
     /// A binder keeps the user's name unless that would capture something.
-    fn name_binders(&mut self, term: TermId) {
+    fn spellings(&self, term: TermId) -> Vec<SmolStr> {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
         binders::visit_names(&self.program.terms, self.stores, term, &|_, _| true, &mut |name, depth| match name
             .hidden_index()
         {
             Some(index) if index < depth => {}
-            index => taken.extend([self.spell(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
+            index => taken.extend([self.spelling(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
         });
-        let names = &self.stores.names;
+        let (names, mut spellings) = (&self.stores.names, Vec::new());
         for &hint in self.program.terms.hints(term).iter().rev() {
             let variants = (1..).map(|number| names.variant(hint, number)).filter(|variant| !names.is_written(variant));
             let spelling =
                 std::iter::once(names.spelling(hint).into()).chain(variants).find(|name| !taken.contains(name));
             taken.extend(spelling.clone());
-            self.binders.extend(spelling);
+            spellings.extend(spelling);
         }
+        spellings
     }
 
     /// An implicit argument shows only where it is not the name that the definition has.
-    fn write_call(&self, procedure: ProcedureId, arguments: Arguments, out: &mut String) {
-        let procedure = self.program.procedures.get(procedure);
-        let mut arguments = arguments.iter().map(|name| self.spell(name));
-        let explicit: Vec<&str> = arguments.by_ref().take(procedure.definition.parameters.len()).collect();
-        let pairs = arguments.zip(procedure.implicit.iter().map(|&name| self.spell(name)));
+    fn write_call(&self, id: ProcedureId, arguments: Arguments, out: &mut String) {
+        let (procedures, procedure) = (&self.program.procedures, self.program.procedures.get(id));
+        let explicit = |with_values: bool| {
+            let argument = |(parameter, name): (&Word, Name)| match self.binder(name).and_then(|binder| binder.value) {
+                Some(constant) if with_values && !procedures.may_be_token(&self.stores.names, id, &parameter.text) => {
+                    Sum { summands: Vec::new(), constant }
+                }
+                _ => Sum::variable(self.spell(name).into()),
+            };
+            let passed: Vec<Sum> = procedure.definition.parameters.iter().zip(arguments.iter()).map(argument).collect();
+            procedure.with_terms.as_ref().map(|own| own.filled(|place| passed[place].clone())).unwrap_or(passed)
+        };
+        let explicit =
+            Some(explicit(true)).filter(|terms| terms.iter().all(Sum::is_small)).unwrap_or_else(|| explicit(false));
+        let implicit = arguments.iter().skip(procedure.definition.parameters.len());
+        let pairs = implicit.map(|name| self.spell(name)).zip(procedure.implicit.iter().map(|&name| self.spell(name)));
         let mut renamings: Vec<String> =
             pairs.filter(|(new, old)| new != old).map(|(new, old)| format!("{new}/{old}")).collect();
         renamings.sort();
-        *out += &procedure.definition.name.text;
-        if !explicit.is_empty() {
-            *out += &format!("({})", explicit.join(", "));
-        }
+        let name = &procedure.definition.name.text;
+        *out += &if explicit.is_empty() { name.to_string() } else { with_terms(name, &explicit) };
         if !renamings.is_empty() {
             *out += &format!("[{}]", renamings.join(", "));
         }
     }
+}
+
+fn mentions(text: &str, name: &str) -> bool {
+    text.split(|c| !is_name_part(c) && c != '\'').any(|word| word == name)
 }

@@ -3,12 +3,14 @@
 use std::ops::{BitOrAssign, Range};
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
-use crate::constraint::Name;
+use crate::constraint::{Name, Names};
 use crate::support::{cell, id};
-use crate::syntax::ast::{Constraint, Definition, Shape, Sort};
+use crate::syntax::ast::{Constraint, Definition, Shape, Sort, WithTerms};
 
 id! {
     /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
@@ -16,8 +18,15 @@ id! {
 }
 
 id! {
-    /// The place of a name in the environment. It is the same for every redefinition.
+    /// The place of a name. It is the same for every redefinition.
     Slot
+}
+
+impl Slot {
+    /// The odd ones are for the procedures that are made when they are needed.
+    pub fn of_entry(place: usize) -> Self {
+        Self::new(2 * place)
+    }
 }
 
 /// What a process uses, itself or through calls.
@@ -30,6 +39,7 @@ pub struct Features {
     pub relations: bool,
     /// Constraints that are no conjunctions of tokens, bounds and relations.
     pub general: bool,
+    pub recursion: bool,
 }
 
 impl Features {
@@ -68,11 +78,14 @@ impl BitOrAssign for Features {
         self.relations |= other.relations;
         self.tokens |= other.tokens;
         self.general |= other.general;
+        self.recursion |= other.recursion;
     }
 }
 
 pub struct Procedure {
     pub definition: Rc<Definition>,
+    /// If it is there to pass terms on.
+    pub with_terms: Option<Rc<WithTerms>>,
     /// One for each call in its body, from left to right.
     pub callees: SmallVec<[ProcedureId; 4]>,
     /// The free names that some binder or parameter could capture, in order. The others need no passing.
@@ -90,6 +103,8 @@ pub struct Procedures {
     /// Every name that has been a parameter or hidden.
     pub bindable: FxHashSet<Name>,
     redefined: Vec<ProcedureId>,
+    /// The members of families, and the calls with terms.
+    made: IndexSet<SmolStr, FxBuildHasher>,
 }
 
 impl Procedures {
@@ -116,8 +131,38 @@ impl Procedures {
         *cell(&mut self.current, slot.index()) = Some(id);
     }
 
-    pub fn retire(&mut self, slot: Slot) {
-        self.redefined.extend(self.current.get_mut(slot.index()).and_then(Option::take));
+    pub fn slot_for(&mut self, name: &SmolStr) -> Slot {
+        Slot::new(2 * self.made.insert_full(name.clone()).0 + 1)
+    }
+
+    /// A member of that name goes too, since it is overridden.
+    pub fn retire(&mut self, slot: Slot, name: &str) {
+        for slot in self.made.get_index_of(name).map(|place| 2 * place + 1).into_iter().chain([slot.index()]) {
+            self.redefined.extend(self.current.get_mut(slot).and_then(Option::take));
+        }
+    }
+
+    /// Whether the procedure may use the name, a parameter or an implicit one, as a token.
+    pub fn may_be_token(&self, names: &Names, procedure: ProcedureId, name: &SmolStr) -> bool {
+        let (mut met, mut done, mut found) = (IndexSet::<_, FxBuildHasher>::from_iter([(procedure, name)]), 0, false);
+        while let Some(&(procedure, name)) = met.get_index(done).filter(|_| !found) {
+            done += 1;
+            let Procedure { definition, callees, features, .. } = self.get(procedure);
+            let mut callees = callees.iter();
+            features.tokens.then(|| {
+                definition.body.walk(&mut |shape| {
+                    found |= shape.constraint().is_some_and(|own| own.mentions().contains(&(name, Sort::Token)));
+                    let Shape::Call(call) = shape else { return };
+                    let Some(&callee) = callees.next() else { return };
+                    let Procedure { definition, implicit, .. } = self.get(callee);
+                    let renamed = call.renamings.iter().map(|renaming| (&renaming.new, &renaming.old));
+                    let passed = call.arguments.iter().zip(&definition.parameters).chain(renamed);
+                    met.extend(passed.filter(|(outer, _)| outer.text == *name).map(|(_, inner)| (callee, &inner.text)));
+                    met.extend(names.find(name).filter(|name| implicit.contains(name)).map(|_| (callee, name)));
+                })
+            });
+        }
+        found
     }
 
     /// Returns whether there was anything to retire.

@@ -6,6 +6,7 @@ use super::procedures::ProcedureId;
 use crate::constraint::{Decided, Name, StoreId, Stores, Undecided};
 use crate::support::id;
 use crate::support::interner::Interner;
+pub use crate::syntax::ast::Operator;
 
 id! {
     TermId
@@ -13,12 +14,6 @@ id! {
 
 impl TermId {
     pub const NIL: TermId = TermId(0);
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Parallel,
-    Choice,
 }
 
 #[derive(Clone, Copy)]

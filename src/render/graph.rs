@@ -8,7 +8,10 @@ pub fn write(page: &mut Page, graph: &Graph) {
     let size = |states, transitions| format!("{}, {}", count(states, "state"), count(transitions, "transition"));
     let own = page.style.strong(&size(graph.state_count, graph.transition_count));
     page.line(&match graph.kind {
-        GraphKind::Reachable {} => own,
+        GraphKind::Reachable { partial: false } => own,
+        GraphKind::Reachable { partial: true } => {
+            format!("{own} up to that depth; `...` marks the states that have more")
+        }
         GraphKind::Closure { derived } => format!("IS* has {own}; rule (rd) added {}", grouped(derived)),
         GraphKind::Quotient { sense, from, .. } => {
             format!(
@@ -32,7 +35,7 @@ pub fn write(page: &mut Page, graph: &Graph) {
         vec![mark(graph.kind, state), state.text(page.notation), moves.collect::<Vec<_>>().join("\n")]
     };
     let first = match graph.kind {
-        GraphKind::Reachable {} => "  #",
+        GraphKind::Reachable { .. } => "  #",
         GraphKind::Closure { .. } => "rule #",
         GraphKind::Quotient { .. } => "  # (size)",
     };

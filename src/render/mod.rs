@@ -5,6 +5,7 @@ pub mod diagnostic;
 mod graph;
 mod page;
 mod partition;
+mod paths;
 mod small;
 
 use std::io::{self, Write};
@@ -21,9 +22,10 @@ pub fn text(report: &Report, style: Style) -> String {
         Body::Refine(refine) => partition::write_refine(&mut page, refine),
         Body::Step(step) => partition::write_step(&mut page, step),
         Body::Comparison(comparison) => comparison::write(&mut page, comparison),
-        Body::Holds { holds, claim } => small::write_holds(&mut page, *holds, claim),
-        Body::Run(run) => small::write_run(&mut page, run),
-        Body::Walk(walk) => small::write_walk(&mut page, walk),
+        Body::Holds(holds) => paths::write_holds(&mut page, holds),
+        Body::Found(found) => paths::write_found(&mut page, found),
+        Body::Run(run) => paths::write_run(&mut page, run),
+        Body::Walk(walk) => paths::write_walk(&mut page, walk),
         Body::Show { count, lines } => small::write_show(&mut page, *count, lines.as_deref()),
         Body::Settings { settings } => {
             settings.iter().for_each(|(name, value)| page.verbatim(&format!("{name:<13}{value}")))

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::print::sort_key;
@@ -70,6 +70,23 @@ impl Absorption {
         };
         self.absorbed.insert(term, absorbed);
         Ok(absorbed)
+    }
+
+    /// Every guard holds there, so every recursion that the text leads to can be run for ever.
+    pub fn prospects(&mut self, program: &Program, budget: &Budget, term: TermId) -> Decided<(bool, bool)> {
+        self.settle_fates(&program.procedures, budget)?;
+        let (mut met, mut pending, mut recurs) = (FxHashSet::default(), vec![term], false);
+        while let Some(term) = pending.pop().filter(|_| !recurs) {
+            budget.spend(1)?;
+            match program.terms.get(term) {
+                _ if !met.insert(term) => {}
+                Term::Ask(_, body) | Term::Exists { body, .. } => pending.push(body),
+                Term::Compound(_, operands) => pending.extend(operands.terms()),
+                Term::Call(procedure, _) => recurs = program.procedures.get(procedure).features.recursion,
+                Term::Nil | Term::Tell(_) => {}
+            }
+        }
+        Ok((self.fate(&program.terms, budget, term) != Fate::Perpetual, recurs))
     }
 
     fn perpetual_core(&mut self, program: &mut Program, stores: &mut Stores, term: TermId) -> Decided<TermId> {

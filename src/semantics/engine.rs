@@ -106,6 +106,11 @@ impl Engine {
         Ok(self.state(process, store))
     }
 
+    /// Whether some run of the process ends in the store `false`, and whether some run does not.
+    pub fn prospects_in_false(&mut self, process: TermId) -> Decided<(bool, bool)> {
+        self.absorption.prospects(&self.program, &self.stores.budget, process)
+    }
+
     /// Replaces `out` by the state's moves, in order and without repeats.
     pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Decided<()> {
         moves::list(self, state, set, out)

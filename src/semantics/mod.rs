@@ -6,6 +6,7 @@ mod hiding;
 mod moves;
 mod offers;
 mod order;
+pub mod persistent;
 
 pub use engine::{Engine, StateId};
 pub use hiding::open_alike;

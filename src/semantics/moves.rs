@@ -108,7 +108,7 @@ pub fn first_reduction(engine: &mut Engine, state: StateId, selection: Selection
 
 /// R2 under R5: the store and the local stores together entail the guard.
 #[inline]
-fn is_enabled(stores: &mut Stores, offer: Offer, store: StoreId) -> Decided<bool> {
+pub fn is_enabled(stores: &mut Stores, offer: Offer, store: StoreId) -> Decided<bool> {
     Ok(stores.entails(store, offer.guard)?
         || offer.position.context != StoreId::TRUE && {
             let inside = stores.join(store, offer.position.context)?;

@@ -41,13 +41,20 @@ pub struct Position {
     pub hidden: bool,
     /// The join of the local stores around it.
     pub context: StoreId,
-    /// Whether another step can discard it.
-    in_choice: bool,
+    /// The outermost choice around it, by which another step can discard it.
+    pub choice: Option<Choice>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Choice {
+    frame: Option<FrameId>,
+    pub context: StoreId,
 }
 
 /// One `tell` or `ask` that could take the next step. It is valid until offers are listed again.
 #[derive(Clone, Copy)]
 pub struct Offer {
+    pub term: TermId,
     pub guard: StoreId,
     told: StoreId,
     next: TermId,
@@ -81,16 +88,18 @@ impl Offers {
         self.pending.clear();
         // Sums of calls can reach one branch by exponentially many ways.
         let mut seen = FxHashSet::default();
-        let top = Position { frame: None, hidden: false, context: StoreId::TRUE, in_choice: false };
+        let top = Position { frame: None, hidden: false, context: StoreId::TRUE, choice: None };
         self.pending.push((process, top));
         while let Some((term, position)) = self.pending.pop() {
             stores.budget.spend(1)?;
             match program.terms.get(term) {
                 Term::Nil => {}
                 // R1, LR1
-                Term::Tell(told) => self.list.push(Offer { guard: StoreId::TRUE, told, next: TermId::NIL, position }),
+                Term::Tell(told) => {
+                    self.list.push(Offer { term, guard: StoreId::TRUE, told, next: TermId::NIL, position })
+                }
                 // R2, LR2
-                Term::Ask(guard, next) => self.list.push(Offer { guard, told: StoreId::TRUE, next, position }),
+                Term::Ask(guard, next) => self.list.push(Offer { term, guard, told: StoreId::TRUE, next, position }),
                 // R3, LR3
                 Term::Compound(Operator::Parallel, components) => {
                     for (place, component) in components.terms().enumerate().rev() {
@@ -101,9 +110,8 @@ impl Offers {
                 // R4, LR4
                 Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
                 Term::Compound(Operator::Choice, branches) => {
-                    self.pending.extend(
-                        branches.terms().rev().map(|branch| (branch, Position { in_choice: true, ..position })),
-                    );
+                    let choice = position.choice.or(Some(Choice { frame: position.frame, context: position.context }));
+                    self.pending.extend(branches.terms().rev().map(|branch| (branch, Position { choice, ..position })));
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
@@ -115,7 +123,7 @@ impl Offers {
                 Term::Call(procedure, _)
                     if selection == Selection::SureAndFinite && program.procedures.get(procedure).recursive => {}
                 Term::Call(..) => {
-                    if !position.in_choice || seen.insert((term, position.frame)) {
+                    if position.choice.is_none() || seen.insert((term, position.frame)) {
                         let body = program.unfold(stores, term)?;
                         self.pending.push((body, position));
                     }
@@ -123,6 +131,15 @@ impl Offers {
             }
         }
         Ok(())
+    }
+
+    /// The `exists` around an offer, outermost first.
+    pub fn hiders(&self, offer: Offer) -> Vec<TermId> {
+        let frame = |id: Option<FrameId>| id.map(|id| self.frames[id.index()]);
+        let frames = std::iter::successors(frame(offer.position.frame), |inner| frame(inner.outer));
+        let mut hiders = Vec::from_iter(frames.filter(|frame| frame.place.is_none()).map(|frame| frame.term));
+        hiders.reverse();
+        hiders
     }
 
     /// What an offer tells the global store, and the process that is left.

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use smol_str::SmolStr;
+
 use super::environment::resolve::{self, Resolution, Subject};
-use super::environment::{Meaning, lint};
+use super::environment::{Meaning, Text, lint};
 use super::error::{Cause, Outcome};
 use super::memory::Memory;
 use super::report::{Report, Stop};
@@ -17,6 +19,7 @@ use crate::support::text::cut;
 use crate::syntax::ast::{Configuration, Constraint, Equivalence, Query, Word};
 use crate::syntax::print::{Printer, as_typed};
 use crate::syntax::source::{Place, Source, Span};
+use crate::syntax::template::Pattern;
 
 /// How much a report lists.
 #[derive(Clone, Copy, Debug)]
@@ -58,8 +61,29 @@ impl Context<'_> {
         warnings.into_iter().for_each(|(message, span)| self.warn(message, span.unwrap_or(self.span)));
     }
 
-    pub fn define(&mut self, name: &Word, meaning: Meaning) {
-        self.memory.retire(self.workspace.environment.define(name.text.clone(), meaning, self.source.clone()));
+    /// `file:line`.
+    pub fn line(&self) -> String {
+        let place = self.source.place(self.span);
+        format!("{}:{}", place.file, place.line)
+    }
+
+    pub fn text(&self) -> Text {
+        Text { source: self.source.clone(), span: self.span }
+    }
+
+    pub fn define(&mut self, name: &SmolStr, meaning: Meaning) {
+        let text = self.text();
+        self.memory.retire(self.workspace.environment.define(name.clone(), meaning, text), name);
+    }
+
+    /// The family that the pattern names, or else the name that it spells.
+    pub fn name_in(&self, pattern: &Pattern) -> Outcome<Word> {
+        let is_head = pattern.index_names().count() == pattern.indices.len();
+        let mut spelt = self.workspace.writer().name(pattern);
+        if spelt.is_err() && is_head && self.workspace.environment.get(&pattern.key()).is_some() {
+            spelt = Ok(Word { text: pattern.key(), span: pattern.span });
+        }
+        Ok(spelt?)
     }
 
     /// To be called before the subject is made, for a constraint that stands outside it.
@@ -74,19 +98,19 @@ impl Context<'_> {
     }
 
     pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
-        let environment = &self.workspace.environment;
-        let written = match resolve::resolve(environment, configurations, equivalence)? {
+        let (workspace, environment) = (&*self.workspace, &self.workspace.environment);
+        let written = match resolve::resolve(workspace, configurations, equivalence)? {
             Resolution::Imported(starts) => return Ok(Subject::Imported(starts)),
             Resolution::Written(written) => written,
         };
         let mut engine = self.memory.engine(self.constraints, environment, self.budget)?;
-        let mut linked = written.link(environment, engine)?;
+        let mut linked = written.link(workspace, engine)?;
         if linked.features.general && self.constraints != Constraints::General {
             self.constraints = Constraints::General;
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
-            linked = written.link(environment, engine)?;
+            linked = written.link(workspace, engine)?;
         }
-        Ok(Subject::Configurations(engine.start(&written.roots, &linked)?, linked.features))
+        Ok(Subject::Configurations(engine.start(&written.roots(), &linked)?, linked.features))
     }
 
     /// One configuration, for a command that imported systems do not have.
@@ -105,25 +129,29 @@ impl Context<'_> {
 
     /// Fails if something that an earlier request depends on has changed.
     pub fn check_fresh(&self, request: &Request, what: &'static str, command: &str) -> Outcome<()> {
-        let Some(change) = self.workspace.environment.change_since(&request.query, request.revision) else {
+        let Some(change) =
+            self.workspace.environment.change_since(&request.query, request.revision, self.workspace.writer())
+        else {
             return Ok(());
         };
         let by = match request.query.equivalence {
             Equivalence::Saturated => String::new(),
             other => format!(" by {}", other.word()),
         };
-        let again = format!("start again with `{command} {}{by}`", self.given(&request.query).join(", "));
+        let alone = if request.query.alone && command == "lts" { " alone" } else { "" };
+        let depth = request.query.depth.map_or(String::new(), |depth| format!(" depth {depth}"));
+        let again = format!("start again with `{command} {}{by}{alone}{depth}`", self.given(&request.query).join(", "));
         Err(Cause::Stale { change, what }.noting(again))
     }
 
     /// The configurations as the user wrote them.
     pub fn given(&self, query: &Query) -> Vec<String> {
-        query.configurations.iter().map(|configuration| self.as_written(configuration)).collect()
+        (0..query.configurations.len()).map(|place| self.as_written(query, place)).collect()
     }
 
-    pub fn as_written(&self, configuration: &Configuration) -> String {
+    pub fn as_written(&self, query: &Query, place: usize) -> String {
         let printer = Printer { notation: self.workspace.settings.notation, constraint: &as_typed };
-        cut(printer.configuration(configuration), 300)
+        cut(query.typed[place].clone().unwrap_or_else(|| printer.configuration(&query.configurations[place])), 300)
     }
 
     pub fn wording(&self) -> Wording {

@@ -31,6 +31,12 @@ pub enum Cause {
     WrongKind { name: SmolStr, is: &'static str, wanted: &'static str },
     #[error("the configuration `{0}` is defined in terms of itself")]
     CircularConfiguration(SmolStr),
+    #[error("the constant `{0}` would be defined in terms of itself")]
+    CircularConstant(SmolStr),
+    #[error("the constant `{by}` needs `{needed}`")]
+    NeededConstant { needed: SmolStr, by: SmolStr },
+    #[error("`{0}` is a member of a family")]
+    Member(SmolStr),
     #[error("no transition of `{0}` mentions a state {1}")]
     NoSuchState(SmolStr, u32),
     #[error("an imported system cannot be set beside a configuration")]
@@ -150,7 +156,9 @@ impl Failure {
 
     /// For an error in the text of an earlier command, whose spans mean nothing now.
     pub fn at_command(mut self) -> Self {
-        if let Failure::Error(diagnostic) = &mut self {
+        if let Failure::Error(diagnostic) = &mut self
+            && !matches!(diagnostic.location, Location::Place(_))
+        {
             diagnostic.location = Location::Command;
         }
         self

@@ -18,7 +18,7 @@ pub struct Memory {
 }
 
 pub fn new_engine(system: Constraints, environment: &Environment, budget: &Rc<Budget>) -> Outcome<Engine> {
-    let rules = Vec::from_iter(environment.rules());
+    let rules = Vec::from_iter(environment.rules.all());
     Ok(Engine::new(match system {
         Constraints::Conjunctive => Stores::conjunctive(&rules, budget.clone()),
         Constraints::General => Stores::general(&rules, budget.clone())?.ok_or_else(|| {
@@ -41,8 +41,8 @@ impl Memory {
     }
 
     /// To be called when what a slot holds changes or goes.
-    pub fn retire(&mut self, slot: Slot) {
-        self.engines.iter_mut().flatten().for_each(|engine| engine.program.procedures.retire(slot));
+    pub fn retire(&mut self, slot: Slot, name: &str) {
+        self.engines.iter_mut().flatten().for_each(|engine| engine.program.procedures.retire(slot, name));
     }
 
     pub fn clear(&mut self) {

@@ -56,7 +56,8 @@ impl Session {
 
     /// The defined names, for completion.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.workspace.environment.names()
+        let environment = &self.workspace.environment;
+        environment.names().chain(environment.constants.values.keys().map(|name| name.as_str()))
     }
 
     /// Runs a script up to its end, its first error, or `quit`.
@@ -65,7 +66,7 @@ impl Session {
         let mut parser = Parser::new(&source.text);
         let mut guessed = FxHashSet::default();
         while !self.budget.is_interrupted() {
-            let statement = parser.next_statement();
+            let statement = parser.next_statement(Some(self.workspace.writer()));
             let fault = statement.as_ref().err().map(|error| error.span);
             for span in parser.words().chain(fault).filter(|&span| source.is_guessed(span)) {
                 let spelling = &source.text[span.start..span.end];
@@ -127,7 +128,11 @@ impl Session {
         let body = match outcome {
             Ok(body) => body,
             Err(Failure::Undecided(reason)) => {
-                Some(Body::Halted { verdict: Verdict::Unknown, stop: context.give_up(reason) })
+                let mut stop = context.give_up(reason);
+                if stop.limit.is_some() && commands::builds_a_graph(verb) {
+                    stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
+                }
+                Some(Body::Halted { verdict: Verdict::Unknown, stop })
             }
             Err(error) => return Err(error),
         };

@@ -5,10 +5,15 @@ use std::rc::Rc;
 use super::commands::graphs::Shown;
 use super::commands::stepping::Stepping;
 use super::commands::walk::Walk;
-use super::environment::Environment;
 use super::environment::settings::Settings;
+use super::environment::{Environment, Text};
+use super::error::Outcome;
 use crate::constraint::Constraints;
 use crate::syntax::ast::Query;
+use crate::syntax::family::Writer;
+
+const PARTS_PER_STATE: usize = 3;
+const LEAST_ROOM: usize = 100_000;
 
 /// A query that later commands go on with. Whatever was computed for it can be computed again.
 #[derive(Clone)]
@@ -21,7 +26,8 @@ pub struct Request {
 pub struct Workspace {
     pub environment: Environment,
     pub settings: Settings,
-    pub last_compared: Option<Rc<Query>>,
+    /// The command that `why` explains.
+    pub last_question: Option<Text>,
     pub last_shown: Option<Shown>,
     pub stepping: Option<Stepping>,
     pub walk: Option<Walk>,
@@ -29,8 +35,22 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn least_constraints(&self) -> Constraints {
-        let general = self.settings.always_general || self.environment.has_general_rules();
+        let general = self.settings.always_general || self.environment.rules.are_general();
         if general { Constraints::General } else { Constraints::Conjunctive }
+    }
+
+    /// How many parts the families of one command may have.
+    fn room(&self) -> usize {
+        self.settings.limits.states.saturating_mul(PARTS_PER_STATE).max(LEAST_ROOM)
+    }
+
+    pub fn writer(&self) -> Writer<'_> {
+        Writer::new(&self.environment.constants.values, self.room())
+    }
+
+    pub fn write_out_rules(&mut self) -> Outcome<()> {
+        let (room, Environment { rules, constants, .. }) = (self.room(), &mut self.environment);
+        rules.write_out(Writer::new(&constants.values, room))
     }
 
     pub fn request(&self, query: &Rc<Query>) -> Request {

@@ -67,6 +67,9 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
         return (start - 1, symbols);
     }
     let before = last_command(&typed[..start]).0;
+    let curly = |token: Token| before.iter().filter(|&own| *own == token).count();
+    let in_braces = curly(Token::Open(Bracket::Curly)) > curly(Token::Close(Bracket::Curly));
+    let has_operand = before.last().is_some_and(Token::ends_operand) && !ends_in_prefix(&typed[..start]);
     let words: Vec<&str> = match &before[..] {
         [] => Verb::ALL.iter().map(|verb| verb.word()).collect(),
         [Token::Verb(Verb::Save), Token::Text(_)] => vec!["force"],
@@ -78,17 +81,26 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
             Setting::named(name).map_or(&[][..], Setting::words).to_vec()
         }
         [Token::Verb(Verb::Set | Verb::Help), ..] => Vec::new(),
-        [Token::Verb(Verb::Go)] => vec!["back"],
+        [Token::Verb(Verb::Go)] => vec!["back", "random"],
+        [.., Token::Name(_)] if in_braces => vec!["in", "and", "or"],
+        _ if in_braces => names.iter().map(SmolStr::as_str).collect(),
         [.., Token::By] => Equivalence::WORDS.map(|(word, _)| word).to_vec(),
-        [Token::Verb(Verb::Show | Verb::Undef | Verb::Def | Verb::Conf)] => names.iter().map(SmolStr::as_str).collect(),
-        [.., Token::Name(_) | Token::Number(_) | Token::Close(_)] if is_in_constraint(&before) => vec!["and", "or"],
-        _ if is_in_constraint(&before) => vec!["exists", "not", "true", "false"],
+        [Token::Verb(Verb::Show | Verb::Undef | Verb::Def | Verb::Conf | Verb::Const)] => {
+            names.iter().map(SmolStr::as_str).collect()
+        }
+        _ if has_operand && is_in_constraint(&before) => vec!["and", "or"],
+        _ if is_in_constraint(&before) => vec!["all", "any", "exists", "not", "true", "false"],
+        [Token::Verb(Verb::Find), .., Token::Close(_) | Token::True | Token::False] if word.starts_with("alo") => {
+            vec!["alone"]
+        }
         _ if before.contains(&Token::Models) => vec!["some", "all", "entails", "not", "and", "or", "true", "false"],
-        [.., Token::Name(_) | Token::Close(_) | Token::Number(_)] => vec!["by"],
+        [Token::Verb(Verb::Lts), .., last] if has_operand || *last == Token::Alone => vec!["alone", "depth"],
+        _ if has_operand => vec!["by"],
         [.., last] => {
             let back = (*last == Token::Verb(Verb::Step)).then_some("back");
-            let keywords =
-                ["tell", "ask", "exists", "true", "false"].into_iter().filter(|_| !word.is_empty() || names.is_empty());
+            let keywords = ["tell", "ask", "exists", "par", "sum", "if", "true", "false"]
+                .into_iter()
+                .filter(|_| !word.is_empty() || names.is_empty());
             names.iter().map(SmolStr::as_str).chain(keywords).chain(back).collect()
         }
     };
@@ -97,6 +109,13 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     matching.sort_by(|a, b| natural_order(a, b));
     matching.dedup();
     (start, matching.into_iter().map(|word| pair(word, word)).collect())
+}
+
+/// Whether the text ends in a range or a condition, which an operand must follow.
+fn ends_in_prefix(text: &str) -> bool {
+    let mut lexer = Lexer::new(text);
+    while lexer.next_command().is_ok() && !lexer.lexemes.is_empty() && !lexer.ran_out() {}
+    lexer.awaits_body()
 }
 
 /// Whether a command that starts with these tokens goes on with a constraint.
@@ -188,6 +207,13 @@ mod tests {
         assert_eq!(offered("set constraints g"), ["set constraints general"]);
         assert_eq!(offered("lts ask((a) & n"), ["lts ask((a) & not"]);
         assert_eq!(offered("lts <P, x<3 o"), ["lts <P, x<3 or"]);
+        assert_eq!(offered("lts par {i i"), ["lts par {i in"]);
+        assert_eq!(offered("lts par {i in 1..3} su"), ["lts par {i in 1..3} sum"]);
+        assert_eq!(offered("lts tell(all {i in 1..3} an"), ["lts tell(all {i in 1..3} any"]);
+        assert_eq!(offered("lts P_{Rel"), ["lts P_{Relay"]);
+        assert_eq!(offered("lts P_{n} alone d"), ["lts P_{n} alone depth"]);
+        assert_eq!(offered("find P |= true alo"), ["find P |= true alone"]);
+        assert_eq!(offered("go r"), ["go random"]);
         assert_eq!(offered("rule a \\ve"), ["rule a ∨"]);
         assert_eq!(offered("help synta"), ["help syntactic", "help syntax"]);
         assert_eq!(offered("def É = ask(a) \\to"), ["def É = ask(a) →"]);

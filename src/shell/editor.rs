@@ -27,7 +27,14 @@ impl Assistant {
 
     fn paint(&self, token: &Token, text: &str) -> String {
         match token {
-            Token::Verb(_) | Token::By | Token::Back | Token::Force | Token::Hide => self.style.strong(text),
+            Token::Verb(_)
+            | Token::By
+            | Token::Back
+            | Token::Force
+            | Token::Hide
+            | Token::Alone
+            | Token::Depth
+            | Token::Random => self.style.strong(text),
             Token::Not
             | Token::Or
             | Token::Tell
@@ -35,6 +42,10 @@ impl Assistant {
             | Token::Exists
             | Token::Some
             | Token::All
+            | Token::Compose(_)
+            | Token::Join(_)
+            | Token::If
+            | Token::In
             | Token::Entails => self.style.accent(text),
             Token::True | Token::False | Token::Number(_) | Token::Text(_) => self.style.literal(text),
             _ => text.to_owned(),

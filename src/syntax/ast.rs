@@ -1,4 +1,4 @@
-//! Syntax trees.
+//! Syntax trees, with families written out.
 
 use std::rc::Rc;
 
@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 pub use super::constraint::{Constraint, Difference, Factor, Rule, Sort, Sum};
 use super::source::Span;
+use super::template;
 use super::token::Verb;
 use crate::support::{deep, id};
 
@@ -16,7 +17,7 @@ pub const MAX_SUM: i64 = 1000 * MAX_NUMBER;
 /// How deep the operators of a process may nest.
 pub const MAX_DEPTH: u32 = 10_000;
 /// A depth that any stack has room for.
-const SHALLOW: u32 = 32;
+pub(super) const SHALLOW: u32 = 32;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Word {
@@ -24,15 +25,29 @@ pub struct Word {
     pub span: Span,
 }
 
-#[derive(Debug)]
+impl Word {
+    /// A name that cannot be typed, and so captures nothing.
+    pub fn unspoken(kind: char, number: usize) -> Self {
+        Self { text: smol_str::format_smolstr!("#{kind}{number}"), span: Span::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Parallel,
+    Choice,
+}
+
+#[derive(Debug, Default)]
 pub struct Process {
     pub shape: Shape,
     pub depth: u32,
     pub bracketed: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub enum Shape {
+    #[default]
     Nil,
     Tell(Constraint),
     Ask(Constraint, Box<Process>),
@@ -54,6 +69,25 @@ pub struct Call {
     pub name: Word,
     pub arguments: Vec<Word>,
     pub renamings: Vec<Renaming>,
+    /// If it was typed with terms, the arguments are the names in those, and go to a procedure that passes the terms on.
+    pub with_terms: Option<Rc<WithTerms>>,
+}
+
+#[derive(Debug)]
+pub struct WithTerms {
+    /// The same for calls that differ only in their names.
+    pub key: SmolStr,
+    /// In the parameters of the definition.
+    pub terms: Vec<Sum>,
+    pub definition: Rc<Definition>,
+}
+
+impl WithTerms {
+    /// The terms, given the name or the number that is passed in each place.
+    pub fn filled(&self, mut argument: impl FnMut(usize) -> Sum) -> Vec<Sum> {
+        let mut image = |parameter: &SmolStr| argument(parameter[2..].parse().unwrap_or_default());
+        self.terms.iter().map(|term| term.substituted(&mut image)).collect()
+    }
 }
 
 /// `new/old`: the call's implicit parameter `old` stands for `new`.
@@ -99,6 +133,11 @@ impl Shape {
 }
 
 impl Process {
+    pub fn new(shape: Shape) -> Self {
+        let depth = shape.operands().iter().map(|operand| operand.depth + 1).max().unwrap_or(0);
+        Self { shape, depth, bracketed: false }
+    }
+
     /// Visits every part, outermost and leftmost first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Shape)) {
         visit(&self.shape);
@@ -132,6 +171,12 @@ pub enum Configuration {
     StateOf(Word, u32),
 }
 
+impl Default for Configuration {
+    fn default() -> Self {
+        Configuration::Bare(Process::default())
+    }
+}
+
 impl Configuration {
     pub fn process(&self) -> Option<&Process> {
         match self {
@@ -148,7 +193,8 @@ impl Configuration {
     pub fn name(&self) -> Option<&Word> {
         match self {
             Configuration::Bare(Process { shape: Shape::Call(call), .. }) => {
-                (call.arguments.is_empty() && call.renamings.is_empty()).then_some(&call.name)
+                (call.arguments.is_empty() && call.renamings.is_empty() && call.with_terms.is_none())
+                    .then_some(&call.name)
             }
             _ => None,
         }
@@ -188,11 +234,23 @@ impl Equivalence {
     }
 }
 
-/// Configurations, and the equivalence to look at them by.
-#[derive(Debug)]
+/// Configurations, and how to look at them.
+#[derive(Debug, Default)]
 pub struct Query {
     pub configurations: Vec<Configuration>,
+    /// The text of each that has a range.
+    pub typed: Vec<Option<String>>,
     pub equivalence: Equivalence,
+    /// Reductions only.
+    pub alone: bool,
+    pub depth: Option<usize>,
+}
+
+/// `C |= F`.
+#[derive(Debug)]
+pub struct Claim {
+    pub query: Rc<Query>,
+    pub formula: Vec<Connective>,
 }
 
 id! {
@@ -213,9 +271,9 @@ pub enum Stimulus {
 }
 
 impl Stimulus {
-    /// On an imported system, `tau` without quotes is the silent step however the file spells it.
-    pub fn is_tau(&self) -> bool {
-        matches!(self, Stimulus::Add(Constraint::Token(name)) if name == "tau")
+    /// On an imported system, `tau` is the silent step however the file spells it, and `_` is any step.
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(self, Stimulus::Add(Constraint::Token(name)) if name == word)
     }
 }
 
@@ -252,18 +310,19 @@ pub enum Command {
 /// A command that changes the environment or a setting, and works nothing out.
 #[derive(Debug)]
 pub enum Declaration {
-    Def(Rc<Definition>),
-    Conf(Word, Rc<Configuration>),
-    Rule(Rule),
-    Undef(Word),
-    UndefRule(Rule),
+    Def(template::Definition),
+    Conf(Word, Box<template::Configuration>),
+    Const(Word, template::Expression),
+    Rule(Box<template::Rule>),
+    Undef(template::Pattern),
+    UndefRule(Box<template::Rule>),
     Reset,
     Set(Word, Word),
 }
 
 #[derive(Debug)]
 pub enum Task {
-    Show(Option<Word>),
+    Show(Option<template::Pattern>),
     Lts(Rc<Query>),
     Closure(Rc<Query>),
     Refine(Option<Rc<Query>>),
@@ -276,12 +335,16 @@ pub enum Task {
         equivalent: bool,
     },
     Why(Option<Rc<Query>>),
-    Sat(Box<Configuration>, Vec<Connective>),
+    Sat(Claim),
+    AssertFormula(Claim),
+    WhyFormula(Claim),
+    Find(Claim),
     Minimize(Rc<Query>),
     Run(Box<Configuration>),
     Explore(Rc<Query>),
     Go(usize),
     GoBack(usize),
+    GoRandom(usize),
     Add(Constraint),
     Entails(Constraint, Constraint),
     /// The name, the path, and the labels to make silent.
@@ -299,7 +362,9 @@ impl Task {
     /// The constraints that stand outside its configurations.
     pub fn constraints(&self) -> Vec<&Constraint> {
         match self {
-            Task::Sat(_, formula) => formula.iter().filter_map(Connective::constraint).collect(),
+            Task::Sat(claim) | Task::AssertFormula(claim) | Task::WhyFormula(claim) | Task::Find(claim) => {
+                claim.formula.iter().filter_map(Connective::constraint).collect()
+            }
             Task::Add(constraint) => vec![constraint],
             Task::Entails(store, wanted) => vec![store, wanted],
             _ => Vec::new(),
@@ -310,7 +375,8 @@ impl Task {
     pub fn configurations(&self) -> &[Configuration] {
         use Task::*;
         match self {
-            Sat(one, _) | Run(one) => std::slice::from_ref(&**one),
+            Run(one) => std::slice::from_ref(&**one),
+            Sat(claim) | AssertFormula(claim) | WhyFormula(claim) | Find(claim) => &claim.query.configurations,
             Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) | Explore(query) => {
                 &query.configurations
             }
@@ -318,7 +384,7 @@ impl Task {
             Show(_) | Refine(None) | Step(_) | StepBack(_) | Why(None) | Go(_) | GoBack(_) | Add(_) | Entails(..) => {
                 &[]
             }
-            Import(..) | Export(_) | Save { .. } | Settings(_) | Help(_) => &[],
+            GoRandom(_) | Import(..) | Export(_) | Save { .. } | Settings(_) | Help(_) => &[],
         }
     }
 }

@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::ast::{Configuration, Connective, Equivalence, MAX_DEPTH, Part, Process, Query, Renaming, Shape, Word};
+use super::ast::{Configuration, Connective, Equivalence, Part, Query, Word};
 use super::error::{Fault, SyntaxError};
+use super::family::{Writer, Written};
 use super::source::Span;
+use super::template::{Expression, Pattern};
 use super::token::Token;
 use crate::support::text::closest;
 
@@ -19,31 +21,54 @@ pub fn refuse<T>(fault: Fault, span: Span) -> Built<T> {
     Err(SyntaxError::new(fault, span).into())
 }
 
-pub fn process(shape: Shape, span: Span) -> Built<Process> {
-    let depth = shape.operands().iter().map(|operand| operand.depth + 1).max().unwrap_or(0);
-    let process = Process { shape, depth, bracketed: false };
-    if depth > MAX_DEPTH { refuse(Fault::TooDeep, span) } else { Ok(process) }
+/// Without a writer only the syntax is checked.
+pub fn written<T: Default>(writer: &mut Option<Writer>, write: impl FnOnce(&mut Writer) -> Written<T>) -> Built<T> {
+    Ok(writer.as_mut().map(write).transpose()?.unwrap_or_default())
+}
+
+pub fn count(writer: &mut Option<Writer>, number: Expression) -> Built<usize> {
+    let value = written(writer, |writer| writer.number(&number))?;
+    usize::try_from(value).or_else(|_| refuse(Fault::NegativeCount(value), number.span))
+}
+
+pub fn repeated<'a>(mut names: impl Iterator<Item = &'a Word>) -> Option<&'a Word> {
+    let mut seen = FxHashSet::default();
+    names.find(|name| !seen.insert(&name.text))
 }
 
 pub fn distinct(names: Vec<Word>) -> Built<Vec<Word>> {
-    check_distinct(names.iter())?;
-    Ok(names)
+    match repeated(names.iter()) {
+        Some(name) => refuse(Fault::Repeated(name.text.clone()), name.span),
+        None => Ok(names),
+    }
 }
 
-pub fn renamings(renamings: Vec<Renaming>) -> Built<Vec<Renaming>> {
-    check_distinct(renamings.iter().map(|renaming| &renaming.old))?;
-    Ok(renamings)
+/// The name of a definition, whose indices must be distinct names.
+pub fn head(name: Pattern) -> Built<Pattern> {
+    let word = |(index, _): &(Expression, _)| match index.plain_name() {
+        Some(text) => Ok(Word { text: text.clone(), span: index.span }),
+        None => refuse(Fault::IndexInHead, index.span),
+    };
+    distinct(name.indices.iter().map(word).collect::<Built<_>>()?)?;
+    Ok(name)
 }
 
-fn check_distinct<'a>(mut names: impl Iterator<Item = &'a Word>) -> Built<()> {
-    let mut seen = FxHashSet::default();
-    names
-        .find(|name| !seen.insert(&name.text))
-        .map_or(Ok(()), |name| refuse(Fault::Repeated(name.text.clone()), name.span))
+/// A configuration, with its text if that is shorter than what it is written out to.
+pub type Given = (Configuration, Option<String>);
+
+/// On one line, if it has a range.
+pub fn with_range(text: &str) -> Option<String> {
+    let words = text.lines().filter_map(|line| line.split('#').next()).flat_map(str::split_whitespace);
+    text.contains("..").then(|| Vec::from_iter(words).join(" "))
 }
 
-pub fn query(configurations: Vec<Configuration>, equivalence: Option<Equivalence>) -> Rc<Query> {
-    Rc::new(Query { configurations, equivalence: equivalence.unwrap_or_default() })
+pub fn plain_query(given: Vec<Given>) -> Query {
+    let (configurations, typed) = given.into_iter().unzip();
+    Query { configurations, typed, ..Query::default() }
+}
+
+pub fn query(given: Vec<Given>, equivalence: Option<Equivalence>) -> Rc<Query> {
+    Rc::new(Query { equivalence: equivalence.unwrap_or_default(), ..plain_query(given) })
 }
 
 pub fn equivalence(word: Word) -> Built<Equivalence> {

@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
+use super::ast::MAX_SUM;
 use super::token::Comparison;
+use crate::support::deep;
 
 /// How deep the operators of a constraint may nest.
 pub const MAX_CONSTRAINT_DEPTH: u32 = 1000;
@@ -131,6 +133,42 @@ impl Constraint {
 }
 
 impl Sum {
+    pub fn variable(name: SmolStr) -> Self {
+        Self { summands: vec![(1, Factor::Variable(name))], constant: 0 }
+    }
+
+    /// The name, if it is nothing but a name.
+    pub fn as_variable(&self) -> Option<&SmolStr> {
+        if let ([(1, Factor::Variable(name))], 0) = (&self.summands[..], self.constant) { Some(name) } else { None }
+    }
+
+    /// Whether its numbers are ones that a store may have.
+    pub fn is_small(&self) -> bool {
+        let is_small =
+            |(_, factor): &(i64, Factor)| !matches!(factor, Factor::Remainder(term, _) if !deep(|| term.is_small()));
+        self.constant.abs() <= MAX_SUM && self.summands.iter().all(is_small)
+    }
+
+    /// With a name or a number for each variable. Numbers that would add up to too much stay at the greatest.
+    pub fn substituted(&self, image: &mut dyn FnMut(&SmolStr) -> Sum) -> Sum {
+        let (mut sum, mut constant) = (Sum::default(), i128::from(self.constant));
+        for (coefficient, factor) in &self.summands {
+            let own = match factor {
+                Factor::Variable(name) => image(name),
+                Factor::Remainder(term, modulus) => match deep(|| term.substituted(image)) {
+                    term if term.summands.is_empty() && term.is_small() => {
+                        Sum { constant: term.constant.rem_euclid(*modulus), ..term }
+                    }
+                    term => Sum { summands: vec![(1, Factor::Remainder(term, *modulus))], constant: 0 },
+                },
+            };
+            sum.summands.extend(own.summands.into_iter().map(|(_, factor)| (*coefficient, factor)));
+            constant += i128::from(*coefficient) * i128::from(own.constant);
+        }
+        sum.constant = constant.clamp((-i64::MAX).into(), i64::MAX.into()) as i64;
+        sum
+    }
+
     fn collect<'a>(&'a self, found: &mut Mentions<'a>) {
         for (_, factor) in &self.summands {
             match factor {

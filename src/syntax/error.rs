@@ -44,6 +44,46 @@ pub enum Fault {
     TooDeep,
     #[error("`{0}` is listed twice")]
     Repeated(SmolStr),
+    #[error(
+        "constraints have no division; for `y = x/2` write `2*y <= x < 2*y + 2`, and a quotient of numbers as `{{n/2}}`"
+    )]
+    Division,
+    #[error("this divides by zero")]
+    DivisionByZero,
+    #[error("`{0}` is no constant and no index; give it a value with `const {0} = N`")]
+    UnknownNumber(SmolStr),
+    #[error(
+        "`{0}` is a parameter or a hidden name here, which has no value before the program runs; a family is defined as `def P_{{{0}}} = ...`"
+    )]
+    HiddenNumber(SmolStr),
+    #[error("expected a number, found a condition")]
+    ConditionForNumber,
+    #[error("expected a condition such as `i < n` or a range such as `i in 1..n`")]
+    NumberForCondition,
+    #[error("an index in a name cannot be negative, and this one is {0}")]
+    NegativeIndex(i64),
+    #[error("this cannot be negative, and it is {0}")]
+    NegativeCount(i64),
+    #[error("an index of a definition is a name, as in `def P_{{i}} = ...`; one member is defined as `def P_0 = ...`")]
+    IndexInHead,
+    #[error("this family has no end, or is too large: written out it has over {} parts, the most that max-states allows", grouped(*.0))]
+    LargeFamily(usize),
+}
+
+impl Fault {
+    /// Whether other values of the constants, or higher limits, could mend it.
+    pub fn may_pass(&self) -> bool {
+        use Fault::*;
+        matches!(self, UnknownNumber(_) | DivisionByZero | NegativeIndex(_) | LargeFamily(_)) || self.is_nonlinear()
+    }
+
+    pub fn is_about_values(&self) -> bool {
+        matches!(self, Fault::Modulus(_) | Fault::LargeSum | Fault::LargeProduct | Fault::Repeated(_))
+    }
+
+    pub fn is_nonlinear(&self) -> bool {
+        matches!(self, Fault::ProductOfVariables | Fault::VariableModulus)
+    }
 }
 
 #[derive(Debug)]
@@ -72,12 +112,12 @@ pub fn did_you_mean(guess: &str) -> String {
 
 /// A phrase, the terminal that shows that it is due, and the terminals that it speaks for.
 const PHRASES: &[(&str, &str, &[&str])] = &[
-    ("a configuration", "<", &["<", "tell", "ask", "exists", "0", "(", "name"]),
-    ("a process", "tell", &["tell", "ask", "exists", "0", "(", "name"]),
+    ("a configuration", "<", &["<", "tell", "ask", "exists", "0", "(", "name", "par", "sum", "if"]),
+    ("a process", "tell", &["tell", "ask", "exists", "0", "(", "name", "par", "sum", "if"]),
     ("a formula", "some", &["some", "all", "entails(", "not", "true", "false", "("]),
-    ("a constraint", "true", &["true", "false", "not", "exists", "name", "number", "0", "(", "-"]),
-    ("an operator", "%", &["comparison", "=", "+", "-", "*", "%", "&", "or", "=>"]),
-    ("a term", "-", &["name", "number", "0", "(", "-"]),
+    ("a constraint", "true", &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "all{", "any"]),
+    ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "&", "or", "=>"]),
+    ("a term", "-", &["name", "number", "0", "(", "-", "{"]),
     ("a name", "name", &["name"]),
     ("a number", "number", &["number", "0"]),
 ];
@@ -92,7 +132,7 @@ pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
             terminals.retain(|terminal| !covered.contains(terminal));
         }
     }
-    terminals.retain(|terminal| !["≈", "≉"].contains(terminal));
+    terminals.retain(|terminal| !["≈", "≉", "stem", "infix", "suffix"].contains(terminal));
     // After a name these only make it longer, which is seldom what is missing.
     if terminals.contains(&"||") {
         terminals.retain(|terminal| !["(", "[", "@"].contains(terminal));

@@ -95,12 +95,13 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
             "put a path that has spaces in quotes"
         }
         (Verb::Import, _, _) if before.len() < 3 => "an import needs a name: `import Name = \"file.aut\"`",
-        (Verb::Sat, _, Some(Token::Name(_))) if before.iter().any(|lexeme| lexeme.token == Token::Models) => {
+        (_, _, Some(Token::Name(_))) if count(Token::Models) > 0 => {
             "a constraint stands in a formula as `entails(c)`; see `help formulas`"
         }
-        (Verb::Sat, _, Some(Token::Arrow)) if count(Token::Models) > 0 => "in a formula, implication is written `=>`",
+        (_, _, Some(Token::Arrow)) if count(Token::Models) > 0 => "in a formula, implication is written `=>`",
         (_, _, Some(Token::Parallel)) if in_constraint || !in_process => "`||` is for processes; write `or` here",
-        (_, _, Some(Token::Slash)) if in_constraint => "there is no division; for `y = x/2` write `2*y <= x < 2*y + 2`",
+        (_, Token::Name(_), Some(Token::Open(Bracket::Curly))) => "an index follows `_`, as in `a_{i}`",
+        (_, _, Some(Token::DotDot)) => "a range is written `{i in 1..n}`",
         (_, _, Some(Token::Percent)) if !in_constraint => "comments start with `#`",
         (Verb::Rule | Verb::Entails, _, Some(Token::Arrow)) => "entailment is written `|-`",
         (_, _, Some(Token::Arrow)) if in_constraint => "in a constraint, implication is written `=>`",
@@ -108,11 +109,6 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
             "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
         }
         (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) if in_brackets => "constraints are joined with `&`",
-        (_, Token::Open(Bracket::Round) | Token::Comma, Some(Token::Number(_)))
-            if in_process && in_brackets && habit.is_none() =>
-        {
-            "arguments are names; to pass a number, tell it of a variable"
-        }
         (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
         (_, Token::Close(Bracket::Round), Some(Token::Implies)) if in_process => "a guard is followed by `->`",
         (Verb::Def, Token::Equals, Some(Token::Open(Bracket::Angle))) => "a configuration is named with `conf`",

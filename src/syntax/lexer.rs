@@ -6,7 +6,7 @@
 use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
-use super::ast::MAX_NUMBER;
+use super::ast::{MAX_NUMBER, Operator, Quantifier};
 use super::error::{Fault, SyntaxError};
 use super::source::Span;
 use super::token::{Bracket, Comparison, Lexeme, Token, Verb};
@@ -19,6 +19,9 @@ pub struct Lexer<'a> {
     /// The brackets that are open, innermost last.
     pub open: Vec<(Bracket, Span)>,
     in_formula: bool,
+    /// Where the last index of a name ended, and the last range or condition.
+    index_end: usize,
+    prefix_end: usize,
 }
 
 fn is_blank(c: char) -> bool {
@@ -48,9 +51,23 @@ fn word(text: &str) -> &str {
     if stem == 0 { "" } else { &text[..stem + prefix(&text[stem..], is_prime).len()] }
 }
 
+#[inline]
+fn normalised(word: &str) -> SmolStr {
+    if word.is_ascii() {
+        SmolStr::new(word)
+    } else {
+        word.replace(['′', '’'], "'").replace('″', "''").nfc().collect()
+    }
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, position: 0, lexemes: Vec::new(), open: Vec::new(), in_formula: false }
+        Self::at(text, 0)
+    }
+
+    pub fn at(text: &'a str, position: usize) -> Self {
+        let (lexemes, open, in_formula) = Default::default();
+        Self { text, position, lexemes, open, in_formula, index_end: usize::MAX, prefix_end: usize::MAX }
     }
 
     fn rest(&self) -> &'a str {
@@ -63,7 +80,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn goes_on(&self) -> bool {
-        !self.open.is_empty() || self.lexemes.last().is_some_and(|last| last.token.is_operator())
+        !self.open.is_empty() || self.awaits_body() || self.lexemes.last().is_some_and(|last| last.token.is_operator())
+    }
+
+    /// Whether the last token closes a range or a condition.
+    pub fn awaits_body(&self) -> bool {
+        self.lexemes.last().is_some_and(|last| last.span.end == self.prefix_end)
     }
 
     /// Skips blanks and comments, and line ends too if `lines`.
@@ -145,11 +167,25 @@ impl<'a> Lexer<'a> {
     fn push(&mut self, token: Token, span: Span) {
         match token {
             Token::Open(bracket) => self.open.push((bracket, span)),
+            Token::Close(Bracket::Curly) => self.close_braces(span),
             Token::Close(_) => drop(self.open.pop()),
             Token::Models => self.in_formula = true,
             _ => {}
         }
         self.lexemes.push(Lexeme { token, span });
+    }
+
+    fn close_braces(&mut self, span: Span) {
+        let Some((_, opening)) = self.open.pop() else { return };
+        let place = self.lexemes.partition_point(|lexeme| lexeme.span.start < opening.start);
+        let token = |place: usize| self.lexemes.get(place).map(|lexeme| &lexeme.token);
+        match (token(place.wrapping_sub(1)), token(place + 2)) {
+            (Some(Token::Stem(_) | Token::Infix(_)), _) => self.index_end = span.end,
+            (Some(Token::Compose(_) | Token::Join(_) | Token::If), _) | (_, Some(Token::In)) => {
+                self.prefix_end = span.end
+            }
+            _ => {}
+        }
     }
 
     fn verb(&self) -> Option<Verb> {
@@ -167,10 +203,17 @@ impl<'a> Lexer<'a> {
         if let Some(token) = self.bare_text() {
             return Ok(token);
         }
-        let word = word(rest);
+        let goes_on_with_name = self.position == self.index_end && rest.starts_with(|c| c == '_' || is_prime(c));
+        let word = if goes_on_with_name && !rest.starts_with('_') { prefix(rest, is_prime) } else { word(rest) };
         if !word.is_empty() {
             self.position += word.len();
-            return self.classify(word);
+            let has_index = word.ends_with('_') && self.rest().starts_with('{');
+            return match (goes_on_with_name, has_index) {
+                (true, true) => Ok(Token::Infix(normalised(word))),
+                (true, false) => Ok(Token::Suffix(normalised(word))),
+                (false, true) if !word.starts_with(|c: char| c.is_ascii_digit()) => Ok(Token::Stem(normalised(word))),
+                _ => self.classify(word),
+            };
         }
         let Some((token, length)) = Token::sign(rest) else {
             let stray = rest.chars().next().unwrap_or_default();
@@ -187,17 +230,25 @@ impl<'a> Lexer<'a> {
 
     fn after_operand(&self) -> bool {
         let last = self.lexemes.last().map(|last| &last.token);
-        matches!(last, Some(Token::Name(_) | Token::Number(_) | Token::Close(Bracket::Round)))
+        last.is_some_and(|last| last.ends_operand() && !matches!(last, Token::Close(Bracket::Square | Bracket::Angle)))
     }
 
-    /// Nothing that may follow a configuration starts a term, and a term must follow a comparison.
+    /// A term must follow a comparison, and an operator or `>` must follow that term.
     fn closes_configuration(&self) -> bool {
+        if !matches!(self.open.last(), Some((Bracket::Angle, _))) {
+            return false;
+        }
         let rest = self.rest().trim_start_matches(is_blank);
-        let starts_term = match word(rest) {
-            "" => matches!(Token::sign(rest), Some((Token::Open(Bracket::Round) | Token::Minus, _))),
-            next => !next.eq_ignore_ascii_case("by"),
-        };
-        matches!(self.open.last(), Some((Bracket::Angle, _))) && !starts_term
+        match word(rest) {
+            "" => !matches!(Token::sign(rest), Some((Token::Open(Bracket::Round | Bracket::Curly) | Token::Minus, _))),
+            next if ["alone", "depth"].iter().any(|option| next.eq_ignore_ascii_case(option)) => {
+                let mut ahead = Lexer::at(rest, next.len());
+                ahead.skip(true);
+                let sign = Token::sign(ahead.rest());
+                matches!(sign, None | Some((Token::Open(_), _))) && !["and", "or"].contains(&word(ahead.rest()))
+            }
+            next => next.eq_ignore_ascii_case("by"),
+        }
     }
 
     /// A path, a setting or a topic without quotes, or in single ones.
@@ -259,19 +310,34 @@ impl<'a> Lexer<'a> {
         if word.starts_with(|c: char| c.is_ascii_digit()) {
             return Err(Fault::NameStartsWithDigit);
         }
-        if let Some(token) = Token::reserved(word).or_else(|| self.contextual(word)) {
-            return Ok(token);
-        }
-        if word.is_ascii() {
-            return Ok(Token::Name(SmolStr::new(word)));
-        }
-        Ok(Token::Name(word.replace(['′', '’'], "'").replace('″', "''").nfc().collect()))
+        Ok(Token::reserved(word).or_else(|| self.contextual(word)).unwrap_or_else(|| Token::Name(normalised(word))))
     }
 
     /// A word that is special only in its place.
     fn contextual(&self, word: &str) -> Option<Token> {
         let Some(previous) = self.lexemes.last() else { return Verb::named(word).map(Token::Verb) };
         let next = || self.rest().trim_start_matches(is_blank).chars().next();
+        let takes_options = || {
+            let has_ended =
+                previous.token.ends_operand() || matches!(previous.token, Token::True | Token::False | Token::Alone);
+            has_ended
+                && !self.awaits_body()
+                && self.open.is_empty()
+                && matches!(self.verb(), Some(Verb::Lts | Verb::Find))
+        };
+        match word {
+            "par" if next() == Some('{') => return Some(Token::Compose(Operator::Parallel)),
+            "sum" if next() == Some('{') => return Some(Token::Compose(Operator::Choice)),
+            "all" if next() == Some('{') => return Some(Token::Join(Quantifier::All)),
+            "any" if next() == Some('{') => return Some(Token::Join(Quantifier::Some)),
+            "if" if next() == Some('{') => return Some(Token::If),
+            "in" if matches!((&previous.token, self.open.last()), (Token::Name(_), Some((Bracket::Curly, _)))) => {
+                return Some(Token::In);
+            }
+            _ if word.eq_ignore_ascii_case("alone") && takes_options() => return Some(Token::Alone),
+            _ if word.eq_ignore_ascii_case("depth") && takes_options() => return Some(Token::Depth),
+            _ => {}
+        }
         if self.in_formula {
             return match word {
                 _ if !matches!(next(), Some('(' | '*')) => None,
@@ -283,14 +349,17 @@ impl<'a> Lexer<'a> {
         }
         match previous.token {
             Token::Verb(Verb::Go) if word.eq_ignore_ascii_case("back") => Some(Token::Back),
+            Token::Verb(Verb::Go) if word.eq_ignore_ascii_case("random") => Some(Token::Random),
             Token::Verb(Verb::Step) if word.eq_ignore_ascii_case("back") => {
                 matches!(next(), None | Some('\n' | ';' | '#' | '0'..='9')).then_some(Token::Back)
             }
-            Token::Verb(Verb::Undef) if word.eq_ignore_ascii_case("rule") => {
-                next().is_some_and(|next| is_name_part(next) || "(¬∃".contains(next)).then_some(Token::Verb(Verb::Rule))
-            }
+            Token::Verb(Verb::Undef) if word.eq_ignore_ascii_case("rule") => next()
+                .is_some_and(|next| is_name_part(next) || "({¬∃".contains(next))
+                .then_some(Token::Verb(Verb::Rule)),
             // No name can follow these, so `BY` is the command's own word.
-            Token::Name(_) | Token::Number(_) | Token::Close(_) if word.eq_ignore_ascii_case("by") => Some(Token::By),
+            ref last if last.ends_operand() && !self.awaits_body() && word.eq_ignore_ascii_case("by") => {
+                Some(Token::By)
+            }
             _ => None,
         }
     }

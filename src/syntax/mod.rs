@@ -4,13 +4,14 @@ pub mod ast;
 mod build;
 pub mod constraint;
 pub mod error;
-mod expression;
+pub mod family;
 mod habits;
 pub mod lexer;
 pub mod notation;
 pub mod parser;
 pub mod print;
 pub mod source;
+pub mod template;
 pub mod token;
 
 lalrpop_util::lalrpop_mod!(

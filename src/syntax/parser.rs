@@ -4,6 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::ast::{Command, Configuration, Statement, Task};
 use super::error::{Fault, SyntaxError, in_words};
+use super::family::{Constants, Writer};
 use super::grammar::CommandParser;
 use super::habits;
 use super::lexer::Lexer;
@@ -23,11 +24,16 @@ type Refusal = ParseError<usize, Token, SyntaxError>;
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, lexer: Lexer::new(text), grammar: CommandParser::new() }
+        Self::at(text, 0)
     }
 
-    /// The next command, or `None` at the end of the text.
-    pub fn next_statement(&mut self) -> Result<Option<Statement>, SyntaxError> {
+    pub fn at(text: &'a str, position: usize) -> Self {
+        Self { text, lexer: Lexer::at(text, position), grammar: CommandParser::new() }
+    }
+
+    /// The next command, or `None` at the end of the text. A declaration keeps its templates, and `writer` writes out
+    /// those of any other command. Without one they are left empty.
+    pub fn next_statement(&mut self, writer: Option<Writer>) -> Result<Option<Statement>, SyntaxError> {
         let lexed = self.lexer.next_command();
         let lexemes = &self.lexer.lexemes;
         let (Some(first), Some(last)) = (lexemes.first(), lexemes.last()) else { return lexed.map(|()| None) };
@@ -38,7 +44,7 @@ impl<'a> Parser<'a> {
             return Err(SyntaxError { hint: Some(hint), ..SyntaxError::new(Fault::UnknownCommand(word), first.span) });
         };
         // The fault that comes first in the text is the one to report.
-        match (self.parse(lexemes), lexed) {
+        match (self.parse(lexemes, writer), lexed) {
             (Ok(command), Ok(())) => Ok(Some(Statement { verb, command, span })),
             (Ok(_) | Err(ParseError::UnrecognizedEof { .. }), Err(error)) => Err(error),
             (Err(refusal), _) => Err(self.explain(verb, refusal)),
@@ -51,13 +57,13 @@ impl<'a> Parser<'a> {
         words.map(|lexeme| lexeme.span)
     }
 
-    fn parse(&self, lexemes: &[Lexeme]) -> Result<Command, Refusal> {
+    fn parse(&self, lexemes: &[Lexeme], mut writer: Option<Writer>) -> Result<Command, Refusal> {
         // `step 0` is a count, although `0` is also a process.
         if let [Lexeme { token: Token::Verb(Verb::Step), .. }, Lexeme { token: Token::Number(0), .. }] = lexemes {
             return Ok(Command::Do(Task::Step(0)));
         }
         let tokens = lexemes.iter().map(|lexeme| Ok((lexeme.span.start, lexeme.token.clone(), lexeme.span.end)));
-        self.grammar.parse(&mut Vec::new(), tokens)
+        self.grammar.parse(self.text, &mut Vec::new(), &mut writer, tokens)
     }
 
     fn quote(&self, span: Span) -> String {
@@ -77,14 +83,14 @@ impl<'a> Parser<'a> {
         let lexemes = &self.lexer.lexemes;
         let before = &lexemes[..lexemes.partition_point(|lexeme| lexeme.span.start < span.start)];
         let text = match verb {
-            Verb::Sat => "a label in quotes",
+            Verb::Sat | Verb::Find | Verb::Assert | Verb::Why => "a label in quotes",
             Verb::Import if before.len() > 4 => "a label",
             Verb::Set => "a value",
             Verb::Help => "a topic",
             _ => "a path",
         };
         let fault = Fault::Unexpected {
-            expected: in_words(&expected, text, self.parse(before).is_ok()),
+            expected: in_words(&expected, text, self.parse(before, None).is_ok()),
             found: found.as_ref().map_or("the end of the command".to_owned(), |_| format!("`{}`", self.quote(span))),
         };
         let in_constraint = expected.iter().any(|terminal| terminal == "\"%\"");
@@ -105,7 +111,11 @@ impl<'a> Parser<'a> {
 
 /// A configuration that the shell has printed.
 pub fn configuration(text: &str) -> Result<Configuration, SyntaxError> {
-    match Parser::new(&format!("run {text}")).next_statement()?.map(|statement| statement.command) {
+    let constants = Constants::default();
+    match Parser::new(&format!("run {text}"))
+        .next_statement(Some(Writer::new(&constants, 0)))?
+        .map(|statement| statement.command)
+    {
         Some(Command::Do(Task::Run(configuration))) => Ok(*configuration),
         _ => unreachable!("a command that starts with `run` is one"),
     }
@@ -115,7 +125,7 @@ pub fn configuration(text: &str) -> Result<Configuration, SyntaxError> {
 pub fn is_unfinished(text: &str) -> bool {
     let mut parser = Parser::new(text);
     loop {
-        match parser.next_statement() {
+        match parser.next_statement(None) {
             Ok(Some(_)) => {}
             Ok(None) => return false,
             Err(error) => return error.unfinished,

@@ -62,7 +62,7 @@ pub fn term(sum: &Sum) -> String {
         let factor = match factor {
             Factor::Variable(name) => name.to_string(),
             Factor::Remainder(inner, modulus) => {
-                let is_bare = matches!((&inner.summands[..], inner.constant), ([(1, Factor::Variable(_))], 0));
+                let is_bare = inner.as_variable().is_some();
                 let inner = deep(|| term(inner));
                 let text = format!("{}%{}", if is_bare { inner } else { format!("({inner})") }, whole(*modulus));
                 if *coefficient == 1 { text } else { format!("({text})") }
@@ -94,6 +94,10 @@ fn names(words: &[Word]) -> String {
 
 fn head(name: &Word, arguments: &[Word]) -> String {
     if arguments.is_empty() { name.text.to_string() } else { format!("{}({})", name.text, names(arguments)) }
+}
+
+pub fn with_terms(callee: &str, terms: &[Sum]) -> String {
+    format!("{callee}({})", Vec::from_iter(terms.iter().map(term)).join(", "))
 }
 
 impl Printer<'_> {
@@ -145,7 +149,13 @@ impl Printer<'_> {
                 *out += ". ";
             }
             Shape::Call(call) => {
-                *out += &head(&call.name, &call.arguments);
+                *out += &match &call.with_terms {
+                    Some(own) => with_terms(
+                        &call.name.text,
+                        &own.filled(|place| Sum::variable(call.arguments[place].text.clone())),
+                    ),
+                    None => head(&call.name, &call.arguments),
+                };
                 if !call.renamings.is_empty() {
                     let pairs: Vec<String> =
                         call.renamings.iter().map(|r| format!("{}/{}", r.new.text, r.old.text)).collect();

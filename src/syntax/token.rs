@@ -2,6 +2,7 @@
 
 use smol_str::SmolStr;
 
+use super::ast::{Operator, Quantifier};
 use super::source::Span;
 
 macro_rules! verbs {
@@ -24,7 +25,7 @@ verbs! {
     Def "def" Conf "conf" Rule "rule" Show "show" Undef "undef" Reset "reset" Lts "lts" Closure "closure"
     Refine "refine" Step "step" Check "check" Assert "assert" Why "why" Sat "sat" Minimize "minimize" Run "run"
     Explore "explore" Go "go" Add "add" Entails "entails" Import "import" Export "export" Load "load" Save "save"
-    Set "set" Help "help" Quit "quit" Exit "exit"
+    Const "const" Find "find" Set "set" Help "help" Quit "quit" Exit "exit"
 }
 
 impl Verb {
@@ -47,6 +48,10 @@ pub enum Comparison {
 pub enum Token {
     Verb(Verb),
     Name(SmolStr),
+    /// The pieces of a name around its indices: before the first, between two, and after the last.
+    Stem(SmolStr),
+    Infix(SmolStr),
+    Suffix(SmolStr),
     Number(i64),
     /// A quoted string, or a bare word where a path or a setting is due.
     Text(SmolStr),
@@ -65,6 +70,16 @@ pub enum Token {
     Some,
     All,
     Entails,
+    /// `par` and `sum`.
+    Compose(Operator),
+    /// `all` and `any` before a range.
+    Join(Quantifier),
+    If,
+    In,
+    Alone,
+    Depth,
+    Random,
+    DotDot,
     /// Any comparison but `=`, which also defines.
     Compare(Comparison),
     Equals,
@@ -95,6 +110,7 @@ pub enum Bracket {
     Round,
     Square,
     Angle,
+    Curly,
 }
 
 #[derive(Clone, Debug)]
@@ -134,6 +150,7 @@ impl Token {
             [b'=', b'=', ..] => Some(Token::Equals),
             [b'!', b'=', ..] => Some(Token::Compare(Comparison::Unequal)),
             [b'!', b'~', ..] => Some(Token::NotSimilar),
+            [b'.', b'.', ..] => Some(Token::DotDot),
             _ => None,
         };
         if let Some(token) = pair {
@@ -144,6 +161,9 @@ impl Token {
         let token = match first {
             '(' => Token::Open(Bracket::Round),
             ')' => Token::Close(Bracket::Round),
+            '{' => Token::Open(Bracket::Curly),
+            '}' => Token::Close(Bracket::Curly),
+            '∈' => Token::In,
             '[' => Token::Open(Bracket::Square),
             ']' => Token::Close(Bracket::Square),
             '⟨' | '\u{2329}' | '\u{3008}' => Token::Open(Bracket::Angle),
@@ -181,6 +201,11 @@ impl Token {
             _ => return None,
         };
         Some((token, first.len_utf8()))
+    }
+
+    /// Whether a name, a number or something in brackets ends with it.
+    pub fn ends_operand(&self) -> bool {
+        matches!(self, Token::Name(_) | Token::Suffix(_) | Token::Number(_) | Token::Close(_))
     }
 
     /// Whether a line that ends in this token goes on.

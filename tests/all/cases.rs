@@ -6,6 +6,11 @@ fn scripts() -> Vec<std::path::PathBuf> {
     [files("tests/cases", "ccp"), files("tests/cases/random", "ccp")].concat()
 }
 
+/// Those that are a command a line, and small enough to refine.
+fn plain_scripts() -> Vec<std::path::PathBuf> {
+    scripts().into_iter().filter(|script| !script.ends_with("families.ccp")).collect()
+}
+
 #[test]
 fn every_assert_holds() {
     for script in scripts() {
@@ -17,14 +22,14 @@ fn every_assert_holds() {
             "{script:?}"
         );
     }
-    assert_eq!(scripts().len(), 29);
+    assert_eq!(scripts().len(), 30);
 }
 
 /// Only hiding, and the weak equivalence, can tell what the environment is able to say.
 #[test]
 fn strong_cases_without_hiding_hold_in_the_general_system_too() {
     let mut count = 0;
-    for script in scripts().iter().map(read).filter(|script| !script.contains("set constraints")) {
+    for script in plain_scripts().iter().map(read).filter(|script| !script.contains("set constraints")) {
         for case in
             script.split("\nreset").filter(|case| !case.contains("exists") || case.matches("assert").count() > 1)
         {
@@ -58,7 +63,7 @@ fn strong_cases_without_hiding_hold_in_the_general_system_too() {
 #[test]
 fn refine_agrees_and_why_has_a_formula_of_the_least_depth() {
     let mut depths = 0;
-    for script in scripts() {
+    for script in plain_scripts() {
         let mut shell = Shell::default();
         for line in read(&script).lines() {
             let Some(claim) = line.strip_prefix("assert ") else {

@@ -35,6 +35,18 @@ fn format_2_opens_whole() {
 }
 
 #[test]
+fn format_2_opens_whole_with_families() {
+    let fixture = read("tests/saved/format-2-families.ccp");
+    let copy = folder(&[("saved.ccp", &fixture), ("ring.aut", &read("tests/saved/ring.aut"))]);
+    let checks = "assert Row ~ tell(x_1=2 & x_2=3 & x_3=4 & x_4=0) by weak; assert Start ~ <Row, x_1<=2>
+                  assert <0, a_4> ~ <0, a_4 & b>; assert Ring |= some*(tau) true; save saved.ccp
+                  const n = 1; assert Row ~ tell(x_1=2 & x_2=3) by weak";
+    let output = ccpsh(copy.path(), &["saved.ccp", "-e", checks]);
+    assert_eq!((output.status, output.out.matches("ok: ").count()), (0, 5), "{}{}", output.out, output.err);
+    assert_eq!(read(copy.path().join("saved.ccp")), fixture);
+}
+
+#[test]
 fn only_what_needs_format_2_is_saved_in_it() {
     let folder = folder(&[]);
     for (script, format) in [
@@ -43,6 +55,12 @@ fn only_what_needs_format_2_is_saved_in_it() {
         ("conf C = <0, a or b>", 2),
         ("rule x>1 |- b", 2),
         ("set constraints general", 2),
+        ("const n = 1", 2),
+        ("def P = Q(1)", 2),
+        ("def P_{i} = 0", 2),
+        ("conf C = par {i in 1..2} 0", 2),
+        ("rule {i in 1..2} a_{i} |- b", 2),
+        ("const n = 1; def P = tell(a); undef n", 1),
     ] {
         assert_eq!(ccpsh(folder.path(), &["-e", script, "-e", "save a.ccp force"]).status, 0);
         assert!(

@@ -8,6 +8,7 @@ mod docs;
 mod errors;
 mod evidence;
 mod export;
+mod families;
 mod files;
 mod fuzz;
 mod general;
@@ -15,6 +16,7 @@ mod limits;
 mod oracle;
 mod paper;
 mod properties;
+mod questions;
 mod semantics;
 mod silent;
 #[cfg(unix)]

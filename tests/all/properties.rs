@@ -1,6 +1,6 @@
 //! The shell against the brute-force oracle, on seeded random pairs. `CCPSH_SEEDS=20` runs twenty times as many.
 
-use crate::common::{Shell, list, number, sizes, state};
+use crate::common::{Shell, list, number, sizes, state, text};
 use crate::oracle::Oracle;
 use crate::oracle::generate::{Case, Profile};
 use crate::oracle::process::conjunction;
@@ -64,7 +64,14 @@ fn hold_against_the_oracle(profile: Profile, cases: u64) -> usize {
             weakly(shell, [&script.lines().rev().nth(1).unwrap()[9..].replacen('<', "<0 + ", 1), "R"], weak, &about);
         }
         let run = shell.json("run L");
-        assert_eq!((list(&run["stores"]).len(), run["endless"] == true), oracle.endings(), "{about}");
+        let mut endings = Vec::new();
+        for ending in list(&run["endings"]) {
+            let entails =
+                |&atom| shell.holds(&format!("entails {} |- {}", text(&ending["store"]), conjunction(&[atom])));
+            endings.push((case.environment().iter().map(entails).collect(), text(&ending["status"])));
+        }
+        endings.sort();
+        assert_eq!((endings, run["endless"] == true), oracle.endings(&case), "{about}");
         printed_states_parse_back(shell, &about);
     }
     // Early pairs are never strongly bisimilar.

@@ -226,7 +226,10 @@ fn infinite_systems_can_be_decided() {
     for endless in
         ["run <K, a>", "run <K || (tell(b) + tell(d)), a>", "def E = exists h. (tell(h) || ask(h) -> (E || E)); run E"]
     {
-        assert_eq!(shell.json(endless), json!({"command": "run", "store_count": 0, "stores": [], "endless": true}));
+        assert_eq!(
+            shell.json(endless),
+            json!({"command": "run", "store_count": 0, "stores": [], "endless": true, "endings": []})
+        );
     }
 }
 

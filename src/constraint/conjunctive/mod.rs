@@ -18,7 +18,7 @@ pub use shortest_paths::MAX_RELATED_VARIABLES;
 
 use self::lattice::Atom;
 use self::zone::Bound;
-use super::system::{Causes, ConstraintSystem, Spelling};
+use super::system::{Causes, ConstraintSystem, Spelling, Values};
 use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
 use crate::support::text::natural_order;
 use crate::syntax::ast;
@@ -126,6 +126,25 @@ impl ConstraintSystem for Lattice {
         };
         let mirror = mirror.filter(|&mirror| zone::entails(self.zone(store), mirror));
         self.conjunction([atom].into_iter().chain(mirror.map(Atom::Bound)))
+    }
+
+    fn values(&self, store: StoreId, known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
+        let zone = self.zone(store);
+        let known = |name: Name| if name == Name::ZERO { Some(0) } else { known(name) };
+        let fixed = zone.iter().filter(|bound| zone::distance(zone, bound.minus, bound.plus) == Some(-bound.max));
+        let solved = fixed.filter(|bound| known(bound.plus).is_none());
+        let mut list = Vec::from_iter(solved.filter_map(|bound| Some((bound.plus, known(bound.minus)? + bound.max))));
+        list.dedup_by_key(|&mut (name, _)| name);
+        let value =
+            |name: Name| known(name).or_else(|| Some(list[list.binary_search_by_key(&name, |own| own.0).ok()?].1));
+        let holds = |bound: &Bound| Some(value(bound.plus)? - value(bound.minus)? <= bound.max);
+        if list.iter().any(|(_, value)| !(0..=ast::MAX_SUM).contains(value))
+            || zone.iter().any(|own| holds(own) == Some(false))
+        {
+            return Ok(Values::default());
+        }
+        let are_all = self.tokens(store).is_empty() && zone.iter().all(|bound| holds(bound).is_some());
+        Ok(Values { list, are_all })
     }
 
     fn marks(&self, base: StoreId, store: StoreId, marks: &mut Vec<Mark>) {

@@ -24,10 +24,10 @@ use smol_str::SmolStr;
 
 use self::formula::Formula;
 use self::lattice::Lattice;
-use self::linear::Variable;
-use self::parts::{PartId, PartList};
+use self::linear::{Linear, Variable};
+use self::parts::{Part, PartId, PartList, Parts};
 use self::print::Printer;
-use super::system::{Causes, ConstraintSystem, Spelling};
+use super::system::{Causes, ConstraintSystem, Spelling, Values};
 use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
 use crate::support::Fallible;
 use crate::support::budget::Budget;
@@ -173,6 +173,31 @@ impl ConstraintSystem for General {
     fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
         let parts = self.lattice.list(store).to_vec();
         parts.into_iter().map(|id| self.lattice.meaning(self.lattice.parts.formula(id).clone())).collect()
+    }
+
+    fn values(&self, store: StoreId, known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
+        let is_number = |variable: Variable| variable.sort == ast::Sort::Variable;
+        let image = |variable: Variable| {
+            known(variable.name).filter(|_| is_number(variable)).map(|value| Linear::number(value.into()))
+        };
+        let (mut values, mut scratch) = (Values { list: Vec::new(), are_all: true }, Parts::default());
+        let mut note = |part: &Part| match part.model[0] {
+            (variable, value) if part.is_value && is_number(variable) => {
+                values.list.push((variable.name, value as i64))
+            }
+            _ => values.are_all = false,
+        };
+        for &id in self.lattice.list(store) {
+            let parts = &self.lattice.parts;
+            if parts.get(id).variables().all(|variable| image(variable).is_none()) {
+                note(parts.get(id));
+                continue;
+            }
+            let rest = parts.formula(id).substituted(1, &image)?;
+            let Some(own) = scratch.split(&rest, &self.lattice.budget)? else { return Ok(Values::default()) };
+            own.iter().for_each(|&id| note(scratch.get(id)));
+        }
+        Ok(values)
     }
 
     fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {

@@ -79,7 +79,8 @@ impl View<'_> {
 
 pub fn lts(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
     let system = system(context, query, false)?;
-    show_graph(context, View { system: &system, quotient: None }, GraphKind::Reachable {}, query, Figure::Lts)
+    let kind = GraphKind::Reachable { partial: !system.frontier.is_empty() };
+    show_graph(context, View { system: &system, quotient: None }, kind, query, Figure::Lts)
 }
 
 pub fn closure(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {

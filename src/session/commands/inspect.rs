@@ -1,22 +1,20 @@
-//! `show`, `entails` and `run`.
+//! `show` and `entails`.
 
 use std::cell::RefCell;
 
-use smol_str::SmolStr;
-
-use crate::constraint::{Decided, Stores};
+use crate::constraint::Stores;
 use crate::evidence::Wording;
-use crate::logic::endings;
 use crate::session::context::Context;
 use crate::session::environment::{Meaning, resolve};
 use crate::session::error::Outcome;
 use crate::session::files::save;
-use crate::session::report::{Body, Run};
-use crate::support::text::{cut, natural_order};
-use crate::syntax::ast::{Configuration, Constraint, Word};
+use crate::session::report::{Body, Holds};
+use crate::support::text::cut;
+use crate::syntax::ast::Constraint;
 use crate::syntax::print::{Printer, as_typed};
+use crate::syntax::template::Pattern;
 
-pub fn show(context: &mut Context, name: Option<&Word>) -> Outcome<Body> {
+pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
     let stores = RefCell::new(Stores::conjunctive(&[], context.budget.clone()));
     let canonical = |constraint: &Constraint, notation| {
@@ -29,15 +27,24 @@ pub fn show(context: &mut Context, name: Option<&Word>) -> Outcome<Body> {
     };
     let printer = Printer { notation: context.workspace.settings.notation, constraint: &canonical };
     let (environment, wording) = (&context.workspace.environment, context.wording());
-    let line = |(name, meaning): (&SmolStr, &Meaning)| save::entry_line(&printer, name, meaning, None);
-    let Some(name) = name else {
-        let lines = environment.rules().map(|rule| printer.rule(rule)).chain(environment.entries().map(line));
-        let lines =
-            (!context.detail.quiet).then(|| lines.take(wording.rows).map(|line| cut(line, wording.room)).collect());
-        return Ok(Body::Show { count: environment.rules().len() + environment.entries().count(), lines });
+    let Some(name) = name.map(|name| context.name_in(name)).transpose()? else {
+        let lines = save::lines(&printer, environment, None).take(wording.rows).map(|line| cut(line, wording.room));
+        let count = environment.constants.values.len() + environment.rules.count() + environment.entries().count();
+        return Ok(Body::Show { count, lines: (!context.detail.quiet).then(|| lines.collect()) });
     };
-    let entry = environment.get(&name.text).ok_or_else(|| resolve::undefined(environment, name))?;
-    Ok(Body::Show { count: 1, lines: (!context.detail.quiet).then(|| vec![line((&name.text, &entry.meaning))]) })
+    let mut lines = Vec::from_iter(environment.constants.text(&name.text).map(|text| text.as_str().to_owned()));
+    match environment.owner(&name.text) {
+        Some((entry, values)) if values.is_empty() => lines.push(save::entry_line(&printer, &name.text, entry, None)),
+        Some((family, values)) => {
+            let member = family.write_out(&values, &mut context.workspace.writer());
+            if let Meaning::Procedure(member) = member.map_err(|error| family.text.failure(error))? {
+                lines.push(printer.definition(&member));
+            }
+        }
+        None if lines.is_empty() => return Err(resolve::undefined(environment, &name)),
+        None => {}
+    }
+    Ok(Body::Show { count: lines.len(), lines: (!context.detail.quiet).then_some(lines) })
 }
 
 pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -> Outcome<Body> {
@@ -48,17 +55,6 @@ pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -
     let holds = engine.stores.entails(store, wanted)?;
     let print = |store| engine.stores.print(store, notation).map(|text| cut(text, room));
     let verb = if holds { "entails" } else { "does not entail" };
-    Ok(Body::Holds { holds, claim: format!("{} {verb} {}", print(store)?, print(wanted)?) })
-}
-
-pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body> {
-    let (state, features) = context.configuration(configuration, "run")?;
-    let (wording, quiet, engine) = (context.wording(), context.detail.quiet, context.engine()?);
-    let endings = endings(engine, state, features)?;
-    let listed = endings.stores.iter().filter(|_| !quiet).map(|&store| engine.stores.print(store, wording.notation));
-    let mut stores: Vec<String> = listed.collect::<Decided<_>>()?;
-    stores.sort_by(|a, b| natural_order(a, b));
-    let stores =
-        (!quiet).then(|| stores.into_iter().take(wording.rows).map(|store| cut(store, wording.room)).collect());
-    Ok(Body::Run(Run { store_count: endings.stores.len(), stores, endless: endings.endless }))
+    let claim = format!("{} {verb} {}", print(store)?, print(wanted)?);
+    Ok(Body::Holds(Holds { holds, claim, asserted: None, witness: None, stop: None }))
 }

@@ -1,30 +1,39 @@
 //! Dispatches a command, and runs those that only change the environment or the settings.
 
 mod compare;
+mod declare;
+mod formulas;
 pub mod graphs;
 pub mod help;
 mod inspect;
 pub mod rounds;
+mod run;
 pub mod stepping;
 pub mod system;
 pub mod walk;
 
+pub use self::declare::declare;
+use self::formulas::Purpose;
 use self::stepping::Advance;
 use self::walk::Action;
 use super::context::Context;
 use super::environment::settings::Setting;
-use super::environment::{Meaning, lint, resolve, sorts};
+use super::environment::{lint, sorts};
 use super::error::{Cause, Failure, Outcome};
 use super::files::{export, import, save};
 use super::report::Body;
-use super::workspace::Workspace;
 use crate::constraint::{Constraints, Undecided};
 use crate::support::text::{closest, listed};
-use crate::syntax::ast::{Declaration, Task, Word};
+use crate::syntax::ast::{Command, Task, Word};
 use crate::syntax::error::did_you_mean;
+use crate::syntax::token::Verb;
 
 /// Runs a command that may take time. Only those that work on files have no report.
 pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
+    if !matches!(task, Task::Show(_) | Task::Save { .. } | Task::Import(_) | Task::Settings(_) | Task::Help(_)) {
+        context.workspace.write_out_rules()?;
+        context.constraints = context.workspace.least_constraints();
+    }
     for process in task.configurations().iter().filter_map(|configuration| configuration.process()) {
         context.warn_of(lint::warnings(process, &context.workspace.environment, false));
     }
@@ -44,6 +53,13 @@ pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
     }
 }
 
+pub fn builds_a_graph(verb: Verb) -> bool {
+    matches!(
+        verb,
+        Verb::Lts | Verb::Closure | Verb::Refine | Verb::Step | Verb::Minimize | Verb::Run | Verb::Find | Verb::Sat
+    )
+}
+
 fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
     let on_file = |done: Outcome<()>, path: &Word| done.map(|()| None).map_err(|failure| failure.or_at(path.span));
     let body = match task {
@@ -57,14 +73,19 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::StepBack(rounds) => stepping::step(context, Advance::Back(*rounds))?,
         Task::Check(query) => compare::check(context, query)?,
         Task::Assert { query, equivalent } => compare::assert(context, query, *equivalent)?,
-        Task::Why(query) => compare::why(context, query.as_ref())?,
-        Task::Sat(configuration, formula) => compare::sat(context, configuration, formula)?,
+        Task::Why(Some(query)) => compare::why(context, query)?,
+        Task::Why(None) => why_again(context)?,
+        Task::Sat(claim) => formulas::sat(context, claim, Purpose::Answer)?,
+        Task::AssertFormula(claim) => formulas::sat(context, claim, Purpose::Assert)?,
+        Task::WhyFormula(claim) => formulas::sat(context, claim, Purpose::Explain)?,
+        Task::Find(claim) => formulas::find(context, claim)?,
         Task::Entails(store, wanted) => inspect::entails(context, store, wanted)?,
-        Task::Run(configuration) => inspect::run(context, configuration)?,
+        Task::Run(configuration) => run::run(context, configuration)?,
         Task::Explore(query) => walk::explore(context, query)?,
-        Task::Go(number) => walk::walk_on(context, 0, Some(Action::Go(*number)))?,
-        Task::Add(constraint) => walk::walk_on(context, 0, Some(Action::Add(constraint.clone())))?,
-        Task::GoBack(steps) => walk::walk_on(context, *steps, None)?,
+        Task::Go(number) => walk::walk_on(context, 0, Some(Action::Go(*number)), 0)?,
+        Task::Add(constraint) => walk::walk_on(context, 0, Some(Action::Add(constraint.clone().into())), 0)?,
+        Task::GoBack(steps) => walk::walk_on(context, *steps, None, 0)?,
+        Task::GoRandom(steps) => walk::walk_on(context, 0, None, *steps)?,
         Task::Settings(None) => list_settings(context, &Setting::ALL),
         Task::Settings(Some(name)) => list_settings(context, &[setting(name)?]),
         Task::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
@@ -72,51 +93,33 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::Export(path) => return on_file(export::export(context, path), path),
         Task::Save { path, force } => return on_file(save::save(context, path, *force), path),
     };
+    if let Task::Check(_)
+    | Task::Assert { .. }
+    | Task::Why(Some(_))
+    | Task::Sat(_)
+    | Task::AssertFormula(_)
+    | Task::WhyFormula(_) = task
+    {
+        context.workspace.last_question = Some(context.text());
+    }
     Ok(Some(body))
 }
 
-pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
-    let environment = &mut context.workspace.environment;
-    match declaration {
-        Declaration::Def(definition) => {
-            context.warn_of(lint::warnings(&definition.body, &context.workspace.environment, true));
-            context.define(&definition.name.clone(), Meaning::Procedure(definition));
+/// The last question is read again, since a constant in it may have changed.
+fn why_again(context: &mut Context) -> Outcome<Body> {
+    let none = || Cause::NothingInProgress("nothing has been compared yet; write `why C ~ D` or `why C |= F`");
+    let text = context.workspace.last_question.clone().ok_or_else(none)?;
+    let body = match text.command(Some(context.workspace.writer())).map_err(|error| text.failure(error))? {
+        Command::Do(Task::Check(query) | Task::Assert { query, .. } | Task::Why(Some(query))) => {
+            compare::why(context, &query)
         }
-        Declaration::Conf(name, configuration) => {
-            let warnings = configuration.process().map(|process| lint::warnings(process, environment, false));
-            context.warn_of(warnings.unwrap_or_default());
-            context.define(&name, Meaning::Configuration(configuration));
+        Command::Do(Task::Sat(claim) | Task::AssertFormula(claim) | Task::WhyFormula(claim)) => {
+            let said = context.events.len();
+            formulas::sat(context, &claim, Purpose::Explain).inspect(|_| context.events.truncate(said))
         }
-        // Every store is closed under the rules, so a change of them makes all of them anew.
-        Declaration::Rule(rule) => {
-            let warning = lint::hidden_from(&rule, environment);
-            if environment.add_rule(rule) {
-                context.memory.clear();
-            }
-            warning.into_iter().for_each(|message| context.warn(message, context.span));
-        }
-        Declaration::UndefRule(rule) => {
-            if !environment.remove_rule(&rule) {
-                return Err(Cause::NoSuchRule.noting("`show` lists the rules".to_owned()));
-            }
-            context.memory.clear();
-        }
-        Declaration::Undef(name) => {
-            context.memory.retire(environment.remove(&name.text).ok_or_else(|| resolve::undefined(environment, &name))?)
-        }
-        Declaration::Reset => {
-            *context.workspace = Workspace { settings: context.workspace.settings, ..Workspace::default() };
-            context.memory.clear();
-        }
-        Declaration::Set(name, value) => {
-            let (was_general, settings) = (context.workspace.settings.always_general, &mut context.workspace.settings);
-            settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
-            if settings.always_general != was_general {
-                environment.outdate("the constraint system has been changed");
-            }
-        }
-    }
-    Ok(())
+        _ => Err(none().into()),
+    };
+    body.map_err(Failure::at_command)
 }
 
 fn list_settings(context: &Context, settings: &[Setting]) -> Body {

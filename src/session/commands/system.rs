@@ -24,6 +24,8 @@ pub struct System {
     pub constraints: Option<Constraints>,
     /// What its labels take for granted.
     pub assumes: Option<Proviso>,
+    /// The states whose transitions lie beyond the query's depth, in order.
+    pub frontier: Vec<Node>,
 }
 
 pub enum Graph {
@@ -35,14 +37,21 @@ pub enum Graph {
 /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
 pub fn system(
     context: &mut Context,
-    &Query { ref configurations, equivalence }: &Query,
+    &Query { ref configurations, equivalence, alone, depth, .. }: &Query,
     closed: bool,
 ) -> Outcome<System> {
     let (states, features) = match context.subject(configurations, equivalence)? {
         Subject::Configurations(states, features) => (states, features),
+        Subject::Imported(_) if alone => return Err(Cause::NeedsConfiguration("`alone`".to_owned()).into()),
         Subject::Imported(starts) => {
-            let graph = Graph::Imported(Box::new(Reachable::new(&starts, context.budget)?));
-            return Ok(System { graph, equivalence, constraints: None, assumes: None });
+            let (system, frontier) = Reachable::within(&starts, depth, context.budget)?;
+            return Ok(System {
+                graph: Graph::Imported(Box::new(system)),
+                equivalence,
+                constraints: None,
+                assumes: None,
+                frontier,
+            });
         }
     };
     let (set, deriving) = match equivalence {
@@ -50,20 +59,24 @@ pub fn system(
             return Err(Cause::WeakRefinement("the general constraint system").into());
         }
         Equivalence::Weak if features.relations => return Err(Cause::WeakRefinement("a program with relations").into()),
+        _ if alone => (MoveSet::Reductions, Deriving::Nothing),
         Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
         Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
         _ => (MoveSet::Labelled, Deriving::Nothing),
     };
     let (constraints, engine) = (Some(context.constraints), context.engine()?);
     let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
-    closure.complete(engine)?;
+    let frontier = match depth {
+        Some(depth) => closure.reach_within(engine, depth)?,
+        None => closure.complete(engine).map(|()| Vec::new())?,
+    };
     let additions =
         if equivalence.is_weak() { additions::complete(engine, &mut closure)? } else { Additions::default() };
     let assumes = match equivalence == Equivalence::Weak && features.variables {
         true => Some(Proviso::WeakLabels),
         false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
     };
-    Ok(System { graph: Graph::Configurations(closure, additions), equivalence, constraints, assumes })
+    Ok(System { graph: Graph::Configurations(closure, additions), equivalence, constraints, assumes, frontier })
 }
 
 impl System {
@@ -161,7 +174,16 @@ impl System {
             Graph::Imported(system) => (system.name(node), "true".to_owned()),
         };
         let imported = matches!(self.graph, Graph::Imported(_));
-        Ok(State { id: node.index(), process, store, origin, derived_from, members: None, imported })
+        Ok(State {
+            id: node.index(),
+            process,
+            store,
+            origin,
+            derived_from,
+            members: None,
+            more: self.frontier.binary_search(&node).is_ok(),
+            imported,
+        })
     }
 
     pub fn label(&self, engine: &mut Engine, edge: EdgeId, notation: Notation) -> Decided<String> {

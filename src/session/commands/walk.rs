@@ -1,37 +1,69 @@
-//! `explore`, `go`, `go back` and `add`. A walk is kept as its actions, and replayed on remembered moves.
+//! `explore`, `go` and `add`. A walk is kept as its actions, and replayed on remembered moves.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::constraint::{Constraints, Decided, StoreId, Undecided};
 use crate::evidence::Wording;
+use crate::graph::Node;
+use crate::graph::imported::Reachable;
+use crate::program::Features;
 use crate::semantics::{Engine, Move, MoveSet, StateId, order_moves};
 use crate::session::context::Context;
+use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::report::{self, Body, Choice, Excerpt, Stride};
 use crate::session::workspace::Request;
 use crate::support::text::cut;
-use crate::syntax::ast::{Constraint, Query};
+use crate::syntax::ast::{Constraint, Equivalence, Query};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser;
 
 #[derive(Clone)]
 pub enum Action {
     Go(usize),
-    Add(Constraint),
+    Add(Rc<Constraint>),
 }
 
 #[derive(Clone)]
 pub struct Walk {
     request: Request,
+    /// The system in which its first moves were numbered.
+    constraints: Constraints,
     actions: Vec<Action>,
 }
 
-pub fn explore(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
-    show_walk(context, Walk { request: context.workspace.request(query), actions: Vec::new() })
+#[derive(Clone)]
+enum Spot {
+    Configuration(StateId, Features),
+    Imported(Rc<Reachable>, Node),
 }
 
-/// Undoes the last `undone` actions, and takes `action`.
-pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>) -> Outcome<Body> {
+/// A move, with what its label is worked out from.
+struct Exit {
+    label: Label,
+    target: Spot,
+    is_fair: bool,
+}
+
+enum Label {
+    Cause(StateId, StoreId),
+    Added(StoreId),
+    Text(String),
+}
+
+pub fn explore(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    follow(context, query, Vec::new()).map(Body::Walk)
+}
+
+/// Starts a walk with the moves of these numbers.
+pub fn follow(context: &mut Context, query: &Rc<Query>, numbers: Vec<usize>) -> Outcome<report::Walk> {
+    let (request, actions) = (context.workspace.request(query), numbers.into_iter().map(Action::Go).collect());
+    show_walk(context, Walk { request, constraints: context.constraints, actions }, 0)
+}
+
+/// Undoes the last `undone` actions, takes `action`, and then `random` moves.
+pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<Body> {
     let none = Cause::NothingInProgress("nothing is being explored; start with `explore C`");
     let mut walk = context.workspace.walk.clone().ok_or(none)?;
     context.check_fresh(&walk.request, "the walk began", "explore")?;
@@ -40,87 +72,162 @@ pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>) -> 
     }
     walk.actions.truncate(walk.actions.len().saturating_sub(undone));
     walk.actions.extend(action);
-    show_walk(context, walk).map_err(Failure::at_command)
+    show_walk(context, walk, random).map(Body::Walk).map_err(Failure::at_command)
 }
 
-fn show_walk(context: &mut Context, walk: Walk) -> Outcome<Body> {
-    let (mut state, mut features) = context.configuration(&walk.request.query.configurations[0], "explore")?;
-    let Wording { notation, rows, room } = context.wording();
-    let constraint = |engine: &Engine, store| engine.stores.print(store, notation).map(|text| cut(text, room));
-    let mut strides = Vec::new();
-    for (place, action) in walk.actions.iter().enumerate() {
-        let (label, next) = match action {
-            Action::Go(number) => {
-                let moves = numbered_moves(context, &mut state)?;
-                let none = Cause::NoSuchMove { number: *number, moves: moves.len() };
-                let step = moves.get(number.wrapping_sub(1)).ok_or(none)?;
-                (context.engine()?.label(state, step.cause)?, step.target)
+/// Whether the environment can bring the move about without making the store inconsistent.
+pub fn is_fair(engine: &Engine, state: StateId, step: &Move) -> bool {
+    step.enabling != StoreId::FALSE || engine.store(state) == StoreId::FALSE
+}
+
+/// The number of the first fair move from one state to another.
+pub fn number_of(engine: &mut Engine, from: StateId, to: StateId) -> Decided<usize> {
+    let moves = numbered(engine, from)?;
+    Ok(1 + moves.iter().take_while(|step| step.target != to || !is_fair(engine, from, step)).count())
+}
+
+fn numbered(engine: &mut Engine, state: StateId) -> Decided<Vec<Move>> {
+    let mut moves = Vec::new();
+    engine.moves(state, MoveSet::Labelled, &mut moves)?;
+    order_moves(engine, state, &mut moves).map(|()| moves)
+}
+
+fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<report::Walk> {
+    context.constraints = walk.constraints;
+    let mut spot = match context.subject(&walk.request.query.configurations, Equivalence::Saturated)? {
+        Subject::Configurations(states, features) => Spot::Configuration(states[0], features),
+        Subject::Imported(starts) => {
+            let system = Rc::new(Reachable::new(&starts, context.budget)?);
+            Spot::Imported(system.clone(), system.roots[0])
+        }
+    };
+    let (wording, length) = (context.wording(), walk.actions.len().saturating_add(random));
+    let mut taken = VecDeque::new();
+    for place in 0..length {
+        if place == walk.actions.len() {
+            context.budget.count_states(place)?;
+            let fair = Vec::from_iter((1..).zip(spot.exits(context)?).filter(|(_, exit)| exit.is_fair));
+            let Some(pick) = (scrambled(place) as usize).checked_rem(fair.len()) else {
+                context.warn(
+                    "the walk ends here: no move is left, unless the environment adds a contradiction".to_owned(),
+                    context.span,
+                );
+                break;
+            };
+            walk.actions.push(Action::Go(fair[pick].0));
+        }
+        let (label, next) = spot.take(context, &walk.actions[place])?;
+        taken.push_back((std::mem::replace(&mut spot, next), label, context.constraints));
+        if taken.len() > wording.rows {
+            taken.pop_front();
+        }
+    }
+    let exits = spot.exits(context)?;
+    let (mut strides, mut choices, last) = (Vec::new(), Vec::new(), context.constraints);
+    for (from, label, constraints) in taken {
+        context.constraints = constraints;
+        let (engine, added) = (context.engine()?, matches!(label, Label::Added(_)));
+        let (process, store) = from.describe(engine, wording)?;
+        let from = if let Spot::Imported(..) = from { process } else { wording.notation.pair(&process, &store) };
+        strides.push(Stride { from, label: label.print(engine, wording)?, added });
+    }
+    context.constraints = last;
+    let (engine, imported) = (context.engine()?, matches!(spot, Spot::Imported(..)));
+    for (exit, number) in exits.iter().take(wording.rows).zip(1..) {
+        let (label, (process, store)) = (exit.label.print(engine, wording)?, exit.target.describe(engine, wording)?);
+        choices.push(Choice { number, reduction: !imported && label == "true", label, process, store });
+    }
+    let ((process, store), path) =
+        (spot.describe(engine, wording)?, Excerpt { items: strides, total: walk.actions.len() });
+    let (path, moves) = (wording.rows > 0).then_some((path, choices)).unzip();
+    context.workspace.walk = Some(walk);
+    Ok(report::Walk { process, store, move_count: exits.len(), path, moves, imported })
+}
+
+/// The same on every run and every machine.
+fn scrambled(place: usize) -> u32 {
+    let word = (place as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((word ^ word >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+}
+
+impl Label {
+    fn print(&self, engine: &mut Engine, wording: Wording) -> Decided<String> {
+        let label = match *self {
+            Label::Cause(state, cause) => engine.label(state, cause)?,
+            Label::Added(added) => added,
+            Label::Text(ref text) => return Ok(cut(text.clone(), wording.room)),
+        };
+        Ok(cut(engine.stores.print(label, wording.notation)?, wording.room))
+    }
+}
+
+impl Spot {
+    fn describe(&self, engine: &Engine, Wording { notation, room, .. }: Wording) -> Decided<(String, String)> {
+        Ok(match self {
+            &Spot::Configuration(state, _) => (
+                engine.print_process(engine.process(state), notation, room)?,
+                cut(engine.stores.print(engine.store(state), notation)?, room),
+            ),
+            Spot::Imported(system, node) => (system.name(*node), "true".to_owned()),
+        })
+    }
+
+    fn take(&mut self, context: &mut Context, action: &Action) -> Outcome<(Label, Spot)> {
+        let constraint = match action {
+            &Action::Go(number) => {
+                let exits = self.exits(context)?;
+                let none = Cause::NoSuchMove { number, moves: exits.len() };
+                let exit = exits.into_iter().nth(number.wrapping_sub(1)).ok_or(none)?;
+                return Ok((exit.label, exit.target));
             }
-            Action::Add(constraint) => {
-                if !constraint.is_conjunctive() {
-                    generalise(context, &mut state)?;
-                }
-                let engine = context.engine()?;
-                features.relations |= constraint.has_relations();
-                engine.moves.expect_relations(features.relations);
-                let added = engine.constraint(constraint)?;
-                (added, engine.adding(state, added)?)
+            Action::Add(constraint) => constraint,
+        };
+        if !constraint.is_conjunctive() {
+            self.generalise(context)?;
+        }
+        let Spot::Configuration(state, mut features) = *self else {
+            return Err(Cause::NeedsConfiguration("`add`".to_owned()).into());
+        };
+        let engine = context.engine()?;
+        features.relations |= constraint.has_relations();
+        engine.moves.expect_relations(features.relations);
+        let added = engine.constraint(constraint)?;
+        Ok((Label::Added(added), Spot::Configuration(engine.adding(state, added)?, features)))
+    }
+
+    /// Goes on in the general system. The moves so far keep the numbers that they had when they were taken.
+    fn generalise(&mut self, context: &mut Context) -> Outcome<()> {
+        if let (Spot::Configuration(state, _), Constraints::Conjunctive) = (self, context.constraints) {
+            let text = context.engine()?.print_state(*state, Notation::Ascii, usize::MAX)?;
+            context.constraints = Constraints::General;
+            *state = context.configuration(&parser::configuration(&text)?, "explore")?.0;
+        }
+        Ok(())
+    }
+
+    /// In the order of their numbers.
+    fn exits(&mut self, context: &mut Context) -> Outcome<Vec<Exit>> {
+        let (state, features) = match self {
+            &mut Spot::Configuration(state, features) => (state, features),
+            Spot::Imported(system, node) => {
+                let exits = system.lts.edges(*node).map(|edge| Exit {
+                    label: Label::Text(system.labels[edge.label.index()].clone()),
+                    target: Spot::Imported(system.clone(), edge.target),
+                    is_fair: true,
+                });
+                context.budget.spend(1 + exits.len())?;
+                return Ok(exits.collect());
             }
         };
-        if walk.actions.len() - place <= rows {
-            let (engine, added) = (context.engine()?, matches!(action, Action::Add(_)));
-            strides.push(Stride {
-                from: engine.print_state(state, notation, room)?,
-                label: constraint(engine, label)?,
-                added,
-            });
+        let engine = context.engine()?;
+        let exit = |engine: &Engine, step: &Move| Exit {
+            label: Label::Cause(state, step.cause),
+            target: Spot::Configuration(step.target, features),
+            is_fair: is_fair(engine, state, step),
+        };
+        match numbered(engine, state) {
+            Err(Undecided::InfiniteLabels) => self.generalise(context).and_then(|()| self.exits(context)),
+            moves => Ok(moves?.iter().map(|step| exit(engine, step)).collect()),
         }
-        state = next;
     }
-    let (moves, engine) = (numbered_moves(context, &mut state)?, context.engine()?);
-    let describe = |engine: &Engine, state| {
-        Decided::Ok((
-            engine.print_process(engine.process(state), notation, room)?,
-            constraint(engine, engine.store(state))?,
-        ))
-    };
-    let mut choices = Vec::new();
-    for (step, number) in moves.iter().take(rows).zip(1..) {
-        let (label, (process, store)) = (engine.label(state, step.cause)?, describe(engine, step.target)?);
-        choices.push(Choice {
-            number,
-            label: constraint(engine, label)?,
-            process,
-            store,
-            reduction: label == StoreId::TRUE,
-        });
-    }
-    let (process, store) = describe(engine, state)?;
-    let (path, listed) = (rows > 0).then_some((Excerpt { items: strides, total: walk.actions.len() }, choices)).unzip();
-    context.workspace.walk = Some(walk);
-    Ok(Body::Walk(report::Walk { process, store, move_count: moves.len(), path, moves: listed }))
-}
-
-/// Goes on in the general system. The moves so far keep the numbers that they had when they were taken.
-fn generalise(context: &mut Context, state: &mut StateId) -> Outcome<()> {
-    if context.constraints != Constraints::General {
-        let text = context.engine()?.print_state(*state, Notation::Ascii, usize::MAX)?;
-        context.constraints = Constraints::General;
-        *state = context.configuration(&parser::configuration(&text)?, "explore")?.0;
-    }
-    Ok(())
-}
-
-/// The moves in the order of their numbers.
-fn numbered_moves(context: &mut Context, state: &mut StateId) -> Outcome<Vec<Move>> {
-    let mut moves = Vec::new();
-    match context.engine()?.moves(*state, MoveSet::Labelled, &mut moves) {
-        Err(Undecided::InfiniteLabels) => {
-            generalise(context, state)?;
-            return numbered_moves(context, state);
-        }
-        listed => listed?,
-    }
-    order_moves(context.engine()?, *state, &mut moves)?;
-    Ok(moves)
 }

@@ -4,8 +4,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use crate::graph::imported::Start;
-use crate::program::Definitions;
-use crate::session::environment::Environment;
+use crate::session::environment::{Entry, Environment, Meaning};
 use crate::support::deep;
 use crate::support::text::{closest, shown};
 use crate::syntax::ast::{Connective, Constraint, Process, Rule, Shape, Stimulus, Word};
@@ -38,7 +37,7 @@ pub fn warnings(process: &Process, environment: &Environment, defining: bool) ->
                 .push((format!("`{name}` is a name like any other; the constant is `{}`", name.to_lowercase()), None));
         }
         for Word { text, span } in shape.binders() {
-            if environment.is_in_a_rule(text) {
+            if environment.rules.mention(text) {
                 warnings.push((format!("a rule mentions `{text}`, and {RULES_STAY_OUTSIDE}"), Some(*span)));
             }
         }
@@ -81,7 +80,7 @@ pub fn narrow_scope(constraint: &Constraint) -> Option<Warning> {
 
 /// A warning for a new rule about a name that something hides already.
 pub fn hidden_from(rule: &Rule, environment: &Environment) -> Option<String> {
-    let mut fresh = rule.mentions().map(|(name, _)| name).filter(|name| !environment.is_in_a_rule(name));
+    let mut fresh = rule.mentions().map(|(name, _)| name).filter(|name| !environment.rules.mention(name));
     let (name, hider) = fresh.find_map(|name| Some((name, environment.hider_of(name)?)))?;
     Some(format!("`{hider}` hides `{name}`, and {RULES_STAY_OUTSIDE}"))
 }
@@ -162,7 +161,7 @@ impl<'a> Mentions<'a> {
             deep(|| self.collect(operand, bound, called));
         }
         if let Shape::Call(call) = &process.shape
-            && let Some((_, definition)) = self.environment.definition(&call.name.text)
+            && let Some(Entry { meaning: Meaning::Procedure(definition), .. }) = self.environment.get(&call.name.text)
         {
             bound.extend(
                 definition.parameters.iter().chain(call.renamings.iter().map(|r| &r.old)).map(|word| &word.text),

@@ -1,27 +1,65 @@
-//! Definitions, configurations, imported systems and rules.
+//! Definitions, configurations, imported systems, constants and rules.
 
+mod constants;
 pub mod lint;
 pub mod resolve;
+mod rules;
 pub mod settings;
 pub mod sorts;
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use self::constants::Constants;
+use self::rules::Rules;
+use super::error::{Cause, Failure, Location, Outcome};
 use crate::graph::imported::Imported;
-use crate::program::{Definitions, Slot};
-use crate::syntax::ast::{Configuration, Constraint, Definition, Process, Query, Rule, Shape, Sort};
-use crate::syntax::source::Source;
+use crate::program::Slot;
+use crate::syntax::ast::{Command, Configuration, Constraint, Declaration, Definition, Process, Query, Shape};
+use crate::syntax::error::SyntaxError;
+use crate::syntax::family::{Writer, Written};
+use crate::syntax::parser::Parser;
+use crate::syntax::source::{Source, Span};
+use crate::syntax::template::{self, Expression, Pattern};
 
 #[derive(Clone)]
 pub enum Meaning {
     Procedure(Rc<Definition>),
     Configuration(Rc<Configuration>),
     System(Rc<Imported>, Rc<Import>),
+    Schema(Rc<Schema>),
+}
+
+/// What has constants, families or terms as arguments, and is written out when a command needs it.
+pub enum Schema {
+    Procedure(template::Definition),
+    Configuration(template::Configuration),
+}
+
+/// A command as it was typed.
+#[derive(Clone)]
+pub struct Text {
+    pub source: Rc<Source>,
+    pub span: Span,
+}
+
+impl Text {
+    pub fn as_str(&self) -> &str {
+        &self.source.text[self.span.start..self.span.end]
+    }
+
+    pub fn command(&self, writer: Option<Writer>) -> Written<Command> {
+        let statement = Parser::at(&self.source.text[..self.span.end], self.span.start).next_statement(writer)?;
+        Ok(statement.map_or(Command::Quit, |statement| statement.command))
+    }
+
+    pub fn failure(&self, error: SyntaxError) -> Failure {
+        Cause::Syntax(error.fault).located(Location::Place(self.source.place(error.span))).noting(error.hint)
+    }
 }
 
 /// Where an imported system comes from: the absolute path of its file, and the labels that were made silent.
@@ -35,8 +73,27 @@ impl Meaning {
         match self {
             Meaning::Procedure(definition) => Some(&definition.body),
             Meaning::Configuration(configuration) => configuration.process(),
-            Meaning::System(..) => None,
+            Meaning::System(..) | Meaning::Schema(_) => None,
         }
+    }
+
+    /// `None` if it is no procedure.
+    pub fn arity(&self) -> Option<usize> {
+        match self {
+            Meaning::Procedure(definition) => Some(definition.parameters.len()),
+            _ => self.template().map(|template| template.parameters.len()),
+        }
+    }
+
+    fn template(&self) -> Option<&template::Definition> {
+        let Meaning::Schema(schema) = self else { return None };
+        if let Schema::Procedure(template) = &**schema { Some(template) } else { None }
+    }
+
+    fn mentions(&self, name: &SmolStr) -> bool {
+        let mut found = self.store().is_some_and(|store| store.mentions().iter().any(|(own, _)| *own == name));
+        self.process().inspect(|process| process.walk(&mut |shape| found |= shape.mentions().any(|own| own == name)));
+        found
     }
 
     pub fn store(&self) -> Option<&Constraint> {
@@ -53,19 +110,38 @@ impl Meaning {
 #[derive(Clone)]
 pub struct Entry {
     pub meaning: Meaning,
-    /// The text that its spans point into.
-    pub source: Rc<Source>,
+    pub text: Text,
     revision: u64,
+}
+
+impl Entry {
+    pub fn pattern(&self) -> Option<&Pattern> {
+        self.meaning.template().map(|template| &template.name)
+    }
+
+    /// The name of a family, as it was typed.
+    pub fn head(&self) -> &str {
+        self.pattern().map_or("", |name| &self.text.source.text[name.span.start..name.span.end])
+    }
+
+    /// What is no schema. `values` are those of a family's indices.
+    pub fn write_out(&self, values: &[i64], writer: &mut Writer) -> Written<Meaning> {
+        let Meaning::Schema(schema) = &self.meaning else { return Ok(self.meaning.clone()) };
+        Ok(match &**schema {
+            Schema::Procedure(template) => Meaning::Procedure(Rc::new(writer.definition(template, values)?)),
+            Schema::Configuration(template) => Meaning::Configuration(Rc::new(writer.configuration(template)?)),
+        })
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Environment {
     /// A name that is removed keeps its slot.
     entries: IndexMap<SmolStr, Option<Entry>, FxBuildHasher>,
-    rules: IndexSet<Rule, FxBuildHasher>,
-    /// How often the rules mention each name, as a variable and as a token, and how many are not between tokens.
-    ruled: FxHashMap<SmolStr, [usize; 2]>,
-    general_rules: usize,
+    /// The places of the families among the entries, in the order in which a name is looked for in them.
+    families: Vec<usize>,
+    pub rules: Rules,
+    pub constants: Constants,
     /// For each name, the entries that have hidden it, now or before a redefinition.
     hiders: FxHashMap<SmolStr, Vec<SmolStr>>,
     /// Counts changes, so that work in progress can tell whether one concerns it.
@@ -73,44 +149,51 @@ pub struct Environment {
     rules_change: (u64, &'static str),
 }
 
-impl Definitions for Environment {
-    fn definition(&self, name: &str) -> Option<(Slot, &Rc<Definition>)> {
-        let (slot, _, entry) = self.entries.get_full(name)?;
-        if let Meaning::Procedure(definition) = &entry.as_ref()?.meaning {
-            Some((Slot::new(slot), definition))
-        } else {
-            None
-        }
-    }
-}
-
 impl Environment {
     pub fn get(&self, name: &str) -> Option<&Entry> {
         self.entries.get(name)?.as_ref()
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = (&SmolStr, &Meaning)> {
-        self.entries.iter().filter_map(|(name, entry)| Some((name, &entry.as_ref()?.meaning)))
+    /// The entry of that name and its slot, or else the family that has such a member, with the values of its indices.
+    fn look_up(&self, name: &str) -> Option<(Option<Slot>, &Entry, Vec<i64>)> {
+        if let Some((place, _, Some(entry))) = self.entries.get_full(name) {
+            return Some((Some(Slot::of_entry(place)), entry, Vec::new()));
+        }
+        let mut families = self.families.iter().filter_map(|&place| self.entries[place].as_ref());
+        families.find_map(|entry| Some((None, entry, entry.pattern()?.values_in(name)?)))
     }
 
+    pub fn owner(&self, name: &str) -> Option<(&Entry, Vec<i64>)> {
+        self.look_up(name).map(|(_, entry, values)| (entry, values))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&SmolStr, &Entry)> {
+        self.entries.iter().filter_map(|(name, entry)| Some((name, entry.as_ref()?)))
+    }
+
+    /// A family is there as it was typed.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.entries().map(|(name, _)| name.as_str())
+        self.entries().map(|(name, entry)| if name.contains('{') { entry.head() } else { name })
     }
 
-    pub fn rules(&self) -> impl ExactSizeIterator<Item = &Rule> {
-        self.rules.iter()
-    }
-
-    pub fn is_in_a_rule(&self, name: &str) -> bool {
-        self.ruled.get(name).is_some_and(|&uses| uses != [0, 0])
-    }
-
-    pub fn is_in_a_rule_as(&self, name: &str, sort: Sort) -> bool {
-        self.ruled.get(name).is_some_and(|uses| uses[sort as usize] > 0)
-    }
-
-    pub fn has_general_rules(&self) -> bool {
-        self.general_rules > 0
+    /// Returns whether any value has changed.
+    pub fn set_constant(&mut self, name: &SmolStr, value: Expression, text: Text) -> Outcome<bool> {
+        let is_new = self.constants.text(name).is_none();
+        if !self.constants.set(name, value, text)? {
+            return Ok(false);
+        }
+        // What has such a variable was taken for plain, and its template was dropped.
+        for entry in self.entries.values_mut().flatten().filter(|entry| is_new && entry.meaning.mentions(name)) {
+            entry.meaning = Meaning::Schema(Rc::new(match entry.text.command(None) {
+                Ok(Command::Declare(Declaration::Def(template))) => Schema::Procedure(template),
+                Ok(Command::Declare(Declaration::Conf(_, template))) => Schema::Configuration(*template),
+                _ => unreachable!("it has been read as a definition or a configuration before"),
+            }));
+        }
+        self.rules.make_constant(name);
+        self.rules.forget_members();
+        self.outdate("a constant has been set");
+        Ok(true)
     }
 
     /// Ends all work in progress, for a reason in words.
@@ -132,51 +215,35 @@ impl Environment {
         self.revision
     }
 
-    pub fn define(&mut self, name: SmolStr, meaning: Meaning, source: Rc<Source>) -> Slot {
+    pub fn define(&mut self, name: SmolStr, meaning: Meaning, text: Text) -> Slot {
         self.revision += 1;
         meaning.visit_binders(&mut |binder| self.hiders.entry(binder.clone()).or_default().push(name.clone()));
-        Slot::new(self.entries.insert_full(name, Some(Entry { meaning, source, revision: self.revision })).0)
+        let is_family = meaning.template().is_some_and(|template| !template.name.indices.is_empty());
+        let place = self.entries.insert_full(name, Some(Entry { meaning, text, revision: self.revision })).0;
+        if is_family && !self.families.contains(&place) {
+            // `P_{i}_0` overrides `P_{i}_{j}`. The order owes nothing to the definitions', so `save` keeps it.
+            let key = |place: usize| self.entries.get_index(place).map(|(name, _)| (name.matches('{').count(), name));
+            self.families.insert(self.families.partition_point(|&other| key(other) < key(place)), place);
+        }
+        Slot::of_entry(place)
     }
 
     /// `None` if there is no such name.
     pub fn remove(&mut self, name: &str) -> Option<Slot> {
         let (slot, _, entry) = self.entries.get_full_mut(name)?;
         self.revision += 1;
-        entry.take().map(|_| Slot::new(slot))
-    }
-
-    /// Returns whether the rule is new.
-    pub fn add_rule(&mut self, rule: Rule) -> bool {
-        let (place, new) = self.rules.insert_full(rule);
-        if new {
-            let rule = &self.rules[place];
-            rule.mentions().for_each(|(name, sort)| self.ruled.entry(name.clone()).or_default()[sort as usize] += 1);
-            self.general_rules += usize::from(!rule.is_between_tokens());
-            self.outdate("a rule has been added");
-        }
-        new
-    }
-
-    /// Removes the rule, however its conjuncts are ordered. Returns whether it was there.
-    pub fn remove_rule(&mut self, rule: &Rule) -> bool {
-        let (gone, kept): (IndexSet<_, _>, _) = self.rules.drain(..).partition(|other| other.is_like(rule));
-        self.rules = kept;
-        for rule in &gone {
-            rule.mentions().for_each(|(name, sort)| self.ruled.entry(name.clone()).or_default()[sort as usize] -= 1);
-            self.general_rules -= usize::from(!rule.is_between_tokens());
-            self.outdate("a rule has been removed");
-        }
-        !gone.is_empty()
+        entry.take().map(|_| Slot::of_entry(slot))
     }
 
     /// The names that `before` has from one script and this environment from another.
     pub fn replaced_since<'a>(&self, before: &'a Environment) -> Vec<&'a str> {
-        let script = |environment: &Environment, name| environment.get(name).map(|entry| entry.source.name.clone());
+        let script =
+            |environment: &Environment, name| environment.get(name).map(|entry| entry.text.source.name.clone());
         before.names().filter(|name| script(self, name) != script(before, name)).collect()
     }
 
     /// What `query` depends on that has changed since `revision`, in words.
-    pub fn change_since(&self, query: &Query, revision: u64) -> Option<String> {
+    pub fn change_since(&self, query: &Query, revision: u64, mut writer: Writer) -> Option<String> {
         if revision == self.revision {
             return None;
         }
@@ -186,32 +253,36 @@ impl Environment {
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
         query.configurations.iter().for_each(|configuration| push_uses(configuration, &mut pending));
         while let Some(name) = pending.pop() {
-            match self.get(name) {
-                None => return Some(format!("`{name}` has been removed")),
-                Some(entry) if entry.revision > revision => return Some(format!("`{name}` has been redefined")),
-                _ if !seen.insert(name) => {}
-                Some(Entry { meaning: Meaning::Procedure(definition), .. }) => {
-                    push_calls(&definition.body, &mut pending)
-                }
-                Some(Entry { meaning: Meaning::Configuration(named), .. }) => push_uses(named, &mut pending),
-                Some(_) => {}
+            if !seen.insert(name.clone()) {
+                continue;
+            }
+            let is_gone = matches!(self.entries.get(&name), Some(None));
+            let Some((entry, values)) = self.owner(&name).filter(|_| !is_gone) else {
+                return Some(format!("`{name}` has been removed"));
+            };
+            match entry.write_out(&values, &mut writer) {
+                _ if entry.revision > revision => return Some(format!("`{name}` has been redefined")),
+                Ok(Meaning::Procedure(definition)) => push_calls(&definition.body, &mut pending),
+                Ok(Meaning::Configuration(named)) => push_uses(&named, &mut pending),
+                Ok(_) => {}
+                Err(_) => return Some(format!("`{name}` has changed")),
             }
         }
         None
     }
 }
 
-fn push_uses<'a>(configuration: &'a Configuration, names: &mut Vec<&'a SmolStr>) {
+fn push_uses(configuration: &Configuration, names: &mut Vec<SmolStr>) {
     match configuration {
         Configuration::Pair(process, _) | Configuration::Bare(process) => push_calls(process, names),
-        Configuration::StateOf(system, _) => names.push(&system.text),
+        Configuration::StateOf(system, _) => names.push(system.text.clone()),
     }
 }
 
-fn push_calls<'a>(process: &'a Process, names: &mut Vec<&'a SmolStr>) {
+fn push_calls(process: &Process, names: &mut Vec<SmolStr>) {
     process.walk(&mut |shape| {
         if let Shape::Call(call) = shape {
-            names.push(&call.name.text);
+            names.push(call.name.text.clone());
         }
     });
 }

@@ -1,15 +1,20 @@
 //! From the configurations that a command names to states.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use crate::graph::imported::Start;
-use crate::program::{Features, LinkError, Linked, Root, Site};
+use crate::program::{Definitions, Features, LinkError, Linked, Root, Site, Slot};
 use crate::semantics::{Engine, StateId};
-use crate::session::environment::{Entry, Environment, Meaning};
+use crate::session::environment::{Environment, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
+use crate::session::workspace::Workspace;
 use crate::support::text::{closest, cut};
-use crate::syntax::ast::{Configuration, Constraint, Equivalence, Process, Shape, Word};
+use crate::syntax::ast::{Configuration, Constraint, Definition, Equivalence, Process, Shape, Word};
 use crate::syntax::error::did_you_mean;
+use crate::syntax::family::{self, Writer};
 use crate::syntax::parser::habit;
 
 pub enum Subject {
@@ -17,9 +22,12 @@ pub enum Subject {
     Imported(Vec<Start>),
 }
 
-enum Resolved<'a> {
-    /// With the name of the `conf` whose text it is.
-    Pair(&'a Process, Option<&'a Constraint>, Option<&'a Word>),
+/// A named configuration.
+type Conf = (SmolStr, Rc<Configuration>);
+
+enum Resolved {
+    /// With the `conf` whose text it is, unless it is the command's own.
+    Pair(Option<Conf>),
     Imported(Start),
 }
 
@@ -28,31 +36,25 @@ pub enum Resolution<'a> {
     Imported(Vec<Start>),
 }
 
-/// The text of some configurations, and for each the `conf` that it stands in, if any.
-pub struct Written<'a> {
-    pub roots: Vec<Root<'a>>,
-    confs: Vec<Option<&'a Word>>,
-}
+/// Some configurations, and for each the `conf` that it stands for, if any.
+pub struct Written<'a>(Vec<(&'a Configuration, Option<Conf>)>);
 
 pub fn resolve<'a>(
-    environment: &'a Environment,
+    workspace: &Workspace,
     configurations: &'a [Configuration],
     equivalence: Equivalence,
 ) -> Outcome<Resolution<'a>> {
-    let (mut written, mut starts) = (Written { roots: Vec::new(), confs: Vec::new() }, Vec::new());
+    let (mut written, mut starts) = (Written(Vec::new()), Vec::new());
     for configuration in configurations {
-        match follow(environment, configuration)? {
-            Resolved::Pair(process, store, conf) => {
-                written.roots.push((process, store.unwrap_or(const { &Constraint::TRUE })));
-                written.confs.push(conf);
-            }
+        match follow(&workspace.environment, configuration, workspace.writer())? {
+            Resolved::Pair(conf) => written.0.push((configuration, conf)),
             Resolved::Imported(start) => starts.push(start),
         }
     }
     match equivalence {
         Equivalence::Branching if starts.is_empty() => Err(Cause::BranchingOnConfigurations.into()),
         _ if starts.is_empty() => Ok(Resolution::Written(written)),
-        _ if !written.roots.is_empty() => Err(Cause::MixedSystems.into()),
+        _ if !written.0.is_empty() => Err(Cause::MixedSystems.into()),
         Equivalence::Barbed | Equivalence::Full => {
             Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
         }
@@ -62,10 +64,32 @@ pub fn resolve<'a>(
     }
 }
 
+struct Library<'a>(&'a Environment, Writer<'a>);
+
+impl Definitions for Library<'_> {
+    fn signature(&self, name: &str) -> Option<(Option<Slot>, usize)> {
+        self.0.look_up(name).and_then(|(slot, entry, _)| Some((slot, entry.meaning.arity()?)))
+    }
+
+    fn definition(&mut self, name: &str) -> family::Written<Rc<Definition>> {
+        match self.0.owner(name).map(|(entry, values)| entry.write_out(&values, &mut self.1)).transpose()? {
+            Some(Meaning::Procedure(definition)) => Ok(definition),
+            _ => unreachable!("it has a signature"),
+        }
+    }
+}
+
 impl Written<'_> {
-    pub fn link(&self, environment: &Environment, engine: &mut Engine) -> Outcome<Linked> {
-        let conf_of = |callee: &Word| self.confs[self.roots.iter().position(|root| has_call(root.0, callee))?];
-        let linked = engine.program.link(&mut engine.stores, &self.roots, environment);
+    pub fn roots(&self) -> Vec<Root<'_>> {
+        let all = self.0.iter().map(|(own, conf)| conf.as_ref().map_or(*own, |(_, named)| named));
+        all.filter_map(|own| Some((own.process()?, own.store().unwrap_or(const { &Constraint::TRUE })))).collect()
+    }
+
+    pub fn link(&self, workspace: &Workspace, engine: &mut Engine) -> Outcome<Linked> {
+        let (roots, environment) = (self.roots(), &workspace.environment);
+        let conf_of =
+            |callee: &Word| Some(&self.0[roots.iter().position(|root| has_call(root.0, callee))?].1.as_ref()?.0);
+        let linked = engine.program.link(&mut engine.stores, &roots, || Library(environment, workspace.writer()));
         linked.map_err(|error| link_failure(environment, error, conf_of))
     }
 }
@@ -75,38 +99,31 @@ pub fn undefined(environment: &Environment, name: &Word) -> Failure {
 }
 
 /// Looks through the names of configurations.
-fn follow<'a>(environment: &'a Environment, mut configuration: &'a Configuration) -> Outcome<Resolved<'a>> {
-    let mut inside: Option<&Word> = None;
-    let mut seen = FxHashSet::default();
-    while inside.is_none_or(|conf| seen.insert(&conf.text)) {
-        let (word, state) = match configuration {
-            Configuration::Pair(process, store) => return Ok(Resolved::Pair(process, Some(store), inside)),
-            Configuration::StateOf(word, state) => (word, Some(*state)),
-            Configuration::Bare(process) => match configuration.name() {
-                Some(word)
-                    if !matches!(
-                        environment.get(&word.text),
-                        None | Some(Entry { meaning: Meaning::Procedure(_), .. })
-                    ) =>
-                {
-                    (word, None)
-                }
-                _ => return Ok(Resolved::Pair(process, None, inside)),
-            },
+fn follow(environment: &Environment, given: &Configuration, mut writer: Writer) -> Outcome<Resolved> {
+    let (mut inside, mut seen) = (None::<Conf>, FxHashSet::default());
+    while inside.as_ref().is_none_or(|(conf, _)| seen.insert(conf.clone())) {
+        let configuration = inside.as_ref().map_or(given, |(_, named)| named);
+        let is_no_process = |word: &&Word| environment.get(&word.text).is_some_and(|own| own.meaning.arity().is_none());
+        let (word, state) = match (configuration, configuration.name().filter(is_no_process)) {
+            (Configuration::StateOf(word, state), _) => (word, Some(*state)),
+            (_, Some(word)) => (word, None),
+            (_, None) => return Ok(Resolved::Pair(inside)),
         };
-        let located = |cause| at_use(environment, cause, word, inside.map(|conf| conf.text.as_str()));
-        match (environment.get(&word.text).map(|entry| &entry.meaning), state) {
-            (Some(Meaning::Configuration(named)), None) => (configuration, inside) = (named, Some(word)),
+        let located = |cause| at_use(environment, cause, word, inside.as_ref().map(|(conf, _)| conf.as_str()));
+        let entry = environment.get(&word.text).filter(|entry| entry.meaning.arity().is_none());
+        let meaning = entry.map(|entry| entry.write_out(&[], &mut writer).map_err(|error| entry.text.failure(error)));
+        match (meaning.transpose()?, state) {
+            (Some(Meaning::Configuration(named)), None) => inside = Some((word.text.clone(), named)),
             (Some(Meaning::System(system, _)), _) => {
                 let missing = |number| located(Cause::NoSuchState(word.text.clone(), number));
                 let node =
                     state.map_or(Ok(system.initial), |number| system.node(number).ok_or_else(|| missing(number)))?;
-                return Ok(Resolved::Imported(Start { name: word.text.clone(), system: system.clone(), node }));
+                return Ok(Resolved::Imported(Start { name: word.text.clone(), system, node }));
             }
             _ => return Err(located(misnamed(environment, word, "an imported system"))),
         }
     }
-    Err(Cause::CircularConfiguration(inside.map(|word| word.text.clone()).unwrap_or_default()).into())
+    Err(Cause::CircularConfiguration(inside.map(|(conf, _)| conf).unwrap_or_default()).into())
 }
 
 fn has_call(process: &Process, callee: &Word) -> bool {
@@ -119,7 +136,7 @@ fn has_call(process: &Process, callee: &Word) -> bool {
 fn link_failure<'a>(
     environment: &Environment,
     error: LinkError,
-    conf_of: impl Fn(&Word) -> Option<&'a Word>,
+    conf_of: impl Fn(&Word) -> Option<&'a SmolStr>,
 ) -> Failure {
     let (cause, Site { callee, caller }) = match error {
         LinkError::Undefined(site) => (misnamed(environment, &site.callee, "a process"), site),
@@ -127,22 +144,26 @@ fn link_failure<'a>(
             (Cause::Arity { name: site.callee.text.clone(), expected, given }, site)
         }
         LinkError::Halt(halt) => return halt.into(),
+        LinkError::Family(name, error) => {
+            let Some((entry, _)) = environment.owner(&name) else { return (*error).into() };
+            return entry.text.failure(*error);
+        }
         LinkError::Unguarded(cycle) => {
             let path = cut(cycle.join(" -> "), 300);
             let advice = "put a recursive call under an `ask`; `ask(true) -> P` waits for nothing".to_owned();
             return Cause::Unguarded(format!("{path} -> {}", cycle[0])).noting(advice);
         }
     };
-    let owner = caller.as_deref().or_else(|| conf_of(&callee).map(|conf| conf.text.as_str()));
+    let owner = caller.as_deref().or_else(|| conf_of(&callee).map(|conf| conf.as_str()));
     at_use(environment, cause, &callee, owner)
 }
 
 fn misnamed(environment: &Environment, word: &Word, wanted: &'static str) -> Cause {
-    let is = match environment.get(&word.text).map(|entry| &entry.meaning) {
+    let is = match environment.owner(&word.text).map(|(entry, _)| &entry.meaning) {
         None => return Cause::Undefined(word.text.clone()),
-        Some(Meaning::Procedure(_)) => "a process",
-        Some(Meaning::Configuration(_)) => "a configuration",
         Some(Meaning::System(..)) => "an imported system",
+        Some(meaning) if meaning.arity().is_some() => "a process",
+        Some(_) => "a configuration",
     };
     Cause::WrongKind { name: word.text.clone(), is, wanted }
 }
@@ -152,10 +173,16 @@ fn at_use(environment: &Environment, cause: Cause, word: &Word, owner: Option<&s
     let advice = matches!(cause, Cause::Undefined(_))
         .then(|| habit(&word.text).or_else(|| closest(&word.text, environment.names()).map(did_you_mean)))
         .flatten();
-    let Some((owner, entry)) = owner.and_then(|owner| Some((owner, environment.get(owner)?))) else {
+    let Some((owner, (entry, values))) = owner.and_then(|owner| Some((owner, environment.owner(owner)?))) else {
         return cause.at(word.span).noting(advice);
     };
-    let place = entry.source.place(word.span);
+    let place = entry.text.source.place(word.span);
+    if let Some(pattern) = entry.pattern() {
+        let indices =
+            Vec::from_iter(pattern.index_names().zip(values).map(|(name, value)| format!("{name} = {value}")));
+        let note = (!indices.is_empty()).then(|| format!("here {}", indices.join(", ")));
+        return cause.located(Location::Place(place)).noting(note).noting(advice);
+    }
     let note = format!("it is used in the definition of `{owner}`, at {}:{}:{}", place.file, place.line, place.column);
     cause.located(Location::Command).noting(note).noting(advice)
 }

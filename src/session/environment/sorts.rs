@@ -42,7 +42,7 @@ impl<'a> Survey<'a> {
             Some((_, uses)) => uses,
             None => {
                 let in_rules =
-                    || [Sort::Variable, Sort::Token].map(|sort| self.environment.is_in_a_rule_as(name, sort));
+                    || [Sort::Variable, Sort::Token].map(|sort| self.environment.rules.mention_as(name, sort));
                 self.free.entry(name).or_insert_with(in_rules)
             }
         };
@@ -68,6 +68,9 @@ impl<'a> Survey<'a> {
         self.patience = patience;
         self.under(shape.binders(), shape.constraint(), shape.operands());
         let Shape::Call(call) = shape else { return };
+        if call.with_terms.is_some() {
+            return;
+        }
         let (name, Some(entry)) = (&call.name.text, self.environment.get(&call.name.text)) else { return };
         if !self.parameters.contains_key(name) {
             self.parameters.insert(name, Vec::new());

@@ -13,8 +13,21 @@ macro_rules! examples {
     };
 }
 
-pub const EXAMPLES: &[Example] =
-    examples!["paper", "equivalences", "hiding", "rules", "evidence", "weak", "thermostat", "exponential"];
+pub const EXAMPLES: &[Example] = examples![
+    "paper",
+    "equivalences",
+    "hiding",
+    "rules",
+    "evidence",
+    "weak",
+    "thermostat",
+    "exponential",
+    "maximum",
+    "adder",
+    "queens",
+    "schedule",
+    "philosophers"
+];
 
 impl Example {
     /// Its first line.

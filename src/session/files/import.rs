@@ -33,6 +33,7 @@ pub fn import(context: &mut Context, name: &Word, path: &Word, hidden: &[Word]) 
     let (states, transitions) =
         (count(system.state_count as usize, "state"), count(system.lts.edge_count(), "transition"));
     context.events.push(Event::Notice(format!("imported {}: {states}, {transitions}", name.text)));
-    context.define(name, Meaning::System(Rc::new(system), Rc::new(Import { path: files::identity(&path), hidden })));
+    context
+        .define(&name.text, Meaning::System(Rc::new(system), Rc::new(Import { path: files::identity(&path), hidden })));
     Ok(())
 }

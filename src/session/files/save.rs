@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::constraint::Constraints;
 use crate::session::context::{Context, Event};
-use crate::session::environment::{Import, Meaning};
+use crate::session::environment::{Entry, Environment, Import, Meaning, Text};
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
 use crate::support::text::count;
@@ -43,7 +43,8 @@ fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
 
 fn fits_format_1(meaning: &Meaning) -> bool {
     let hides = matches!(meaning, Meaning::System(_, import) if !import.hidden.is_empty());
-    let mut fits = !hides && meaning.store().is_none_or(Constraint::is_conjunctive);
+    let mut fits =
+        !hides && !matches!(meaning, Meaning::Schema(_)) && meaning.store().is_none_or(Constraint::is_conjunctive);
     if let Some(process) = meaning.process() {
         process.walk(&mut |shape| fits &= shape.constraint().is_none_or(Constraint::is_conjunctive));
     }
@@ -51,8 +52,9 @@ fn fits_format_1(meaning: &Meaning) -> bool {
 }
 
 /// The command that makes an entry. An import from inside `folder` gets a relative path, so the two can move together.
-pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Option<&Path>) -> String {
-    match meaning {
+pub fn entry_line(printer: &Printer, name: &str, entry: &Entry, folder: Option<&Path>) -> String {
+    match &entry.meaning {
+        Meaning::Schema(_) => entry.text.as_str().to_owned(),
         Meaning::Procedure(definition) => printer.definition(definition),
         Meaning::Configuration(configuration) => format!("conf {name} = {}", printer.configuration(configuration)),
         Meaning::System(_, import) => {
@@ -69,25 +71,39 @@ pub fn entry_line(printer: &Printer, name: &str, meaning: &Meaning, folder: Opti
     }
 }
 
+/// The commands that make an environment.
+pub fn lines<'a>(
+    printer: &'a Printer,
+    environment: &'a Environment,
+    folder: Option<&'a Path>,
+) -> impl Iterator<Item = String> + 'a {
+    let (rules, typed) = (&environment.rules, |text: &Text| text.as_str().to_owned());
+    let rules = rules.plain().map(|rule| printer.rule(rule)).chain(rules.families().map(typed));
+    let entries = environment.entries().map(move |(name, entry)| entry_line(printer, name, entry, folder));
+    environment.constants.texts().map(typed).chain(rules).chain(entries)
+}
+
 pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
     let target = files::locate(&path.text, &context.source.folder);
     protect_imports(context, &target)?;
     let environment = &context.workspace.environment;
-    let is_empty = environment.rules().len() == 0 && environment.entries().next().is_none();
+    let (names, rules) =
+        (environment.entries().count() + environment.constants.values.len(), environment.rules.count());
+    let is_empty = names + rules == 0;
     if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
         let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
         return Err(Cause::WouldOverwrite { path: target.display().to_string(), why: why.to_owned() }.noting(advice));
     }
     let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
     let folder = files::folder_of(&files::identity(&target));
-    let entries = environment.entries().map(|(name, meaning)| entry_line(&printer, name, meaning, Some(&folder)));
     let setting = context.workspace.settings.always_general.then(|| "set constraints general".to_owned());
-    let lines = setting.into_iter().chain(environment.rules().map(|rule| printer.rule(rule))).chain(entries);
+    let lines = setting.into_iter().chain(lines(&printer, environment, Some(&folder)));
     let body: String = lines.map(|line| line + "\n").collect();
     let is_first = context.workspace.least_constraints() == Constraints::Conjunctive
-        && environment.entries().all(|(_, meaning)| fits_format_1(meaning));
+        && environment.constants.texts().chain(environment.rules.families()).next().is_none()
+        && environment.entries().all(|(_, entry)| fits_format_1(&entry.meaning));
     files::write(&target, |out| write!(out, "{}{body}", header(if is_first { 1 } else { FORMAT }, &body)))?;
-    let (names, rules) = (count(environment.entries().count(), "name"), count(environment.rules().len(), "rule"));
+    let (names, rules) = (count(names, "name"), count(rules, "rule"));
     context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
     Ok(())
 }
@@ -96,7 +112,7 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
 pub fn protect_imports(context: &mut Context, target: &Path) -> Result<(), Cause> {
     let identity = files::identity(target);
     let is_there = |meaning: &Meaning| matches!(meaning, Meaning::System(_, import) if import.path == identity);
-    context.workspace.environment.entries().find(|(_, meaning)| is_there(meaning)).map_or(Ok(()), |(name, _)| {
+    context.workspace.environment.entries().find(|(_, entry)| is_there(&entry.meaning)).map_or(Ok(()), |(name, _)| {
         Err(Cause::WouldOverwrite { path: target.display().to_string(), why: format!("is imported as `{name}`") })
     })
 }

@@ -153,16 +153,23 @@ impl Oracle {
         classes(strongest)
     }
 
-    /// In how many stores the left side can end, and whether it can run for ever.
-    pub fn endings(&self) -> (usize, bool) {
+    /// How the left side can end, each store as which of the environment's atoms it entails, and whether it can run for ever.
+    pub fn endings(&mut self, case: &Case) -> (Vec<(Vec<bool>, &'static str)>, bool) {
         let reached = self.reachable(self.roots[0]);
-        let ends: BTreeSet<Store> = reached
-            .iter()
-            .filter(|&&state| self.reductions[state].is_empty())
-            .map(|&state| self.barbs[state])
-            .collect();
+        let is_stuck = |state: &usize| self.reductions[*state].is_empty();
+        let ends = reached.iter().copied().filter(is_stuck);
+        let ends: BTreeSet<_> =
+            ends.map(|state| (self.barbs[state], self.additions[state].iter().all(is_stuck))).collect();
+        let atoms: Vec<Store> = case.environment().iter().map(|&atom| self.lattice.store(&[atom])).collect();
+        let mut endings = Vec::new();
+        for (store, is_over) in ends {
+            let entailed: Vec<bool> = atoms.iter().map(|&atom| self.lattice.entails(store, atom)).collect();
+            let status = if is_over { "finished" } else { "suspended" };
+            endings.push((entailed.clone(), if entailed.contains(&false) { status } else { "inconsistent" }));
+        }
+        endings.sort();
         (
-            ends.len(),
+            endings,
             reached
                 .iter()
                 .any(|&state| self.reductions[state].iter().any(|&next| self.reachable(next).contains(&state))),

@@ -1,5 +1,8 @@
 //! What commands report. Field names are those of the JSON output; skipped fields serve the text alone.
 
+mod paths;
+
+pub use paths::{Choice, Deed, Ending, Found, Holds, Run, Stride, Walk, Witness};
 use serde::Serialize;
 
 use crate::constraint::Constraints;
@@ -35,11 +38,8 @@ pub enum Body {
     Refine(Refine),
     Step(Step),
     Comparison(Comparison),
-    Holds {
-        holds: bool,
-        #[serde(skip)]
-        claim: String,
-    },
+    Holds(Holds),
+    Found(Found),
     Run(Run),
     Walk(Walk),
     Show {
@@ -88,6 +88,9 @@ pub struct State {
     /// For a state of a quotient: how many it stands for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<usize>,
+    /// Whether it has transitions beyond the depth that was asked for.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub more: bool,
     #[serde(skip)]
     pub imported: bool,
 }
@@ -155,7 +158,9 @@ impl From<Proviso> for &str {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(untagged)]
 pub enum GraphKind {
-    Reachable {},
+    Reachable {
+        partial: bool,
+    },
     Closure {
         #[serde(skip)]
         derived: usize,
@@ -329,51 +334,19 @@ pub struct Assertion {
     pub place: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
-pub struct Run {
-    pub store_count: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stores: Option<Vec<String>>,
-    pub endless: bool,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Walk {
-    pub process: String,
-    pub store: String,
-    pub move_count: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub path: Option<Excerpt<Stride>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub moves: Option<Vec<Choice>>,
-}
-
-/// A step of a walk: a move with its label, or what `add` added.
-#[derive(Debug, Serialize)]
-pub struct Stride {
-    pub from: String,
-    pub label: String,
-    pub added: bool,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Choice {
-    pub number: usize,
-    pub label: String,
-    pub process: String,
-    pub store: String,
-    /// Whether it needs nothing from the environment.
-    pub reduction: bool,
-}
-
 impl Report {
     pub fn is_cut_off(&self) -> bool {
-        matches!(self.body, Body::Halted { .. } | Body::Comparison(Comparison { stop: Some(_), .. }))
+        matches!(
+            self.body,
+            Body::Halted { .. }
+                | Body::Comparison(Comparison { stop: Some(_), .. })
+                | Body::Holds(Holds { stop: Some(_), .. })
+        )
     }
 
     pub fn holds(&self) -> Option<bool> {
         match &self.body {
-            Body::Holds { holds, .. } => Some(*holds),
+            Body::Holds(Holds { holds, .. }) | Body::Found(Found { holds, .. }) => Some(*holds),
             Body::Comparison(comparison) => comparison.assertion.as_ref().map(|assertion| assertion.holds),
             _ => None,
         }
@@ -402,6 +375,7 @@ impl<T> Excerpt<T> {
 
 impl State {
     pub fn text(&self, notation: Notation) -> String {
-        if self.imported { self.process.clone() } else { notation.pair(&self.process, &self.store) }
+        let text = if self.imported { self.process.clone() } else { notation.pair(&self.process, &self.store) };
+        if self.more { text + " ..." } else { text }
     }
 }

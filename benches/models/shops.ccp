@@ -1,0 +1,5 @@
+# n shops with a hidden step and a choice each: S; T, their specifications; U, where one never refunds.
+def Shop(o, s, r) = exists h. (ask(o) -> tell(h) || ask(h) -> (tell(s) + tell(r)))
+def S = par {i in 0..n-1} Shop(o_{i}, s_{i}, r_{i})
+def T = par {i in 0..n-1} ask(o_{i}) -> (tell(s_{i}) + tell(r_{i}))
+def U = par {i in 0..n-1} ask(o_{i}) -> (tell(s_{i}) + if {i != n/2} tell(r_{i}))

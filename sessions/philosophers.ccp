@@ -1,0 +1,23 @@
+# Dining philosophers, for one meal: a deadlock, and its repair.
+const n = 3
+
+# A philosopher asks for one fork, then for another, and eats.
+def Phil_{p}_{f}_{g} = tell(wants_{p}_{f})
+                    || ask(has_{p}_{f}) -> (tell(wants_{p}_{g}) || ask(has_{p}_{g}) -> tell(fed_{p}))
+
+# Fork f lies between philosopher f and the one before. It goes to whoever asks, and to the other after the meal.
+def Lend_{f}_{p}_{q} = ask(wants_{p}_{f}) -> (tell(has_{p}_{f}) || ask(fed_{p} & wants_{q}_{f}) -> tell(has_{q}_{f}))
+def Fork_{f} = Lend_{f}_{f}_{(f-1) % n} + Lend_{f}_{(f-1) % n}_{f}
+
+# All reach to the same side first, but for the first k, who reach the other way.
+def Table_{k} = exists {p in 0..n-1, d in 0..1} wants_{p}_{(p+d) % n}, has_{p}_{(p+d) % n}.
+    par {p in 0..n-1} (Fork_{p} || (if {p >= k} Phil_{p}_{p}_{(p+1) % n} + if {p < k} Phil_{p}_{(p+1) % n}_{p}))
+def Meal = tell(all {p in 0..n-1} fed_{p})
+
+# If each takes one fork, all wait, and nobody has eaten.
+run Table_0
+assert Table_0 !~ Meal by weak
+
+# One who reaches the other way breaks the circle.
+run Table_1
+assert Table_1 ~ Meal by weak

@@ -1,0 +1,132 @@
+//! The commands that change the environment or a setting.
+
+use std::rc::Rc;
+
+use super::setting;
+use crate::session::context::Context;
+use crate::session::environment::{Meaning, Schema, lint, resolve};
+use crate::session::error::{Cause, Outcome};
+use crate::session::workspace::Workspace;
+use crate::syntax::ast::Declaration;
+use crate::syntax::family::{Writer, Written};
+use crate::syntax::template::{self, Pattern};
+
+/// How much of a family is written out when it is declared, for the sake of warnings.
+const GLANCE: usize = 2000;
+
+pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
+    match declaration {
+        Declaration::Def(template) => define(context, template)?,
+        Declaration::Conf(name, template) => {
+            let (written, is_plain) = glance(context, |writer| writer.configuration(&template))?;
+            if let Some(process) = written.as_ref().and_then(|written| written.process()) {
+                context.warn_of(lint::warnings(process, &context.workspace.environment, false));
+            }
+            let plain = written.filter(|_| is_plain).map(|written| Meaning::Configuration(Rc::new(written)));
+            context.define(
+                &name.text,
+                plain.unwrap_or_else(|| Meaning::Schema(Rc::new(Schema::Configuration(*template)))),
+            );
+        }
+        Declaration::Const(name, value) => {
+            let text = context.text();
+            if context.workspace.environment.set_constant(&name.text, value, text)? {
+                context.memory.clear();
+            }
+        }
+        Declaration::Rule(template) => {
+            let ((written, is_plain), text) = (glance(context, |writer| writer.rules(&template))?, context.text());
+            let environment = &mut context.workspace.environment;
+            let warning = written.iter().flatten().find_map(|rule| lint::hidden_from(rule, environment));
+            let is_new = match written.filter(|_| is_plain).and_then(|mut rules| rules.pop()) {
+                Some(rule) => environment.rules.add(rule, text),
+                None => environment.rules.add_family(*template, text),
+            };
+            if is_new {
+                start_afresh(context, "a rule has been added");
+            }
+            warning.into_iter().for_each(|message| context.warn(message, context.span));
+        }
+        Declaration::UndefRule(template) => {
+            let ((written, is_plain), text) = (glance(context, |writer| writer.rules(&template))?, context.text());
+            let rules = &mut context.workspace.environment.rules;
+            let plain = written.filter(|_| is_plain).and_then(|mut rules| rules.pop());
+            if !plain.is_some_and(|rule| rules.remove(&rule)) && !rules.remove_family(&text) {
+                return Err(Cause::NoSuchRule.noting("`show` lists the rules".to_owned()));
+            }
+            start_afresh(context, "a rule has been removed");
+        }
+        Declaration::Undef(pattern) => undefine(context, &pattern)?,
+        Declaration::Reset => {
+            *context.workspace = Workspace { settings: context.workspace.settings, ..Workspace::default() };
+            context.memory.clear();
+        }
+        Declaration::Set(name, value) => {
+            let (was_general, settings) = (context.workspace.settings.always_general, &mut context.workspace.settings);
+            settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
+            if settings.always_general != was_general {
+                context.workspace.environment.outdate("the constraint system has been changed");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Every store is closed under the rules, and any procedure may be a family's, so a change of those makes all anew.
+fn start_afresh(context: &mut Context, change: &'static str) {
+    context.workspace.environment.outdate(change);
+    context.memory.clear();
+}
+
+/// A template as it would be written out now, and whether it is plain. A fault that may pass waits until it is used.
+fn glance<T>(context: &mut Context, write: impl FnOnce(&mut Writer) -> Written<T>) -> Outcome<(Option<T>, bool)> {
+    let mut writer = Writer::new(&context.workspace.environment.constants.values, GLANCE);
+    match write(&mut writer) {
+        Ok(written) => Ok((Some(written), writer.is_plain)),
+        Err(error) if error.fault.is_nonlinear() => {
+            context.warn(format!("{}; it can be used only once a `const` makes it so", error.fault), error.span);
+            Ok((None, false))
+        }
+        Err(error) if error.fault.may_pass() || !writer.is_plain && error.fault.is_about_values() => Ok((None, false)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+fn define(context: &mut Context, template: template::Definition) -> Outcome<()> {
+    let (name, sample) = (template.name.key(), vec![1; template.name.indices.len()]);
+    let (written, is_plain) = glance(context, |writer| writer.definition(&template, &sample))?;
+    if let Some(written) = &written {
+        context.warn_of(lint::warnings(&written.body, &context.workspace.environment, true));
+    }
+    let constants = &context.workspace.environment.constants;
+    if let Some(index) = template.name.index_names().find(|index| constants.text(index).is_some()) {
+        let message = format!("this defines a member for every `{index}`, not just for the constant of that name");
+        context.warn(message, template.name.span);
+    }
+    let plain = written.filter(|_| is_plain).map(|written| Meaning::Procedure(Rc::new(written)));
+    context.define(&name, plain.unwrap_or_else(|| Meaning::Schema(Rc::new(Schema::Procedure(template)))));
+    if !sample.is_empty() {
+        start_afresh(context, "a family has been defined");
+    }
+    Ok(())
+}
+
+fn undefine(context: &mut Context, pattern: &Pattern) -> Outcome<()> {
+    let name = context.name_in(pattern)?;
+    let environment = &mut context.workspace.environment;
+    if let Some(slot) = environment.remove(&name.text) {
+        context.memory.retire(slot, &name.text);
+        if !pattern.indices.is_empty() {
+            start_afresh(context, "a family has been removed");
+        }
+    } else if environment.constants.text(&name.text).is_some() {
+        environment.constants.remove(&name.text)?;
+        environment.rules.forget_members();
+        start_afresh(context, "a constant has been removed");
+    } else if let Some(family) = environment.owner(&name.text).map(|(entry, _)| entry.head()) {
+        return Err(Cause::Member(name.text).at(name.span).noting(format!("`undef {family}` removes all of it")));
+    } else {
+        return Err(resolve::undefined(environment, &name));
+    }
+    Ok(())
+}

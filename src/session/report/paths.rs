@@ -1,0 +1,110 @@
+//! The reports that have a path: of `run`, of walks and of formulas.
+
+use serde::Serialize;
+
+use super::{Excerpt, Proviso, Stop};
+use crate::logic::endings::Status;
+
+#[derive(Debug, Serialize)]
+pub struct Holds {
+    pub holds: bool,
+    #[serde(skip)]
+    pub claim: String,
+    /// The file and line, if it is asserted.
+    #[serde(skip)]
+    pub asserted: Option<String>,
+    #[serde(flatten)]
+    pub witness: Option<Witness>,
+    /// What kept the witness from being found.
+    #[serde(flatten)]
+    pub stop: Option<Stop>,
+}
+
+/// The path that decides a formula, the state at its end, and the part of the formula that is settled there.
+#[derive(Debug, Serialize)]
+pub struct Witness {
+    pub path: Excerpt<Stride>,
+    pub state: String,
+    pub formula: String,
+    pub formula_holds: bool,
+    /// Whether no one path decides it.
+    #[serde(skip)]
+    pub is_of_all_runs: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Found {
+    pub holds: bool,
+    pub length: Option<usize>,
+    #[serde(flatten)]
+    pub walk: Option<Walk>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<Proviso>,
+    #[serde(skip)]
+    pub start: String,
+    #[serde(skip)]
+    pub alone: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Run {
+    pub store_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stores: Option<Vec<String>>,
+    pub endless: bool,
+    #[serde(skip)]
+    pub ending_count: usize,
+    /// How many are finished, and how many suspended.
+    #[serde(skip)]
+    pub counts: [usize; 2],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub endings: Option<Vec<Ending>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Ending {
+    pub store: String,
+    pub status: Status,
+    pub waiting: Excerpt<String>,
+    /// `None` if it is too long to work out.
+    pub path: Option<Excerpt<Deed>>,
+}
+
+/// A reduction on the way to an ending.
+#[derive(Debug, Serialize)]
+pub struct Deed {
+    pub by: String,
+    pub choice: bool,
+    pub store: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Walk {
+    pub process: String,
+    pub store: String,
+    pub move_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<Excerpt<Stride>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moves: Option<Vec<Choice>>,
+    #[serde(skip)]
+    pub imported: bool,
+}
+
+/// A step of a walk: a move with its label, or what `add` added.
+#[derive(Debug, Serialize)]
+pub struct Stride {
+    pub from: String,
+    pub label: String,
+    pub added: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Choice {
+    pub number: usize,
+    pub label: String,
+    pub process: String,
+    pub store: String,
+    /// Whether it needs nothing from the environment.
+    pub reduction: bool,
+}
