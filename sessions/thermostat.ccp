@@ -22,7 +22,7 @@ def Fast = (ask(t<18) -> tell(heat) + ask(t<10) -> tell(heat))
         || ask(t>25) -> tell(cool) || ask(t<5) -> tell(frost)
 why Fast ~ Spec
 
-# An off-by-one slip in a threshold is found, with the reading that shows it.
+# Now Sensor is redefined with an off-by-one slip. That is found, with the reading that shows it.
 def Sensor = ask(t<=18) -> tell(low) || ask(t>25) -> tell(high) || ask(t<5) -> tell(low & icy)
 assert Controller !~ Spec by weak
 why

@@ -18,7 +18,7 @@ assert Shop ~ Spec by weak
 # It does not see that the retries might never end. `run` does.
 run <Shop, order & paid>
 
-# A shop that does not wait for the money is caught.
+# Now Accounts is redefined not to wait for the money. Shop follows that, and is caught.
 def Accounts = ask(invoice) -> tell(release)
 why Shop ~ Spec by weak
 

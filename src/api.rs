@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::render::{self, Style};
 use crate::session::error::Diagnostic;
 use crate::session::report::{self, Verdict};
-use crate::session::{self, Detail, Event, Flow};
+use crate::session::{self, Detail, Event, Flow, Showing};
 use crate::support::budget::Observer;
 use crate::syntax::source::Source;
 
@@ -32,7 +32,7 @@ impl Session {
             }
             Flow::Continue
         };
-        self.0.run(Source::new("<input>", PathBuf::new(), commands), &mut collect).map_err(Error)?;
+        self.0.run(Source::new("<input>", PathBuf::new(), commands), Showing::Never, &mut collect).map_err(Error)?;
         Ok(reports)
     }
 }

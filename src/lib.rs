@@ -22,6 +22,8 @@ mod logic;
 
 mod evidence;
 
+mod play;
+
 mod picture;
 
 mod session;

@@ -9,6 +9,7 @@ use crate::logic::sat::{Evaluator, Model};
 use crate::semantics::{Engine, StateId};
 use crate::support::deep;
 use crate::syntax::ast::Quantifier;
+use crate::syntax::notation::Notation;
 
 /// Up to this size every operand of the finished formula is tried for removal.
 const PRUNED_SIZE: u32 = 400;
@@ -41,16 +42,30 @@ pub enum Reason<State> {
 }
 
 /// A state as a story knows it.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Player {
     Configuration(StateId),
     Named(String),
+}
+
+impl Player {
+    pub fn print(&self, engine: &Engine, notation: Notation, room: usize) -> Decided<String> {
+        match self {
+            Player::Configuration(state) => engine.print_state(*state, notation, room),
+            Player::Named(name) => Ok(name.clone()),
+        }
+    }
 }
 
 pub trait Refutation: Model {
     /// A barb of `mover`, the side that moved last, is preferred: it tends to rule out many answers at once.
     fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side) -> Decided<Reason<Self::State>>;
     fn player(&self, state: Self::State) -> Player;
+
+    /// The transition that the attacker has gone to `target` for, if there is one.
+    fn plan(&self, _target: Self::State) -> Option<(Stimulus, Player)> {
+        None
+    }
 }
 
 /// Formulas speak of the left side: it has some step, or all of its steps differ from one of the right side.

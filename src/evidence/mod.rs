@@ -10,20 +10,22 @@ mod weak;
 
 use serde::Serialize;
 
-pub use distinguish::Manner;
+pub use depth::LeastDepth;
+pub use distinguish::{Manner, Player, Reason, Refutation};
 pub use proof::{Ground, Kind, Proof};
+pub use rounds::Rounds;
 pub use story::{Ending, Turn};
+pub use weak::{Weak, weak_difference};
 
-use self::depth::LeastDepth;
-use self::distinguish::{Builder, Player, Refutation};
+use self::distinguish::Builder;
 use crate::constraint::{Decided, StoreId};
 use crate::game::Pair;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
 use crate::game::weak_methods::WeakDifference;
-use crate::graph::imported::Reachable;
+
 use crate::logic::formula::{FormulaId, Formulas};
-use crate::refinement::partition::History;
+
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
@@ -116,21 +118,13 @@ pub fn for_configurations(
     Ok(Evidence::Difference(Box::new(difference?)))
 }
 
-pub fn for_imported(
-    engine: &mut Engine,
-    system: &Reachable,
-    equivalence: Equivalence,
-    history: &History,
-    wording: Wording,
-) -> Decided<Evidence> {
-    let pair = [system.roots[0], system.roots[1]];
-    if history.together(pair) {
-        return proof::of_partition(history, wording, |node| Ok(system.name(node))).map(Evidence::Proof);
+pub fn for_imported(engine: &mut Engine, rounds: Rounds, wording: Wording) -> Decided<Evidence> {
+    if rounds.are_equivalent() {
+        return proof::of_partition(&rounds.history, wording, |node| Ok(rounds.system.name(node))).map(Evidence::Proof);
     }
-    let start = (pair.map(|node| (node, None)), pair.map(|node| Player::Named(system.name(node))));
-    let builder = &mut Builder::new(rounds::Rounds { system, history, equivalence });
-    let least = (!equivalence.is_weak()).then_some(true);
-    Ok(Evidence::Difference(Box::new(explain(engine, builder, start, least, wording)?)))
+    let (pair, least) = (rounds.roots().map(|node| (node, None)), (!rounds.equivalence.is_weak()).then_some(true));
+    let start = (pair, pair.map(|stand| rounds.player(stand)));
+    Ok(Evidence::Difference(Box::new(explain(engine, &mut Builder::new(rounds), start, least, wording)?)))
 }
 
 fn strongly(
@@ -147,13 +141,9 @@ fn strongly(
     explain(engine, &mut Builder::new(refutation), start, Some(least), wording)
 }
 
-/// A weak difference is the plainer one, so it is looked for even where the full game has decided.
-fn weakly(engine: &mut Engine, whole: Pair, mut game: Box<WeakDifference>, wording: Wording) -> Decided<Difference> {
-    if game.solver.game.is_full {
-        game = weak::weak_difference(engine, whole)?.unwrap_or(game);
-    }
-    let (pair, is_full) = (game.pair, game.solver.game.is_full);
-    let (refutation, root) = weak::Weak::new(engine, game)?;
+fn weakly(engine: &mut Engine, whole: Pair, game: Box<WeakDifference>, wording: Wording) -> Decided<Difference> {
+    let (refutation, root) = Weak::new(engine, whole, game)?;
+    let (pair, is_full) = (refutation.game.pair, refutation.game.solver.game.is_full);
     let builder = &mut Builder::new(refutation);
     let difference = explain(engine, builder, (root, pair.map(Player::Configuration)), None, wording)?;
     let watcher = if is_full { builder.evaluator.model.watcher(engine, whole)? } else { None };

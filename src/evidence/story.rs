@@ -42,6 +42,17 @@ pub struct Ending {
     pub added: Option<String>,
 }
 
+impl Ending {
+    /// Without what is added.
+    pub fn clause(&self) -> String {
+        let (own, other, barb) = (self.side.word(), self.side.other().word(), &self.barb);
+        match self.eventually {
+            true => format!("the {own} can reach a store that entails {barb}, and the {other} cannot"),
+            false => format!("the {own} store entails {barb}, and the {other} does not"),
+        }
+    }
+}
+
 fn change(engine: &mut Engine, from: &Player, to: &Player, wording: Wording) -> Decided<Change> {
     match (from, to) {
         (&Player::Configuration(from), &Player::Configuration(to)) => change::between(engine, [from, to], wording),

@@ -24,13 +24,17 @@ const MOST_WATCHERS: usize = 4;
 pub type Stand = (ClassId, bool);
 
 pub struct Weak {
-    game: Box<WeakDifference>,
+    pub game: Box<WeakDifference>,
     /// The stores that a side had to catch up with, and barbs of them.
     caught_up: Vec<StoreId>,
 }
 
 impl Weak {
-    pub fn new(engine: &mut Engine, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
+    /// A weak difference is the plainer one, so it is looked for even where the full game has decided.
+    pub fn new(engine: &mut Engine, whole: Pair, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
+        if game.solver.game.is_full {
+            game = weak_difference(engine, whole)?.unwrap_or(game);
+        }
         let root = [game.silent.class_of(engine, game.pair[0])?, game.silent.class_of(engine, game.pair[1])?];
         Ok((Self { game, caught_up: Vec::new() }, root.map(|class| (class, false))))
     }

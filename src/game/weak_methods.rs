@@ -16,6 +16,7 @@ use super::strong::StrongGame;
 use super::weak::WeakGame;
 use super::{Because, Pair, independence};
 use crate::constraint::{Decided, Undecided};
+use crate::program::Features;
 use crate::semantics::Engine;
 use crate::support::Fallible;
 use crate::support::budget::Halt;
@@ -31,6 +32,16 @@ pub enum Coverage {
     /// All that an environment without relations can add, which is the one in use.
     WithoutRelations,
     Some,
+}
+
+impl Coverage {
+    pub fn of(features: Features, is_general: bool) -> Self {
+        match features {
+            _ if is_general || !features.variables => Coverage::All,
+            Features { relations: false, .. } => Coverage::WithoutRelations,
+            Features { relations: true, .. } => Coverage::Some,
+        }
+    }
 }
 
 /// What the environment can add.

@@ -1,7 +1,7 @@
 //! `check`, `assert` and `why`.
 
 use super::page::Page;
-use crate::evidence::{Difference, Ending, Evidence, Ground, Kind, Manner, Part, Proof, Turn};
+use crate::evidence::{Difference, Evidence, Ground, Kind, Manner, Part, Proof, Turn};
 use crate::game::{Because, Side};
 use crate::session::report::{Comparison, Verdict};
 use crate::support::text::{count, cut, grouped, listed};
@@ -71,17 +71,13 @@ fn write_difference(page: &mut Page, difference: &Difference) {
         write_turn(page, turn, number);
     }
     page.cut(story.len(), difference.turn_count, "moves");
-    if let Some(Ending { side, barb, eventually, added }) = &difference.ending {
-        let (own, other) = (side.word(), side.other().word());
-        let opening = match added {
+    if let Some(ending) = &difference.ending {
+        let opening = match &ending.added {
             Some(added) => format!("Once the environment adds {added},"),
             None if difference.turn_count == 0 => "From the start".to_owned(),
             None => "Then".to_owned(),
         };
-        page.line(&match eventually {
-            true => format!("{opening} the {own} can reach a store that entails {barb}, and the {other} cannot."),
-            false => format!("{opening} the {own} store entails {barb}, and the {other} does not."),
-        });
+        page.line(&format!("{opening} {}.", ending.clause()));
     }
     if let Some(context) = &difference.context {
         page.line("In parallel with this process the two are not even weakly bisimilar:");

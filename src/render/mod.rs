@@ -6,6 +6,8 @@ mod graph;
 mod page;
 mod partition;
 mod paths;
+mod play;
+pub mod script;
 mod small;
 
 use std::io::{self, Write};
@@ -26,11 +28,12 @@ pub fn text(report: &Report, style: Style) -> String {
         Body::Found(found) => paths::write_found(&mut page, found),
         Body::Run(run) => paths::write_run(&mut page, run),
         Body::Walk(walk) => paths::write_walk(&mut page, walk),
+        Body::Play(play) => play::write(&mut page, play),
         Body::Show { count, lines } => small::write_show(&mut page, *count, lines.as_deref()),
         Body::Settings { settings } => {
             settings.iter().for_each(|(name, value)| page.verbatim(&format!("{name:<13}{value}")))
         }
-        Body::Help { text } => small::write_help(&mut page, text),
+        Body::Help { text, script_start } => small::write_help(&mut page, text.split_at(*script_start)),
         Body::Halted { stop, .. } => {
             page.line(&format!("{}: `{}` has no result: {}", style.unsure("unknown"), report.command, stop.reason))
         }

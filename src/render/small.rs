@@ -1,6 +1,7 @@
 //! The reports that take a few lines of code each.
 
 use super::page::Page;
+use super::script::highlighted;
 use crate::support::text::count;
 
 pub fn write_show(page: &mut Page, total: usize, lines: Option<&[String]>) {
@@ -14,7 +15,7 @@ pub fn write_show(page: &mut Page, total: usize, lines: Option<&[String]>) {
     }
 }
 
-pub fn write_help(page: &mut Page, text: &str) {
+pub fn write_help(page: &mut Page, (text, script): (&str, &str)) {
     for line in text.lines() {
         if let Some(example) = line.strip_prefix("  > ") {
             page.verbatim(&format!("  {}", page.style.accent(example)));
@@ -23,5 +24,8 @@ pub fn write_help(page: &mut Page, text: &str) {
             let hang = line.rfind("  ").map_or(0, |gap| line[..gap].chars().count() + 2);
             page.verbatim(&page.style.wrap(line, hang));
         }
+    }
+    if !script.is_empty() {
+        page.verbatim(&highlighted(script, page.style));
     }
 }

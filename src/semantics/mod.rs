@@ -12,4 +12,4 @@ pub use engine::{Engine, StateId};
 pub use hiding::open_alike;
 pub use moves::{Move, MoveSet};
 pub use offers::Selection;
-pub use order::order_moves;
+pub use order::{order_moves, ordered_moves};

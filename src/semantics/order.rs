@@ -2,10 +2,16 @@
 
 use std::cell::OnceCell;
 
-use super::{Engine, Move, StateId};
+use super::{Engine, Move, MoveSet, StateId};
 use crate::constraint::{Decided, StoreId};
 use crate::program::print::sort_key;
 use crate::support::text::natural_order;
+
+pub fn ordered_moves(engine: &mut Engine, state: StateId, set: MoveSet) -> Decided<Vec<Move>> {
+    let mut moves = Vec::new();
+    engine.moves(state, set, &mut moves)?;
+    order_moves(engine, state, &mut moves).map(|()| moves)
+}
 
 /// Puts moves in an order that owes nothing to ids: reductions first, then by the text of label and target.
 pub fn order_moves(engine: &mut Engine, state: StateId, moves: &mut [Move]) -> Decided<()> {

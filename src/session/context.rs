@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use smol_str::SmolStr;
 
+use super::echo::Echo;
 use super::environment::resolve::{self, Resolution, Subject};
 use super::environment::{Meaning, Text, lint};
 use super::error::{Cause, Outcome};
@@ -32,6 +33,8 @@ pub struct Detail {
 
 pub enum Event {
     Report(Box<Report>),
+    /// A command of a script is about to run.
+    Echo(Echo),
     /// A file has been read or written.
     Notice(String),
     Warning {
@@ -140,7 +143,10 @@ impl Context<'_> {
         };
         let alone = if request.query.alone && command == "lts" { " alone" } else { "" };
         let depth = request.query.depth.map_or(String::new(), |depth| format!(" depth {depth}"));
-        let again = format!("start again with `{command} {}{by}{alone}{depth}`", self.given(&request.query).join(", "));
+        let again = format!(
+            "start again with `{command} {}{by}{alone}{depth}`",
+            self.given(&request.query).join(if command == "play" { " ~ " } else { ", " })
+        );
         Err(Cause::Stale { change, what }.noting(again))
     }
 

@@ -57,6 +57,10 @@ pub enum Cause {
     Stale { change: String, what: &'static str },
     #[error("there is no move {number}: this configuration has {}", count(*.moves, "move"))]
     NoSuchMove { number: usize, moves: usize },
+    #[error("there is no move {number}: you have {}", count(*.moves, "move"))]
+    NoSuchOption { number: usize, moves: usize },
+    #[error("{0}")]
+    AgainstTheRules(&'static str),
     #[error("`{0}` is not a setting")]
     UnknownSetting(SmolStr),
     #[error("`{value}` is no value for {name}, which takes {takes}")]

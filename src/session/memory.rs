@@ -1,7 +1,8 @@
-//! What has been worked out under the present rules. It can be dropped at any time between commands.
+//! What has been worked out under the present rules. It can be dropped between commands, which ends only a game.
 
 use std::rc::Rc;
 
+use super::commands::play::Game;
 use super::commands::stepping::Refined;
 use super::environment::Environment;
 use super::error::{Cause, Outcome};
@@ -15,6 +16,7 @@ pub struct Memory {
     /// One for each constraint system.
     engines: [Option<Engine>; 2],
     pub refined: Option<Refined>,
+    pub game: Option<Game>,
 }
 
 pub fn new_engine(system: Constraints, environment: &Environment, budget: &Rc<Budget>) -> Outcome<Engine> {

@@ -2,6 +2,7 @@
 
 pub mod commands;
 mod context;
+mod echo;
 pub mod environment;
 pub mod error;
 pub mod files;
@@ -11,4 +12,5 @@ mod script;
 mod workspace;
 
 pub use context::{Detail, Event};
-pub use script::{Flow, Session, Sink};
+pub use echo::Echo;
+pub use script::{Flow, Session, Showing, Sink};

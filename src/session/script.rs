@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::commands;
 use super::context::{Context, Detail, Event};
+use super::echo::{Bookmark, Echo};
 use super::environment::lint;
 use super::environment::settings::Settings;
 use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
@@ -30,6 +31,17 @@ pub enum Flow {
     Quit,
     /// Nobody reads the output any more.
     Closed,
+    /// The reader has seen enough of a demo.
+    LeaveDemo,
+}
+
+/// When a text's commands are shown before they run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Showing {
+    /// They have just been typed.
+    Never,
+    IfEchoIsOn,
+    Demo,
 }
 
 /// Takes each event as it happens, and can end the script.
@@ -61,10 +73,10 @@ impl Session {
     }
 
     /// Runs a script up to its end, its first error, or `quit`.
-    pub fn run(&mut self, source: Source, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
+    pub fn run(&mut self, source: Source, showing: Showing, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
-        let mut guessed = FxHashSet::default();
+        let (mut guessed, mut bookmark) = (FxHashSet::default(), Bookmark::default());
         while !self.budget.is_interrupted() {
             let statement = parser.next_statement(Some(self.workspace.writer()));
             let fault = statement.as_ref().err().map(|error| error.span);
@@ -73,6 +85,16 @@ impl Session {
                 if guessed.len() < lint::MOST_WARNINGS && guessed.insert(spelling) {
                     let message = encoding::guessed(&shown(spelling, 60));
                     sink(Event::Warning { message, place: source.place(span) });
+                }
+            }
+            if let Ok(statement) = &statement {
+                let passed = bookmark.pass(&source.text, statement.as_ref().map(|statement| statement.span));
+                let is_demo = showing == Showing::Demo;
+                if is_demo || showing == Showing::IfEchoIsOn && self.workspace.settings.echo {
+                    match sink(Event::Echo(Echo::new(passed, is_demo))) {
+                        Flow::Continue => {}
+                        flow => return Ok(flow),
+                    }
                 }
             }
             let (span, outcome) = match statement {
@@ -98,7 +120,8 @@ impl Session {
     /// Runs a file that the command line names. Only a bare name can be an example: a missing `rules.ccp` is an error.
     pub fn run_file(&mut self, path: &Path, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let example = path.to_str().and_then(examples::find).filter(|_| path.extension().is_none());
-        self.enter(path, &path.display().to_string(), example, sink).map_err(|failure| self.diagnostic(failure))
+        self.enter(path, &path.display().to_string(), example, Showing::IfEchoIsOn, sink)
+            .map_err(|failure| self.diagnostic(failure))
     }
 
     fn diagnostic(&self, failure: Failure) -> Box<Diagnostic> {
@@ -118,7 +141,8 @@ impl Session {
             Context { workspace, memory, budget, constraints, detail: *detail, source, span, events: Vec::new() };
         let outcome = match command {
             Command::Quit => return Ok(Flow::Quit),
-            Command::Load(path) => return self.load(&path, source, sink),
+            Command::Load(path) => return self.load(&path, source, Showing::IfEchoIsOn, sink),
+            Command::Demo(path) => return self.load(&path, source, Showing::Demo, sink),
             Command::Declare(declaration) => commands::declare(&mut context, declaration).map(|()| None),
             Command::Do(task) => {
                 budget.restart(context.workspace.settings.limits);
@@ -147,10 +171,11 @@ impl Session {
             .unwrap_or(Flow::Continue))
     }
 
-    fn load(&mut self, typed: &Word, source: &Source, sink: Sink) -> Outcome<Flow> {
+    /// A demo that is left or interrupted keeps what it has defined, and any other script that is cut short nothing.
+    fn load(&mut self, typed: &Word, source: &Source, showing: Showing, sink: Sink) -> Outcome<Flow> {
         let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
-        let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), sink);
-        if outcome.is_ok() && self.budget.is_interrupted() {
+        let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), showing, sink);
+        if outcome.is_ok() && self.budget.is_interrupted() && showing != Showing::Demo {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
         match outcome {
@@ -177,7 +202,14 @@ impl Session {
     }
 
     /// Runs the file, or `example` if there is no such file.
-    fn enter(&mut self, path: &Path, typed: &str, example: Option<&examples::Example>, sink: Sink) -> Outcome<Flow> {
+    fn enter(
+        &mut self,
+        path: &Path,
+        typed: &str,
+        example: Option<&examples::Example>,
+        showing: Showing,
+        sink: Sink,
+    ) -> Outcome<Flow> {
         let name = path.display().to_string();
         let text = match example {
             Some(example) if !path.is_file() => example.script.into(),
@@ -197,7 +229,7 @@ impl Session {
             return Err(Cause::DeepLoad(MAX_LOAD_DEPTH).into());
         }
         self.loading.push(identity);
-        let flow = self.run(Source::new(name, files::folder_of(path), text), sink);
+        let flow = self.run(Source::new(name, files::folder_of(path), text), showing, sink);
         self.loading.pop();
         flow.map_err(Failure::Error)
     }

@@ -31,6 +31,8 @@ pub struct Workspace {
     pub last_shown: Option<Shown>,
     pub stepping: Option<Stepping>,
     pub walk: Option<Walk>,
+    /// While there is one, `go` and `add` are its moves.
+    pub game: Option<Request>,
 }
 
 impl Workspace {

@@ -48,7 +48,7 @@ fn tail(text: &str, passes: impl Fn(char) -> bool) -> usize {
 pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
     let (tokens, open_quote) = last_command(typed);
     let verb = if let Some(Token::Verb(verb)) = tokens.first() { Some(*verb) } else { None };
-    let takes_path = matches!(verb, Some(Verb::Load | Verb::Save | Verb::Export))
+    let takes_path = matches!(verb, Some(Verb::Load | Verb::Demo | Verb::Save | Verb::Export))
         || (verb == Some(Verb::Import) && tokens.len() >= 3 && !tokens.contains(&Token::Hide));
     if let Some(quote) = open_quote.filter(|_| takes_path) {
         return (quote, paths(&typed[quote..], true, verb));
@@ -161,7 +161,7 @@ fn paths(typed: &str, quoted: bool, verb: Option<Verb>) -> Vec<Pair> {
     let entries = files::locate(folder, Path::new(".")).read_dir().into_iter().flatten().flatten();
     let mut found: Vec<(String, bool)> =
         entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path().is_dir()))).collect();
-    if verb == Some(Verb::Load)
+    if matches!(verb, Some(Verb::Load | Verb::Demo))
         && folder.is_empty()
         && !found.iter().any(|(name, _)| !start.is_empty() && name.starts_with(start))
     {
@@ -218,6 +218,8 @@ mod tests {
         assert_eq!(offered("help synta"), ["help syntactic", "help syntax"]);
         assert_eq!(offered("def É = ask(a) \\to"), ["def É = ask(a) →"]);
         assert_eq!(offered("load therm"), ["load thermostat"]);
+        assert_eq!(offered("demo therm"), ["demo thermostat"]);
+        assert_eq!(offered("help therm"), ["help thermostat"]);
         assert_eq!(offered("def P = (tell(a) +\n  Rel"), ["def P = (tell(a) +\n  Relay"]);
     }
 

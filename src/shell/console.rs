@@ -7,9 +7,9 @@ use clap::ColorChoice;
 use terminal_size::{Width, terminal_size_of};
 
 use super::progress::ProgressLine;
-use crate::render::{self, Style, diagnostic};
+use crate::render::{self, Style, diagnostic, script};
 use crate::session::error::{Diagnostic, io_reason};
-use crate::session::{Event, Flow};
+use crate::session::{Echo, Event, Flow};
 use crate::support::budget::Observer;
 
 /// In the order of precedence.
@@ -29,6 +29,8 @@ pub struct Console {
     colour: [bool; 2],
     escapes: bool,
     status: Status,
+    /// Whether the output so far is empty or ends in an empty line.
+    has_gap: bool,
     progress_line: Rc<ProgressLine>,
 }
 
@@ -43,7 +45,7 @@ impl Console {
         });
         // The crate's own test looks at standard output alone.
         colored::control::set_override(true);
-        Self { json, colour, escapes, status: Status::Success, progress_line: Rc::default() }
+        Self { json, colour, escapes, status: Status::Success, has_gap: true, progress_line: Rc::default() }
     }
 
     pub fn observer(&self) -> Observer {
@@ -100,7 +102,14 @@ impl Console {
                     self.print(&render::text(&report, self.style()))
                 }
             }
-            Event::Notice(_) if self.json => Flow::Continue,
+            Event::Notice(_) | Event::Echo(_) if self.json => Flow::Continue,
+            Event::Echo(Echo { comments, command, .. }) => {
+                let (style, skipped) = (self.style(), self.has_gap && comments.first().is_some_and(String::is_empty));
+                let comments = comments[usize::from(skipped)..].iter().map(|line| script::comment(line, style));
+                self.print(&String::from_iter(
+                    comments.chain(command.map(|text| script::at_prompt(&text, style) + "\n")),
+                ))
+            }
             Event::Notice(notice) => self.print(&format!("{}\n", self.style().wrap(&notice, 2))),
             Event::Warning { message, place } => {
                 complain(&diagnostic::warning(&message, &place, self.error_style()));
@@ -118,7 +127,13 @@ impl Console {
         complain(&diagnostic::error(error, self.error_style()));
     }
 
+    /// The line editor has written a line.
+    pub fn note_line(&mut self) {
+        self.has_gap = false;
+    }
+
     pub fn print(&mut self, text: &str) -> Flow {
+        self.has_gap = text.ends_with("\n\n") || text == "\n" || self.has_gap && text.is_empty();
         self.write(|out| out.write_all(text.as_bytes()))
     }
 

@@ -11,9 +11,8 @@ use smol_str::SmolStr;
 
 use super::completion::complete;
 use crate::render::Style;
-use crate::syntax::lexer::Lexer;
+use crate::render::script::{PROMPT, at_prompt, highlighted};
 use crate::syntax::parser::is_unfinished;
-use crate::syntax::token::Token;
 
 pub struct Assistant {
     style: Style,
@@ -23,41 +22,6 @@ pub struct Assistant {
 impl Assistant {
     pub fn new(style: Style, names: Vec<SmolStr>) -> Self {
         Self { style, names }
-    }
-
-    fn paint(&self, token: &Token, text: &str) -> String {
-        match token {
-            Token::Verb(_)
-            | Token::By
-            | Token::Back
-            | Token::Force
-            | Token::Hide
-            | Token::Alone
-            | Token::Depth
-            | Token::Random => self.style.strong(text),
-            Token::Not
-            | Token::Or
-            | Token::Tell
-            | Token::Ask
-            | Token::Exists
-            | Token::Some
-            | Token::All
-            | Token::Compose(_)
-            | Token::Join(_)
-            | Token::If
-            | Token::In
-            | Token::Entails => self.style.accent(text),
-            Token::True | Token::False | Token::Number(_) | Token::Text(_) => self.style.literal(text),
-            _ => text.to_owned(),
-        }
-    }
-
-    /// What lies between tokens: blanks, comments, and whatever could not be read.
-    fn paint_gap(&self, gap: &str) -> String {
-        let line = |line: &str| {
-            line.find('#').map_or(line.to_owned(), |at| format!("{}{}", &line[..at], self.style.faint(&line[at..])))
-        };
-        gap.split('\n').map(line).collect::<Vec<_>>().join("\n")
     }
 }
 
@@ -104,22 +68,12 @@ impl Hinter for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        let (mut lexer, mut painted, mut done) = (Lexer::new(line), String::new(), 0);
-        loop {
-            let lexed = lexer.next_command();
-            for lexeme in &lexer.lexemes {
-                painted += &self.paint_gap(&line[done..lexeme.span.start]);
-                painted += &self.paint(&lexeme.token, &line[lexeme.span.start..lexeme.span.end]);
-                done = lexeme.span.end;
-            }
-            if lexed.is_err() || lexer.lexemes.is_empty() {
-                return Cow::Owned(painted + &self.paint_gap(&line[done..]));
-            }
-        }
+        Cow::Owned(highlighted(line, self.style))
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
-        Cow::Owned(self.style.good(prompt))
+        // In a demo the prompt has the next command in it.
+        Cow::Owned(prompt.strip_prefix(PROMPT).map_or(prompt.to_owned(), |command| at_prompt(command, self.style)))
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {

@@ -13,10 +13,11 @@ use std::process::ExitCode;
 
 use clap::{ColorChoice, Parser};
 
-use self::console::Console;
+use self::console::{Console, complain};
+use self::prompt::Prompt;
 use crate::session::environment::settings::Setting;
 use crate::session::error::{Cause, Diagnostic, Location};
-use crate::session::{Detail, Flow, Session, Sink, files};
+use crate::session::{Detail, Flow, Session, Showing, Sink, files};
 use crate::syntax::source::Source;
 
 /// A shell for concurrent constraint programming.
@@ -37,6 +38,9 @@ struct Arguments {
     /// Print summary lines only
     #[arg(long, short)]
     quiet: bool,
+    /// Show a script's comments and commands before their results
+    #[arg(long)]
+    echo: bool,
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
@@ -56,7 +60,7 @@ struct Arguments {
 
 const STATUSES: &str = "Exit status: 2 for an error, else 3 if a limit cut a command off, else 1 if an assert failed, else 0;\n\
     141 if the reader of the output went away.\n\
-    To begin, try: ccpsh -i -e 'load paper'";
+    To begin, try: ccpsh -i -e 'demo paper'";
 
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -65,34 +69,35 @@ pub fn main() -> ExitCode {
     let mut session = Session::new(Detail { quiet: arguments.quiet, abridged: !arguments.json }, observer.clone());
     let stays = arguments.interactive || (arguments.files.is_empty() && arguments.commands.is_empty());
     let at_prompt = stays && io::stdin().is_terminal();
-    if at_prompt {
-        prompt::catch_interrupts(observer.interrupt.clone());
-    }
-    let flow = run_scripts(&arguments, stays && !at_prompt, &mut session, &mut console).unwrap_or_else(|diagnostic| {
+    let mut prompt = at_prompt.then(|| Prompt::new(&console, observer.interrupt)).and_then(readable);
+    let sink = &mut |event| match &mut prompt {
+        Some(prompt) => prompt.event(&mut console, event),
+        None => console.event(event),
+    };
+    let flow = run_scripts(&arguments, stays && !at_prompt, &mut session, sink).unwrap_or_else(|diagnostic| {
         console.error(&diagnostic);
         Flow::Continue
     });
     // What is typed at the prompt has been seen there, and sets no status.
     let status = console.status();
-    if at_prompt && flow == Flow::Continue {
-        prompt::run(&mut session, &mut console, &observer.interrupt);
+    if let Some(mut prompt) = prompt.filter(|_| flow == Flow::Continue) {
+        readable(prompt.converse(&mut session, &mut console));
     }
     // Freeing millions of small things would only delay the exit.
     std::mem::forget(session);
     ExitCode::from(status)
 }
 
-fn run_scripts(
-    arguments: &Arguments,
-    piped: bool,
-    session: &mut Session,
-    console: &mut Console,
-) -> Result<Flow, Box<Diagnostic>> {
+fn readable<T>(result: rustyline::Result<T>) -> Option<T> {
+    result.inspect_err(|error| complain(&format!("error: cannot read from the terminal: {error}\n"))).ok()
+}
+
+fn run_scripts(arguments: &Arguments, piped: bool, session: &mut Session, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
     let limits = [&arguments.max_states, &arguments.max_seconds, &arguments.max_memory];
     for (setting, value) in [Setting::MaxStates, Setting::MaxSeconds, Setting::MaxMemory].into_iter().zip(limits) {
         value.as_ref().map_or(Ok(()), |value| session.settings().set(setting, value)).map_err(unplaced)?;
     }
-    let sink = &mut |event| console.event(event);
+    session.settings().echo = arguments.echo;
     for path in &arguments.files {
         let flow = if path.as_os_str() == "-" { run_input(session, sink)? } else { session.run_file(path, sink)? };
         if flow != Flow::Continue {
@@ -100,7 +105,9 @@ fn run_scripts(
         }
     }
     for commands in &arguments.commands {
-        if session.run(Source::new("<-e>", PathBuf::new(), commands.as_str()), sink)? != Flow::Continue {
+        if session.run(Source::new("<-e>", PathBuf::new(), commands.as_str()), Showing::IfEchoIsOn, sink)?
+            != Flow::Continue
+        {
             return Ok(Flow::Quit);
         }
     }
@@ -114,5 +121,5 @@ fn unplaced(cause: Cause) -> Box<Diagnostic> {
 fn run_input(session: &mut Session, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
     let text = files::read_text(io::stdin())
         .map_err(|error| unplaced(Cause::Io { action: "read", path: "<stdin>".to_owned(), error }))?;
-    session.run(Source::new("<stdin>", PathBuf::new(), text), sink)
+    session.run(Source::new("<stdin>", PathBuf::new(), text), Showing::IfEchoIsOn, sink)
 }

@@ -304,6 +304,7 @@ pub enum Command {
     Declare(Declaration),
     Do(Task),
     Load(Word),
+    Demo(Word),
     Quit,
 }
 
@@ -335,6 +336,7 @@ pub enum Task {
         equivalent: bool,
     },
     Why(Option<Rc<Query>>),
+    Play(Rc<Query>),
     Sat(Claim),
     AssertFormula(Claim),
     WhyFormula(Claim),
@@ -380,7 +382,7 @@ impl Task {
             Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) | Explore(query) => {
                 &query.configurations
             }
-            Refine(Some(query)) | Why(Some(query)) | Assert { query, .. } => &query.configurations,
+            Refine(Some(query)) | Why(Some(query)) | Play(query) | Assert { query, .. } => &query.configurations,
             Show(_) | Refine(None) | Step(_) | StepBack(_) | Why(None) | Go(_) | GoBack(_) | Add(_) | Entails(..) => {
                 &[]
             }

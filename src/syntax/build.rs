@@ -93,3 +93,12 @@ pub fn implication(formula: &mut Vec<Connective>, premise: Part, conclusion: Par
     let denial = part(formula, Connective::Not(premise));
     part(formula, Connective::Or(vec![denial, conclusion]))
 }
+
+/// Several words as one.
+pub fn phrase(words: Vec<Word>) -> Word {
+    let join = |before: Word, word: Word| Word {
+        text: format!("{} {}", before.text, word.text).into(),
+        span: Span { start: before.span.start, end: word.span.end },
+    };
+    words.into_iter().reduce(join).expect("the grammar asks for one word at least")
+}

@@ -90,8 +90,10 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
         (_, _, Some(Token::By)) if count(Token::WeaklySimilar) + count(Token::NotWeaklySimilar) > 0 => {
             "`≈` says `by weak` already; for another equivalence write `~`"
         }
-        (Verb::Check | Verb::Why, _, Some(Token::NotWeaklySimilar)) => "only `assert` takes `≉`; write `≈` here",
-        (Verb::Load | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
+        (Verb::Check | Verb::Why | Verb::Play, _, Some(Token::NotWeaklySimilar)) => {
+            "only `assert` takes `≉`; write `≈` here"
+        }
+        (Verb::Load | Verb::Demo | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
             "put a path that has spaces in quotes"
         }
         (Verb::Import, _, _) if before.len() < 3 => "an import needs a name: `import Name = \"file.aut\"`",
@@ -109,7 +111,9 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
             "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
         }
         (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) if in_brackets => "constraints are joined with `&`",
-        (Verb::Check | Verb::Why, _, Some(Token::NotSimilar)) => "only `assert` takes `!~`; write `~` here",
+        (Verb::Check | Verb::Why | Verb::Play, _, Some(Token::NotSimilar)) => {
+            "only `assert` takes `!~`; write `~` here"
+        }
         (_, Token::Close(Bracket::Round), Some(Token::Implies)) if in_process => "a guard is followed by `->`",
         (Verb::Def, Token::Equals, Some(Token::Open(Bracket::Angle))) => "a configuration is named with `conf`",
         (_, Token::Verb(_), Some(Token::By | Token::And | Token::Or | Token::Not | Token::True | Token::False))

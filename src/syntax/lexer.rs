@@ -256,7 +256,7 @@ impl<'a> Lexer<'a> {
         let verb = self.verb()?;
         let due = match verb {
             Verb::Set => !self.rest().starts_with('='),
-            Verb::Load | Verb::Save | Verb::Export | Verb::Help => true,
+            Verb::Load | Verb::Demo | Verb::Save | Verb::Export | Verb::Help => true,
             Verb::Import => self.lexemes.len() == 3 || self.lexemes.len() > 3 && !self.rest().starts_with(','),
             _ => false,
         };

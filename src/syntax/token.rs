@@ -25,7 +25,7 @@ verbs! {
     Def "def" Conf "conf" Rule "rule" Show "show" Undef "undef" Reset "reset" Lts "lts" Closure "closure"
     Refine "refine" Step "step" Check "check" Assert "assert" Why "why" Sat "sat" Minimize "minimize" Run "run"
     Explore "explore" Go "go" Add "add" Entails "entails" Import "import" Export "export" Load "load" Save "save"
-    Const "const" Find "find" Set "set" Help "help" Quit "quit" Exit "exit"
+    Const "const" Find "find" Demo "demo" Play "play" Set "set" Help "help" Quit "quit" Exit "exit"
 }
 
 impl Verb {

@@ -176,3 +176,27 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(141), Vec::new()));
 }
+
+#[test]
+fn echo_shows_comments_then_the_command_then_its_result() {
+    let script = "# Title\n\n\n# One\ndef P = (tell(a) +\n  0); entails a |- a  # Why not\n\n# The end\n";
+    let shown =
+        "# Title\n\n# One\nccp> def P = (tell(a) +\n  0)\nccp> entails a |- a  # Why not\nyes: a entails a\n\n# The end\n";
+    let folder = folder(&[("s.ccp", script)]);
+    let run = |arguments: &[&str]| ccpsh(folder.path(), arguments).out;
+    for arguments in [&["--echo", "s.ccp"][..], &["-e", "demo s.ccp"], &["-e", "set echo on", "-e", script]] {
+        assert_eq!(run(arguments), shown);
+        assert_eq!(run(&[arguments, &["--json"]].concat()), run(&["--json", "s.ccp"]));
+    }
+    assert_eq!(run(&["-e", "demo s.ccp; load s.ccp"]), format!("{shown}yes: a entails a\n"));
+    assert_eq!(run(&["--echo", "-e", "set echo off; load s.ccp"]), "ccp> set echo off\nyes: a entails a\n");
+}
+
+#[test]
+fn help_shows_the_source_of_each_example() {
+    for path in crate::common::files("sessions", "ccp") {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        assert!(piped(&[], format!("help {name}")).out.ends_with(&crate::common::read(&path)), "{name}");
+    }
+    assert!(piped(&[], "help weak").out.contains("coarser still"));
+}

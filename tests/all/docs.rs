@@ -68,5 +68,5 @@ fn help_has_a_page_with_working_examples_for_every_command() {
         let output = ccpsh(folder(&[]).path(), &["-e", &script]);
         assert!(!script.is_empty() && output.status == 0 && output.err.is_empty(), "{topic}: {script}\n{}", output.err);
     }
-    assert_eq!(topics.len(), 36);
+    assert_eq!(topics.len(), 38);
 }

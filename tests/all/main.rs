@@ -15,6 +15,7 @@ mod general;
 mod limits;
 mod oracle;
 mod paper;
+mod play;
 mod properties;
 mod questions;
 mod semantics;

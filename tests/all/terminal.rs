@@ -11,7 +11,7 @@ use crate::common::{folder, read};
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
-const ROWS: u16 = 300;
+const ROWS: u16 = 400;
 
 struct Terminal {
     child: Box<dyn Child + Send + Sync>,
@@ -28,6 +28,12 @@ impl Terminal {
     }
 
     fn running(home: &Path, columns: u16, call: &str) -> Self {
+        let mut terminal = Self::starting(home, columns, call);
+        terminal.until("ccp>");
+        terminal
+    }
+
+    fn starting(home: &Path, columns: u16, call: &str) -> Self {
         let pty = native_pty_system().openpty(PtySize { rows: ROWS, cols: columns, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new("/bin/sh");
         command.args(["-c", call]);
@@ -48,9 +54,7 @@ impl Terminal {
             pty.master.take_writer().unwrap(),
             vt100::Parser::new(ROWS.try_into().unwrap(), columns.try_into().unwrap(), 0),
         );
-        let mut terminal = Self { child, keyboard, output, screen, received: Vec::new(), _master: pty.master };
-        terminal.until("ccp>");
-        terminal
+        Self { child, keyboard, output, screen, received: Vec::new(), _master: pty.master }
     }
 
     fn text(&self) -> String {
@@ -98,8 +102,9 @@ impl Drop for Terminal {
 fn the_banners_advice_works_in_60_columns() {
     let home = folder(&[]);
     let mut terminal = Terminal::open(home.path(), 60);
-    assert!(terminal.text().contains("Try `load paper`"));
-    assert!(terminal.enter("load paper\r").contains("P4: 13 blocks"));
+    assert!(terminal.text().contains("Try `demo paper`"));
+    terminal.press("demo paper\r").press(&"\r".repeat(21)).until("through the rounds.\nccp>");
+    assert!(terminal.text().contains("conf A = <R' + S, true>") && terminal.text().contains("P4: 13 blocks"));
     let screen = terminal.screen.screen();
     assert!((0..ROWS).all(|row| !screen.row_wrapped(row)), "{}", terminal.text());
     terminal.leave("\x04");
@@ -210,4 +215,26 @@ fn a_dumb_terminal_gets_no_escapes() {
     let mut terminal = Terminal::running(home.path(), 80, "TERM=dumb exec ccpsh");
     assert!(terminal.enter(SLOW).contains("unknown") && !terminal.received.contains(&0x1b));
     terminal.leave("\x04");
+}
+
+#[test]
+fn a_demo_waits_for_enter_and_can_be_left() {
+    let home = folder(&[("tour.ccp", "# First.\ndef A = 0\n\n# Second.\ndef B = 0\ndef C = 0\n")]);
+    for (call, start, leave) in [
+        ("exec ccpsh", "demo tour.ccp\r", "q"),
+        ("exec ccpsh", "demo tour.ccp\r", "\x03"),
+        ("exec ccpsh -i -e 'demo tour.ccp'", "", "q"),
+        ("TERM=dumb exec ccpsh", "demo tour.ccp\r", "q\r"),
+    ] {
+        let mut terminal = Terminal::starting(home.path(), 80, call);
+        terminal.wait("a prompt", |text| text.contains("ccp>"));
+        terminal.press(start).until("# First.\nccp> def A = 0");
+        terminal.press("\r").until("\n\n# Second.\nccp> def B = 0");
+        terminal.enter(leave);
+        assert!(terminal.text().contains("What it has defined stays"));
+        assert_eq!(terminal.enter("show\r").trim(), "show\ndef A = 0");
+        terminal.leave("\x04");
+    }
+    let mut terminal = Terminal::open(home.path(), 80);
+    terminal.press("demo tour.ccp\r\rsave kept.ccp\r").wait("the save", |text| text.contains("saved 1 name"));
 }

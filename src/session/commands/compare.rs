@@ -3,14 +3,13 @@
 use std::rc::Rc;
 
 use crate::constraint::{Constraints, Undecided};
-use crate::evidence::{self, Evidence};
+use crate::evidence::{self, Evidence, Rounds};
 use crate::game::Pair;
 use crate::game::check::{Decision, decide};
 use crate::game::weak_methods::{Bisimulation, Coverage, Powers};
-use crate::graph::imported::Reachable;
+
 use crate::program::Features;
-use crate::refinement::Refinement;
-use crate::semantics::Engine;
+use crate::semantics::{Engine, StateId};
 use crate::session::context::Context;
 use crate::session::environment::resolve::{Resolution, Subject, resolve};
 use crate::session::error::{Failure, Outcome};
@@ -59,48 +58,49 @@ fn judge(
     verdict: &mut Verdict,
     assumes: &mut Option<Proviso>,
 ) -> Outcome<Option<Evidence>> {
-    let (is_general, wording, equivalence) =
-        (context.constraints == Constraints::General, context.wording(), query.equivalence);
-    let (workspace, budget) = (&*context.workspace, context.budget);
-    let engine = context.memory.engine(context.constraints, &workspace.environment, budget)?;
+    let (wording, equivalence) = (context.wording(), query.equivalence);
     let mut conclude = |equivalent| *verdict = if equivalent { Verdict::Equivalent } else { Verdict::Different };
     let evidence = match subject {
         Subject::Configurations(states, features) => {
-            let pair = [states[0], states[1]];
-            let coverage = match features {
-                _ if is_general || !features.variables => Coverage::All,
-                Features { relations: false, .. } => Coverage::WithoutRelations,
-                Features { relations: true, .. } => Coverage::Some,
-            };
-            let richer = &|| match in_general_system(workspace, query, budget) {
-                Err(Failure::Undecided(reason)) => Err(reason),
-                found => Ok(found.ok()),
-            };
-            let decision =
-                decide(engine, pair, equivalence, features, Powers { coverage, is_local: !is_general, richer })?;
+            let (decision, proviso) = decide_pair(context, query, &states, features)?;
             conclude(decision.is_equivalent());
-            *assumes = match decision {
-                _ if !decision.is_equivalent() => None,
-                Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. }) => {
-                    Some(Proviso::WeakLabels)
-                }
-                Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) => None,
-                _ => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
-            };
+            *assumes = proviso;
+            let (engine, pair) = (context.engine()?, [states[0], states[1]]);
             explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
         }
         Subject::Imported(starts) => {
-            let system = Reachable::new(&starts, budget)?;
-            let roots = [system.roots[0], system.roots[1]];
-            let mut refinement = Refinement::of_imported(&system, equivalence, &engine.stores)?;
-            refinement.run(&system.lts, &engine.stores, |history| !history.together(roots))?;
-            conclude(refinement.history.together(roots));
-            explain
-                .then(|| evidence::for_imported(engine, &system, equivalence, &refinement.history, wording))
-                .transpose()
+            let engine = context.engine()?;
+            let rounds = Rounds::new(engine, &starts, equivalence)?;
+            conclude(rounds.are_equivalent());
+            explain.then(|| evidence::for_imported(engine, rounds, wording)).transpose()
         }
     };
     Ok(evidence?)
+}
+
+/// The decision on the two states of a query, and what it takes for granted.
+pub fn decide_pair(
+    context: &mut Context,
+    query: &Query,
+    states: &[StateId],
+    features: Features,
+) -> Outcome<(Decision, Option<Proviso>)> {
+    let (workspace, budget, is_general) =
+        (&*context.workspace, context.budget, context.constraints == Constraints::General);
+    let engine = context.memory.engine(context.constraints, &workspace.environment, budget)?;
+    let richer = &|| match in_general_system(workspace, query, budget) {
+        Err(Failure::Undecided(reason)) => Err(reason),
+        found => Ok(found.ok()),
+    };
+    let powers = Powers { coverage: Coverage::of(features, is_general), is_local: !is_general, richer };
+    let decision = decide(engine, [states[0], states[1]], query.equivalence, features, powers)?;
+    let assumes = match decision {
+        _ if !decision.is_equivalent() => None,
+        Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. }) => Some(Proviso::WeakLabels),
+        Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) => None,
+        _ => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
+    };
+    Ok((decision, assumes))
 }
 
 /// The pair of a query in an engine of its own.

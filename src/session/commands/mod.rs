@@ -6,6 +6,7 @@ mod formulas;
 pub mod graphs;
 pub mod help;
 mod inspect;
+pub mod play;
 pub mod rounds;
 mod run;
 pub mod stepping;
@@ -75,6 +76,7 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::Assert { query, equivalent } => compare::assert(context, query, *equivalent)?,
         Task::Why(Some(query)) => compare::why(context, query)?,
         Task::Why(None) => why_again(context)?,
+        Task::Play(query) => play::play(context, query)?,
         Task::Sat(claim) => formulas::sat(context, claim, Purpose::Answer)?,
         Task::AssertFormula(claim) => formulas::sat(context, claim, Purpose::Assert)?,
         Task::WhyFormula(claim) => formulas::sat(context, claim, Purpose::Explain)?,
@@ -88,7 +90,7 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::GoRandom(steps) => walk::walk_on(context, 0, None, *steps)?,
         Task::Settings(None) => list_settings(context, &Setting::ALL),
         Task::Settings(Some(name)) => list_settings(context, &[setting(name)?]),
-        Task::Help(topic) => Body::Help { text: help::page(topic.as_ref())? },
+        Task::Help(topic) => help::page(topic.as_ref())?,
         Task::Import(what) => return on_file(import::import(context, &what.0, &what.1, &what.2), &what.1),
         Task::Export(path) => return on_file(export::export(context, path), path),
         Task::Save { path, force } => return on_file(save::save(context, path, *force), path),
@@ -96,6 +98,7 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
     if let Task::Check(_)
     | Task::Assert { .. }
     | Task::Why(Some(_))
+    | Task::Play(_)
     | Task::Sat(_)
     | Task::AssertFormula(_)
     | Task::WhyFormula(_) = task
@@ -110,7 +113,7 @@ fn why_again(context: &mut Context) -> Outcome<Body> {
     let none = || Cause::NothingInProgress("nothing has been compared yet; write `why C ~ D` or `why C |= F`");
     let text = context.workspace.last_question.clone().ok_or_else(none)?;
     let body = match text.command(Some(context.workspace.writer())).map_err(|error| text.failure(error))? {
-        Command::Do(Task::Check(query) | Task::Assert { query, .. } | Task::Why(Some(query))) => {
+        Command::Do(Task::Check(query) | Task::Assert { query, .. } | Task::Why(Some(query)) | Task::Play(query)) => {
             compare::why(context, &query)
         }
         Command::Do(Task::Sat(claim) | Task::AssertFormula(claim) | Task::WhyFormula(claim)) => {

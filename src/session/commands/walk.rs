@@ -8,7 +8,7 @@ use crate::evidence::Wording;
 use crate::graph::Node;
 use crate::graph::imported::Reachable;
 use crate::program::Features;
-use crate::semantics::{Engine, Move, MoveSet, StateId, order_moves};
+use crate::semantics::{Engine, Move, MoveSet, StateId, ordered_moves};
 use crate::session::context::Context;
 use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Failure, Outcome};
@@ -64,7 +64,10 @@ pub fn follow(context: &mut Context, query: &Rc<Query>, numbers: Vec<usize>) -> 
 
 /// Undoes the last `undone` actions, takes `action`, and then `random` moves.
 pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<Body> {
-    let none = Cause::NothingInProgress("nothing is being explored; start with `explore C`");
+    if context.workspace.game.is_some() {
+        return super::play::play_on(context, undone, action, random);
+    }
+    let none = Cause::NothingInProgress("nothing is being explored; start with `explore C` or `play C ~ D`");
     let mut walk = context.workspace.walk.clone().ok_or(none)?;
     context.check_fresh(&walk.request, "the walk began", "explore")?;
     if undone > walk.actions.len() {
@@ -82,14 +85,8 @@ pub fn is_fair(engine: &Engine, state: StateId, step: &Move) -> bool {
 
 /// The number of the first fair move from one state to another.
 pub fn number_of(engine: &mut Engine, from: StateId, to: StateId) -> Decided<usize> {
-    let moves = numbered(engine, from)?;
+    let moves = ordered_moves(engine, from, MoveSet::Labelled)?;
     Ok(1 + moves.iter().take_while(|step| step.target != to || !is_fair(engine, from, step)).count())
-}
-
-fn numbered(engine: &mut Engine, state: StateId) -> Decided<Vec<Move>> {
-    let mut moves = Vec::new();
-    engine.moves(state, MoveSet::Labelled, &mut moves)?;
-    order_moves(engine, state, &mut moves).map(|()| moves)
 }
 
 fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<report::Walk> {
@@ -140,12 +137,12 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     let ((process, store), path) =
         (spot.describe(engine, wording)?, Excerpt { items: strides, total: walk.actions.len() });
     let (path, moves) = (wording.rows > 0).then_some((path, choices)).unzip();
-    context.workspace.walk = Some(walk);
+    (context.workspace.walk, context.workspace.game) = (Some(walk), None);
     Ok(report::Walk { process, store, move_count: exits.len(), path, moves, imported })
 }
 
 /// The same on every run and every machine.
-fn scrambled(place: usize) -> u32 {
+pub fn scrambled(place: usize) -> u32 {
     let word = (place as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     ((word ^ word >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
 }
@@ -225,7 +222,7 @@ impl Spot {
             target: Spot::Configuration(step.target, features),
             is_fair: is_fair(engine, state, step),
         };
-        match numbered(engine, state) {
+        match ordered_moves(engine, state, MoveSet::Labelled) {
             Err(Undecided::InfiniteLabels) => self.generalise(context).and_then(|()| self.exits(context)),
             moves => Ok(moves?.iter().map(|step| exit(engine, step)).collect()),
         }

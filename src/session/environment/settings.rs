@@ -21,11 +21,12 @@ pub enum Setting {
     Rows,
     Notation,
     Constraints,
+    Echo,
 }
 
 impl Setting {
-    pub const ALL: [Setting; 6] =
-        [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation, Self::Constraints];
+    pub const ALL: [Setting; 7] =
+        [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation, Self::Constraints, Self::Echo];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -35,6 +36,7 @@ impl Setting {
             Self::Rows => "rows",
             Self::Notation => "notation",
             Self::Constraints => "constraints",
+            Self::Echo => "echo",
         }
     }
 
@@ -50,6 +52,7 @@ impl Setting {
             Self::Rows => "a whole number, or `all`",
             Self::Notation => "`ascii` or `unicode`",
             Self::Constraints => "`auto` or `general`",
+            Self::Echo => "`on` or `off`",
         }
     }
 
@@ -59,6 +62,7 @@ impl Setting {
             Self::MaxStates | Self::MaxSeconds | Self::MaxMemory | Self::Rows => &[],
             Self::Notation => &["ascii", "unicode"],
             Self::Constraints => &["auto", "general"],
+            Self::Echo => &["off", "on"],
         }
     }
 }
@@ -69,11 +73,18 @@ pub struct Settings {
     pub rows: Option<usize>,
     pub notation: Notation,
     pub always_general: bool,
+    pub echo: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { limits: Limits::default(), rows: Some(50), notation: Notation::Ascii, always_general: false }
+        Self {
+            limits: Limits::default(),
+            rows: Some(50),
+            notation: Notation::Ascii,
+            always_general: false,
+            echo: false,
+        }
     }
 }
 
@@ -99,9 +110,12 @@ impl Settings {
             }
             Setting::MaxMemory => self.limits.megabytes = count()?,
             Setting::Rows => self.rows = count()?,
-            Setting::Notation | Setting::Constraints if !setting.words().contains(&text.as_str()) => return Err(bad()),
+            Setting::Notation | Setting::Constraints | Setting::Echo if !setting.words().contains(&text.as_str()) => {
+                return Err(bad());
+            }
             Setting::Notation => self.notation = if text == "ascii" { Notation::Ascii } else { Notation::Unicode },
             Setting::Constraints => self.always_general = text == "general",
+            Setting::Echo => self.echo = text == "on",
         }
         Ok(())
     }
@@ -114,6 +128,7 @@ impl Settings {
             Setting::Rows => self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
             Setting::Notation => setting.words()[self.notation as usize].to_owned(),
             Setting::Constraints => setting.words()[usize::from(self.always_general)].to_owned(),
+            Setting::Echo => setting.words()[usize::from(self.echo)].to_owned(),
         }
     }
 
@@ -142,7 +157,9 @@ impl Settings {
                 there are infinitely many more; the two differ `by full`, and also after `set constraints general`"
                     .to_owned()
             }
-            Undecided::InfiniteLabels => "the conjunctive system has no finite labels here".to_owned(),
+            Undecided::InfiniteLabels => {
+                "the conjunctive system has no finite labels here; `set constraints general` has".to_owned()
+            }
         };
         Stop { reason, limit: None }
     }

@@ -1,6 +1,7 @@
 //! What commands report. Field names are those of the JSON output; skipped fields serve the text alone.
 
 mod paths;
+pub mod play;
 
 pub use paths::{Choice, Deed, Ending, Found, Holds, Run, Stride, Walk, Witness};
 use serde::Serialize;
@@ -42,6 +43,7 @@ pub enum Body {
     Found(Found),
     Run(Run),
     Walk(Walk),
+    Play(play::Play),
     Show {
         count: usize,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -52,6 +54,9 @@ pub enum Body {
     },
     Help {
         text: String,
+        /// Where in the text an example's source starts.
+        #[serde(skip)]
+        script_start: usize,
     },
     /// No answer. `verdict` is always `unknown`.
     Halted {

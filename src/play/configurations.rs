@@ -1,0 +1,172 @@
+//! The game on configurations. No bisimulation is at hand there, so each answer is put to `check`'s own methods.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::defence::{self, Arena, Reply};
+use super::{End, Opening, Ply, Scene, attack};
+use crate::constraint::{Decided, StoreId, Undecided};
+use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
+use crate::game::chaining::{Chained, Implication};
+use crate::game::check::{Decision, decide};
+use crate::game::silent::Silent;
+use crate::game::weak_methods::{Bisimulation, Coverage, Powers};
+use crate::game::{Pair, Side};
+use crate::logic::formula::Stimulus;
+use crate::program::Features;
+use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
+use crate::syntax::ast::Equivalence;
+
+/// How many states a weak answer is looked for among at a time. The first lot are as they come, and later ones settled.
+const LOT: usize = 64;
+/// The work that one answer may take at first, so that a hard one does not hide an easy one.
+const FIRST_TURN: u64 = 500_000;
+
+pub struct Rules {
+    pub equivalence: Equivalence,
+    pub features: Features,
+    pub is_general: bool,
+    /// Whether the verdict on the given pair assumes an environment without relations.
+    pub assumes_no_relations: bool,
+}
+
+/// Also says whether the game is played in an independent part.
+pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -> Decided<(Opening, bool)> {
+    let solver = match decision {
+        _ if decision.is_equivalent() => return Ok((defence::open(engine, rules, pair)?, false)),
+        Decision::WeaklyDifferent(game) => {
+            let (refutation, root) = Weak::new(engine, pair, game)?;
+            let in_part = refutation.game.pair != pair;
+            return Ok((attack::open(engine, refutation, root)?, in_part));
+        }
+        Decision::Chaining(Chained::Different(Implication { side, premise, conclusion })) => {
+            if let Some(game) = weak_difference(engine, pair)? {
+                return open(engine, pair, rules, Decision::WeaklyDifferent(game));
+            }
+            // The reductions have no end, and the implication is the whole attack.
+            let (opponent, scene) = defence::open(engine, rules, pair)?;
+            let end = Some(End::Barb { side, barb: conclusion, eventually: true, added: Some(premise) });
+            return Ok(((opponent, Scene { options: Vec::new(), end, ..scene }), false));
+        }
+        Decision::Game { solver, .. } => Some(solver),
+        _ => None,
+    };
+    let mut refutation = LeastDepth::new(rules.equivalence, solver);
+    refutation.minimise(engine, pair)?;
+    Ok((attack::open(engine, refutation, pair)?, false))
+}
+
+impl Rules {
+    fn relates(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
+        let (coverage, is_local) = (Coverage::of(self.features, self.is_general), !self.is_general);
+        match decide(engine, pair, self.equivalence, self.features, Powers { coverage, is_local, richer: &|| Ok(None) })
+        {
+            Ok(Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. })) => {
+                Ok(self.assumes_no_relations)
+            }
+            Err(Undecided::MethodsDisagree) => Ok(false),
+            decided => Ok(decided?.is_equivalent()),
+        }
+    }
+
+    /// The first state that is `safe` among `first`, and under a weak equivalence among all that they reduce to.
+    fn search(
+        &self,
+        engine: &mut Engine,
+        first: Vec<StateId>,
+        like: StateId,
+        safe: &dyn Fn(&mut Engine, StateId) -> Decided<bool>,
+    ) -> Decided<StateId> {
+        let (mut found, mut silent) = (IndexSet::<_, FxBuildHasher>::from_iter(first), Silent::default());
+        let (budget, mut open, mut taken, mut turn) = (Rc::clone(engine.budget()), Vec::new(), 0, FIRST_TURN);
+        while taken < found.len() || !open.is_empty() {
+            for _ in 0..LOT {
+                let Some(&state) = found.get_index(taken) else { break };
+                open.push(state);
+                taken += 1;
+                if self.equivalence.is_weak() {
+                    if found.len() < LOT {
+                        found.extend(ordered_moves(engine, state, MoveSet::Reductions)?.iter().map(|step| step.target));
+                    }
+                    let settled = silent.settle(engine, state)?;
+                    for step in ordered_moves(engine, settled, MoveSet::Reductions)? {
+                        found.insert(silent.settle(engine, step.target)?);
+                    }
+                    found.insert(settled);
+                    budget.count_states(found.len())?;
+                }
+            }
+            // An answer that looks like the attack is the likeliest, and the easiest to follow.
+            open.sort_by_key(|&state| (state != like, engine.store(state) != engine.store(like)));
+            for state in std::mem::take(&mut open) {
+                match budget.turn(turn, || safe(engine, state))? {
+                    Some(true) => return Ok(state),
+                    Some(false) => {}
+                    None => open.push(state),
+                }
+            }
+            turn = turn.saturating_mul(if open.is_empty() { 1 } else { 2 });
+        }
+        // Only a relation can have led out of what the verdict covers.
+        Err(Undecided::InfiniteLabels)
+    }
+}
+
+impl Arena for Rules {
+    type State = StateId;
+
+    fn player(&self, state: StateId) -> Player {
+        Player::Configuration(state)
+    }
+
+    fn attacks(&self, engine: &mut Engine, side: Side, [own, other]: Pair) -> Decided<Vec<(Ply, StateId)>> {
+        let set = if self.equivalence == Equivalence::Barbed { MoveSet::Reductions } else { MoveSet::Labelled };
+        let manner = if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong };
+        let (mut attacks, store) = (Vec::new(), engine.store(own));
+        for step in ordered_moves(engine, own, set)? {
+            let label = Stimulus::Add(engine.label(own, step.cause)?);
+            attacks.push((Ply::Move { side, manner, label, to: Player::Configuration(step.target) }, step.target));
+        }
+        let is_ahead = !engine.stores.entails(engine.store(other), store)?;
+        attacks.extend(is_ahead.then_some((Ply::Challenge { side, store }, own)));
+        Ok(attacks)
+    }
+
+    fn answer(
+        &self,
+        engine: &mut Engine,
+        [_, other]: Pair,
+        &(ref ply, target): &(Ply, StateId),
+    ) -> Decided<Reply<StateId>> {
+        let related = |engine: &mut Engine, state| self.relates(engine, [target, state]);
+        let &Ply::Move { label: Stimulus::Add(label), .. } = ply else {
+            let is_full = self.equivalence == Equivalence::Full;
+            let meets = |engine: &mut Engine, state| {
+                Ok(engine.stores.entails(engine.store(state), engine.store(target))?
+                    && (!is_full || related(engine, state)?))
+            };
+            return self.search(engine, vec![other], target, &meets).map(if is_full {
+                Reply::To
+            } else {
+                Reply::Shown
+            });
+        };
+        let enabled = engine.adding(other, label)?;
+        let moves = match self.equivalence {
+            _ if self.equivalence.is_weak() => {
+                return self.search(engine, vec![enabled], target, &related).map(Reply::To);
+            }
+            Equivalence::Syntactic => ordered_moves(engine, other, MoveSet::Labelled)?,
+            _ => ordered_moves(engine, enabled, MoveSet::Reductions)?,
+        };
+        let answers =
+            moves.iter().filter(|step| step.enabling == engine.store(enabled)).map(|step| step.target).collect();
+        self.search(engine, answers, target, &related).map(Reply::To)
+    }
+
+    fn adding(&self, engine: &mut Engine, state: StateId, constraint: StoreId) -> Decided<StateId> {
+        engine.adding(state, constraint)
+    }
+}

@@ -1,0 +1,234 @@
+//! `play`, and `go` and `add` while a game is on.
+
+use std::rc::Rc;
+
+use super::compare::decide_pair;
+use super::walk::{Action, scrambled};
+use crate::constraint::{Constraints, Decided, Undecided};
+use crate::evidence::{self, Player, Rounds, Wording};
+use crate::game::check::Decision;
+use crate::game::weak_methods::Bisimulation;
+use crate::logic::formula::Stimulus;
+use crate::play::configurations::{self, Rules};
+use crate::play::{Choice, End, Opponent, Ply, Scene, imported};
+use crate::semantics::Engine;
+use crate::session::context::Context;
+use crate::session::environment::resolve::Subject;
+use crate::session::error::{Cause, Outcome};
+use crate::session::report::play::{self as report, Play, Role};
+use crate::session::report::{Body, Proviso, Sense, Verdict};
+use crate::support::text::cut;
+use crate::syntax::ast::{Constraint, Equivalence, Query};
+
+/// A strategy cannot be made again for sure, since which method decides depends on what is remembered. So it is kept.
+pub struct Game {
+    query: Rc<Query>,
+    opponent: Box<dyn Opponent>,
+    scenes: Vec<Scene>,
+    role: Role,
+    /// An imported system has none.
+    constraints: Option<Constraints>,
+    assumes: Option<Proviso>,
+    has_relations: bool,
+    in_part: bool,
+}
+
+pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
+    let (equivalence, mut constraints, mut assumes, mut has_relations) = (query.equivalence, None, None, false);
+    let (is_equivalent, ((opponent, scene), in_part)) = match context.subject(&query.configurations, equivalence)? {
+        Subject::Imported(starts) => {
+            let rounds = Rounds::new(context.engine()?, &starts, equivalence)?;
+            (rounds.are_equivalent(), (imported::open(context.engine()?, rounds)?, false))
+        }
+        Subject::Configurations(states, features) => {
+            let (decision, proviso) = decide_pair(context, query, &states, features)?;
+            // Where only the general system has a proof, only it has the answers.
+            if let Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) = decision {
+                return Err(Undecided::InfiniteLabels.into());
+            }
+            (constraints, assumes, has_relations) = (Some(context.constraints), proviso, features.relations);
+            let is_general = context.constraints == Constraints::General;
+            let rules = Rules { equivalence, features, is_general, assumes_no_relations: assumes.is_some() };
+            (
+                decision.is_equivalent(),
+                configurations::open(context.engine()?, [states[0], states[1]], rules, decision)?,
+            )
+        }
+    };
+    let role = if is_equivalent { Role::Attacker } else { Role::Defender };
+    let game = Game {
+        query: query.clone(),
+        opponent,
+        scenes: vec![scene],
+        role,
+        constraints,
+        assumes,
+        has_relations,
+        in_part,
+    };
+    let body = game.report(context)?;
+    (context.workspace.game, context.memory.game) = (Some(context.workspace.request(query)), Some(game));
+    Ok(body)
+}
+
+/// Undoes the last `undone` turns, takes `action`, and then `random` moves.
+pub fn play_on(context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<Body> {
+    if let Some(request) = &context.workspace.game {
+        context.check_fresh(request, "the game began", "play")?;
+    }
+    let gone =
+        Cause::NothingInProgress("the game has ended with a command that was cut short; start again with `play C ~ D`");
+    let mut game = context.memory.game.take().ok_or(gone)?;
+    context.constraints = game.constraints.unwrap_or(context.constraints);
+    let body = game.advance(context, undone, action, random).and_then(|()| game.report(context));
+    context.memory.game = Some(game);
+    body
+}
+
+impl Game {
+    fn scene(&self) -> &Scene {
+        &self.scenes[self.scenes.len() - 1]
+    }
+
+    fn advance(&mut self, context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<()> {
+        if undone >= self.scenes.len() {
+            context.warn("this is where the game began".to_owned(), context.span);
+        }
+        self.scenes.truncate(self.scenes.len().saturating_sub(undone).max(1));
+        if self.scene().end.is_some() && (action.is_some() || random > 0) {
+            return Err(Cause::AgainstTheRules("the game is over; `go back` undoes the last turn").into());
+        }
+        let (engine, moves) = (context.engine()?, self.scene().options.len());
+        engine.moves.expect_relations(self.has_relations);
+        match action {
+            Some(Action::Go(number)) if number == 0 || number > moves => {
+                return Err(Cause::NoSuchOption { number, moves }.into());
+            }
+            Some(Action::Go(number)) => self.take(engine, Choice::Option(number - 1))?,
+            Some(Action::Add(constraint)) => {
+                self.objection(&constraint).map_or(Ok(()), Err)?;
+                self.has_relations |= constraint.has_relations();
+                engine.moves.expect_relations(self.has_relations);
+                let added = engine.constraint(&constraint)?;
+                self.take(engine, Choice::Add(added))?;
+            }
+            None => {}
+        }
+        for _ in 0..random {
+            let Some(option) = (scrambled(self.scenes.len()) as usize).checked_rem(self.scene().options.len()) else {
+                break;
+            };
+            engine.budget().count_states(self.scenes.len())?;
+            self.take(engine, Choice::Option(option))?;
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, engine: &mut Engine, choice: Choice) -> Decided<()> {
+        engine.budget().spend(self.scenes.len())?;
+        self.opponent.respond(engine, self.scenes.len() - 1, choice).map(|scene| self.scenes.push(scene))
+    }
+
+    /// Why a constraint may not be added, if it may not.
+    fn objection(&self, constraint: &Constraint) -> Option<Cause> {
+        Some(Cause::AgainstTheRules(match self.constraints {
+            None => return Some(Cause::NeedsConfiguration("`add`".to_owned())),
+            _ if self.role == Role::Defender => "only the attacker adds constraints; answer with `go N`",
+            _ if matches!(self.query.equivalence, Equivalence::Barbed | Equivalence::Syntactic) => {
+                "this equivalence is about moves alone; attack with `go N`"
+            }
+            Some(Constraints::Conjunctive) if !constraint.is_conjunctive() => {
+                "this game is in the conjunctive system, and the verdict may depend on that; `set constraints general`, and play again"
+            }
+            _ if self.assumes.is_some() && constraint.has_relations() => {
+                "the verdict assumes that no relation is added; `set constraints general`, and play again"
+            }
+            _ => return None,
+        }))
+    }
+
+    fn report(&self, context: &mut Context) -> Outcome<Body> {
+        let (sides, wording) = ([0, 1].map(|side| context.as_written(&self.query, side)), context.wording());
+        let (Scene { played, position, attack, options, end }, words) =
+            (self.scene(), Words(context.engine()?, wording));
+        let plies =
+            |plies: &[Ply], rows| plies.iter().take(rows).map(|ply| words.ply(ply)).collect::<Decided<Vec<_>>>();
+        let verdict = if self.role == Role::Attacker { Verdict::Equivalent } else { Verdict::Different };
+        let winner = end.as_ref().map(|end| match end {
+            End::Barb { .. } | End::NoAnswer(_) => Role::Attacker,
+            End::NoAttack | End::ChallengeMet | End::Repeated(_) => Role::Defender,
+        });
+
+        Ok(Body::Play(Play {
+            sense: Sense::new(self.query.equivalence, self.constraints),
+            verdict,
+            assumes: self.assumes,
+            role: self.role,
+            turn: self.scenes.len(),
+            played: plies(played, usize::MAX)?,
+            left: words.player(&position[0])?,
+            right: words.player(&position[1])?,
+            attack: plies(attack, usize::MAX)?,
+            move_count: options.len(),
+            moves: (wording.rows > 0).then(|| plies(options, wording.rows)).transpose()?,
+            winner,
+            ending: end.as_ref().map(|end| words.end(end)).transpose()?,
+            sides,
+            in_part: self.in_part,
+            takes_additions: self.objection(&Constraint::TRUE).is_none(),
+        }))
+    }
+}
+
+struct Words<'a>(&'a Engine, Wording);
+
+impl Words<'_> {
+    fn player(&self, player: &Player) -> Decided<String> {
+        self.0.budget().spend(8)?;
+        player.print(self.0, self.1.notation, self.1.room)
+    }
+
+    fn label(&self, label: &Stimulus) -> Decided<String> {
+        let text = if let Stimulus::Label(text) = label {
+            text.to_string()
+        } else {
+            label.print(&self.0.stores, self.1.notation)?
+        };
+        Ok(cut(text, self.1.room))
+    }
+
+    fn ply(&self, ply: &Ply) -> Decided<report::Ply> {
+        Ok(match *ply {
+            Ply::Move { side, manner, ref label, ref to } => {
+                report::Ply::Move { side, manner, label: self.label(label)?, to: self.player(to)? }
+            }
+            Ply::Plan { side, ref label, ref to } => {
+                report::Ply::Plan { side, label: self.label(label)?, to: self.player(to)? }
+            }
+            Ply::Challenge { side, store } => {
+                report::Ply::Challenge { side, store: self.label(&Stimulus::Add(store))? }
+            }
+            Ply::Add(added) => report::Ply::Add { label: self.label(&Stimulus::Add(added))? },
+            Ply::Retreat { side, ref to } => report::Ply::Retreat { side, to: self.player(to)? },
+            Ply::Answer { side, ref to } => report::Ply::Answer { side, to: self.player(to)? },
+        })
+    }
+
+    fn end(&self, end: &End) -> Decided<String> {
+        Ok(match *end {
+            End::Barb { side, barb, eventually, added } => {
+                let added = added.map(|added| self.label(&Stimulus::Add(added))).transpose()?;
+                let clause =
+                    evidence::Ending { side, barb: self.label(&Stimulus::Add(barb))?, eventually, added: None }
+                        .clause();
+                added.map_or(String::new(), |added| format!("once {added} is added, ")) + &clause
+            }
+            End::NoAnswer(side) => format!("the {} has no answer", side.word()),
+            End::NoAttack => "neither side can move, and nothing tells them apart".to_owned(),
+            End::ChallengeMet => "the challenge has been met".to_owned(),
+            End::Repeated(scene) => {
+                format!("this is the position of turn {} again, so the defender can go on for ever", scene + 1)
+            }
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! The report of `play`, and of `go` and `add` in a game.
+
+use serde::Serialize;
+
+use super::{Proviso, Sense, Verdict};
+use crate::evidence::Manner;
+use crate::game::Side;
+
+#[derive(Debug, Serialize)]
+pub struct Play {
+    #[serde(flatten)]
+    pub sense: Sense,
+    pub verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<Proviso>,
+    /// That of the user.
+    pub role: Role,
+    pub turn: usize,
+    pub played: Vec<Ply>,
+    pub left: String,
+    pub right: String,
+    pub attack: Vec<Ply>,
+    pub move_count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moves: Option<Vec<Ply>>,
+    pub winner: Option<Role>,
+    pub ending: Option<String>,
+    #[serde(skip)]
+    pub sides: [String; 2],
+    /// Whether it is played in a part that shares no name with the rest.
+    #[serde(skip)]
+    pub in_part: bool,
+    #[serde(skip)]
+    pub takes_additions: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Attacker,
+    Defender,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum Ply {
+    Move {
+        side: Side,
+        #[serde(skip)]
+        manner: Manner,
+        label: String,
+        to: String,
+    },
+    Plan {
+        side: Side,
+        label: String,
+        to: String,
+    },
+    Challenge {
+        side: Side,
+        store: String,
+    },
+    Add {
+        label: String,
+    },
+    Retreat {
+        side: Side,
+        to: String,
+    },
+    Answer {
+        side: Side,
+        to: String,
+    },
+}
