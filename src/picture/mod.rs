@@ -1,7 +1,7 @@
 //! Graphs as pictures: Graphviz source, SVG and TikZ.
 
 mod dot;
-mod layout;
+mod layered;
 mod svg;
 mod tex;
 

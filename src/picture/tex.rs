@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{BOX_HEIGHT, Point, arrange};
+use super::layered::{BOX_HEIGHT, Point, arrange};
 use super::{Picture, printable};
 use crate::support::budget::{Budget, Halt};
 
