@@ -5,8 +5,14 @@ use std::io::{self, Read, Seek, Write};
 use std::process::Command;
 use std::time::Duration;
 
-use super::{Picture, PictureError, printable};
-use crate::support::budget::Budget;
+use unicode_width::UnicodeWidthChar;
+
+use super::drawing::{Drawing, Line, Role};
+use super::fitting::fit;
+use super::geometry::{Point, point};
+use super::options::{Shape, Texts};
+use super::{Arrow, Picture, PictureError, Vertex, printable};
+use crate::support::budget::{Budget, Halt};
 use crate::support::text::cut;
 
 fn escape(text: &str) -> String {
@@ -14,24 +20,101 @@ fn escape(text: &str) -> String {
     printable(text).collect::<String>().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
+/// Points for a pixel, and the length of an arrowhead in pixels.
+const SCALE: f64 = 0.75;
+const HEAD: f64 = 7.0;
+
+/// Helvetica, a little generous.
+fn measure(text: &str) -> f64 {
+    let advance = |c: char| match c {
+        ' ' | ',' | '.' | ':' | ';' | '\'' | '(' | ')' | '|' | 'i' | 'l' | 'j' | 't' | 'f' | 'r' => 4.6,
+        'A'..='Z' | 'm' | 'w' | '&' | '@' | '%' => 10.6,
+        _ if c.is_ascii() => 7.6,
+        _ => 11.0 * c.width().unwrap_or(1) as f64,
+    };
+    text.chars().map(advance).sum()
+}
+
+fn opening(shape: Option<Shape>, more: &str) -> String {
+    let (direction, font) = (if shape == Some(Shape::Down) { "TB" } else { "LR" }, "fontname=\"Helvetica\"");
+    format!("digraph {{\n  rankdir={direction};\n  node [shape=box, {font}];\n  edge [{font}];\n{more}")
+}
+
+fn node(id: usize, vertex: &Vertex, is_full: bool, more: &str) -> String {
+    let text = if is_full { format!(": {}", escape(&vertex.text)) } else { String::new() };
+    let block = vertex.block.map_or(String::new(), |block| format!(" B{block}"));
+    let dashed = if vertex.derived { ",dashed" } else { "" };
+    let (number, fill, marked) = (&vertex.number, vertex.fill(), if vertex.initial { ", peripheries=2" } else { "" });
+    format!(
+        "  {id} [label=\"{number}{text}{block}\", style=\"rounded,filled{dashed}\", fillcolor=\"#{fill}\"{marked}{more}];\n"
+    )
+}
+
+fn edge<'a>(arrow: &Arrow, labels: impl Iterator<Item = &'a str>, more: &str) -> String {
+    let style = if arrow.redundant { ", style=dashed, color=grey55, fontcolor=grey45" } else { "" };
+    format!(
+        "  {} -> {} [label=\"{}\"{style}{more}];\n",
+        arrow.from,
+        arrow.to,
+        Vec::from_iter(labels.map(escape)).join("\\n")
+    )
+}
+
+/// For Graphviz to lay out. A graph of this size fits no page, so it has a legend only on request.
 pub fn source(picture: &Picture) -> String {
-    let mut text =
-        "digraph {\n  rankdir=LR;\n  node [shape=box, fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\"];\n"
-            .to_owned();
-    for (id, vertex) in picture.vertices.iter().enumerate() {
-        let block = vertex.block.map_or(String::new(), |block| format!("B{block}: "));
-        let dashed = if vertex.derived { ",dashed" } else { "" };
-        let marked = if vertex.initial { ", peripheries=2" } else { "" };
-        let (label, fill) = (escape(&vertex.text), vertex.fill());
+    let is_full = picture.options.texts.is_none_or(|texts| texts == Texts::Full);
+    let entries = picture.vertices.iter().map(|vertex| format!("{}: {}\\l", vertex.number, escape(&vertex.text)));
+    let legend = if is_full { String::new() } else { format!("  label=\"{}\";\n", String::from_iter(entries)) };
+    let mut text = opening(picture.options.shape, &legend);
+    text.extend(picture.vertices.iter().enumerate().map(|(id, vertex)| node(id, vertex, is_full, "")));
+    text.extend(picture.bundles().iter().map(|own| edge(&picture.arrows[own[0]], picture.labels(own).into_iter(), "")));
+    text + "}\n"
+}
+
+/// With everything in the place that fits a page.
+pub fn placed(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
+    let Drawing { nodes, lines, legend, size, shape, zoom, .. } = fit(picture, measure, false, budget)?;
+    let (unit, font) = (SCALE * zoom, 13.0 * SCALE * zoom);
+    let at = |at: Point| format!("{:.1},{:.1}", at.x * unit, (size.y - at.y) * unit);
+    let settings = format!(
+        "  node [fontsize={font:.2}, margin=0];\n  edge [fontsize={font:.2}, arrowsize={:.2}];\n  \
+         // Without the next line, Graphviz chooses the places anew.\n  layout=nop2; pad=0;\n  \
+         foot [shape=point, style=invis, width=0, pos=\"0,0\"]; top [shape=point, style=invis, width=0, pos=\"{}\"];\n",
+        0.55 * zoom,
+        at(point(size.x, 0.0))
+    );
+    let mut text = opening(Some(shape), &settings);
+    for (id, (vertex, own)) in picture.vertices.iter().zip(&nodes).enumerate() {
+        // The second outline of an initial state has to fit too.
+        let inches = (own.rect.size * unit - point(4.0, 8.0) * f64::from(vertex.initial) * zoom) * (1.0 / 72.0);
+        let place = format!(", pos=\"{}\", width={:.3}, height={:.3}", at(own.rect.centre), inches.x, inches.y);
+        text += &node(id, vertex, own.texts.iter().any(|text| text.role == Role::State), &place);
+    }
+    for Line { arrows, path, labels } in &lines {
+        let (tip, before) = (path[path.len() - 1], &path[..path.len() - 1]);
+        let neck = tip + (before[before.len() - 1] - tip).unit() * HEAD;
+        let mut place = format!(
+            ", pos=\"e,{} {} {}\"",
+            at(tip),
+            Vec::from_iter(before.iter().copied().map(at)).join(" "),
+            at(neck)
+        );
+        place.extend(
+            labels
+                .first()
+                .zip(labels.last())
+                .map(|(top, bottom)| format!(", lp=\"{}\"", at((top.at + bottom.at) * 0.5))),
+        );
+        text += &edge(&picture.arrows[arrows[0]], labels.iter().map(|label| label.content.as_str()), &place);
+    }
+    for (id, own) in legend.iter().enumerate() {
+        let (label, width) = (escape(&own.content), measure(&own.content));
+        let (centre, inches) = (at(own.at + point(width / 2.0, 0.0)), width * unit / 72.0);
         text += &format!(
-            "  {id} [label=\"{block}{label}\", style=\"rounded,filled{dashed}\", fillcolor=\"#{fill}\"{marked}];\n"
+            "  legend{id} [label=\"{label}\\l\", shape=plaintext, pos=\"{centre}\", width={inches:.3}, height=0];\n"
         );
     }
-    for arrow in &picture.arrows {
-        let style = if arrow.redundant { ", style=dashed, color=grey55, fontcolor=grey45" } else { "" };
-        text += &format!("  {} -> {} [label=\"{}\"{style}];\n", arrow.from, arrow.to, escape(&arrow.label));
-    }
-    text + "}\n"
+    Ok(text + "}\n")
 }
 
 pub fn render(picture: &Picture, budget: &Budget) -> Result<String, PictureError> {

@@ -1,15 +1,28 @@
-//! Graphs as pictures: Graphviz source, SVG and TikZ.
+//! Graphs as pictures: Graphviz source, SVG, TikZ and a page for a browser.
 
 mod dot;
+mod drawing;
+mod fitting;
+mod geometry;
+mod grid;
 mod layered;
+mod legend;
+pub mod options;
+mod ordering;
+pub mod page;
+mod round;
 mod svg;
 mod tex;
 
+use rustc_hash::FxHashSet;
 use thiserror::Error;
 
 pub use tex::is_figure;
 
+use self::options::Options;
+
 use crate::support::budget::{Budget, Halt};
+use crate::support::text::cut;
 
 /// The most states that the built-in layout takes.
 const MOST_LAID_OUT: usize = 100;
@@ -21,7 +34,11 @@ const COLOURS: [&str; 14] = [
 ];
 
 pub struct Vertex {
+    /// As `lts` prints it.
+    pub number: String,
     pub text: String,
+    /// Whether it stands for several states.
+    pub is_many: bool,
     pub initial: bool,
     pub derived: bool,
     pub block: Option<usize>,
@@ -39,6 +56,9 @@ pub struct Picture {
     pub arrows: Vec<Arrow>,
     /// Whether the texts are configurations and constraints, and not free text.
     pub formulas: bool,
+    /// Whether it is for a page, where blocks and redundancy change from round to round.
+    pub is_live: bool,
+    pub options: Options,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,10 +70,8 @@ pub enum Format {
 
 #[derive(Debug, Error)]
 pub enum PictureError {
-    #[error("the file's name must end in .svg, .dot, .tex or .aut")]
-    UnknownFormat,
     #[error(
-        "above {MOST_LAID_OUT} states an SVG needs Graphviz, and `dot` is not on the PATH; export a .dot file instead"
+        "above {MOST_LAID_OUT} states an SVG needs Graphviz, and `dot` is not on the PATH; export a .dot file or an .html page instead"
     )]
     NoGraphviz,
     #[error("Graphviz failed: {0}; export a .dot file instead")]
@@ -70,14 +88,27 @@ impl From<Halt> for PictureError {
     }
 }
 
-impl Format {
-    pub fn of(extension: &str) -> Result<Self, PictureError> {
-        match extension {
-            "dot" => Ok(Format::Dot),
-            "svg" => Ok(Format::Svg),
-            "tex" => Ok(Format::Tex),
-            _ => Err(PictureError::UnknownFormat),
-        }
+impl Picture {
+    /// Draws some states as one, without the transitions among them.
+    pub fn merge(&mut self, name: &str, is_merged: impl Fn(usize) -> bool) {
+        let members: Vec<usize> = (0..self.vertices.len()).filter(|&state| is_merged(state)).collect();
+        let [first, _, ..] = members[..] else { return };
+        let all = || members.iter().map(|&state| &self.vertices[state]);
+        let numbers = Vec::from_iter(all().map(|vertex| vertex.number.as_str())).join(", ");
+        let (initial, derived) = (all().any(|vertex| vertex.initial), all().all(|vertex| vertex.derived));
+        let text = cut(format!("states {numbers}"), 200);
+        self.vertices[first] = Vertex { number: name.to_owned(), text, is_many: true, initial, derived, block: None };
+        let mut kept = (0..).map(|state| state == first || !is_merged(state));
+        self.vertices.retain(|_| kept.next() == Some(true));
+        let place = |state: usize| {
+            if is_merged(state) { first } else { state - members[1..].partition_point(|&gone| gone < state) }
+        };
+        let mut seen = FxHashSet::default();
+        self.arrows.retain_mut(|arrow| {
+            let is_inside = is_merged(arrow.from) && is_merged(arrow.to);
+            (arrow.from, arrow.to) = (place(arrow.from), place(arrow.to));
+            !is_inside && (arrow.to != first || seen.insert((arrow.from, arrow.label.clone())))
+        });
     }
 }
 
@@ -95,6 +126,7 @@ fn printable(text: &str) -> impl Iterator<Item = char> {
 pub fn draw(picture: &Picture, format: Format, budget: &Budget) -> Result<String, PictureError> {
     let small = picture.vertices.len() <= MOST_LAID_OUT;
     match format {
+        Format::Dot if small => Ok(dot::placed(picture, budget)?),
         Format::Dot => Ok(dot::source(picture)),
         Format::Svg if small => Ok(svg::draw(picture, budget)?),
         Format::Svg => dot::render(picture, budget),

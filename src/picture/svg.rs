@@ -2,7 +2,9 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::layered::{BOX_HEIGHT, Point, arrange};
+use super::drawing::{Drawing, Role, Text};
+use super::fitting::fit;
+use super::geometry::Point;
 use super::{Picture, printable};
 use crate::support::budget::{Budget, Halt};
 
@@ -15,16 +17,39 @@ fn escape(text: &str) -> String {
     printable(text).collect::<String>().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-fn text(at: Point, attributes: &str, content: &str) -> String {
-    format!("<text x=\"{:.1}\" y=\"{:.1}\"{attributes}>{}</text>\n", at.x, at.y, escape(content))
+pub fn measure(text: &str) -> f64 {
+    printable(text).collect::<String>().width() as f64 * CHARACTER
+}
+
+fn text(Text { at, content, role, .. }: &Text, colour: &str) -> String {
+    let (style, drop) = match role {
+        Role::State | Role::Label => ("", 4.5),
+        Role::Number => (" font-weight=\"bold\"", 4.5),
+        Role::Tag | Role::Block => (" font-size=\"10\" font-weight=\"bold\"", 3.6),
+        Role::Key => (" font-weight=\"bold\" text-anchor=\"start\"", 4.5),
+        Role::Legend => (" text-anchor=\"start\"", 4.5),
+    };
+    format!("<text x=\"{:.1}\" y=\"{:.1}\" fill=\"{colour}\"{style}>{}</text>\n", at.x, at.y + drop, escape(content))
+}
+
+fn line(path: &[Point], redundant: bool) -> String {
+    let points: Vec<String> = path.iter().map(|point| format!("{:.1} {:.1}", point.x, point.y)).collect();
+    let (colour, dashes, head) =
+        if redundant { (GREY, " stroke-dasharray=\"5 4\"", "grey-head") } else { (INK, "", "head") };
+    format!(
+        "<path d=\"M{}C{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.2\"{dashes} marker-end=\"url(#{head})\"/>\n",
+        points[0],
+        points[1..].join(" ")
+    )
 }
 
 pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
-    let layout = arrange(picture, &|text| text.width() as f64 * CHARACTER, budget)?;
-    let Point { x: width, y: height } = layout.size;
+    let Drawing { nodes, lines, entries, legend, size, zoom, .. } = fit(picture, measure, true, budget)?;
+    let Point { x: width, y: height } = size * zoom;
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
-         font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\" text-anchor=\"middle\">\n<defs>\n"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" viewBox=\"0 0 {:.0} {:.0}\" \
+         font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\" text-anchor=\"middle\">\n<defs>\n",
+        width, height, size.x, size.y
     );
     for (id, colour) in [("head", INK), ("grey-head", GREY)] {
         svg += &format!(
@@ -33,34 +58,23 @@ pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
         );
     }
     svg += "</defs>\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n";
-    let stroke = |redundant: bool| match redundant {
-        true => format!(
-            "fill=\"none\" stroke=\"{GREY}\" stroke-width=\"1.2\" stroke-dasharray=\"5 4\" marker-end=\"url(#grey-head)\""
-        ),
-        false => format!("fill=\"none\" stroke=\"{INK}\" stroke-width=\"1.2\" marker-end=\"url(#head)\""),
-    };
-    for line in &layout.lines {
-        let points: Vec<String> = line.path.iter().map(|point| format!("{:.1} {:.1}", point.x, point.y)).collect();
-        svg += &format!("<path d=\"M{}C{}\" {}/>\n", points[0], points[1..].join(" "), stroke(line.redundant));
-        let colour = format!(" fill=\"{}\"", if line.redundant { GREY } else { INK });
-        svg.extend(line.labels.iter().map(|&(label, baseline)| text(baseline, &colour, label)));
+    for own in &lines {
+        let redundant = picture.arrows[own.arrows[0]].redundant;
+        svg += &line(&own.path, redundant);
+        svg.extend(own.labels.iter().map(|label| text(label, if redundant { GREY } else { INK })));
     }
-    for (vertex, &(centre, width)) in picture.vertices.iter().zip(&layout.boxes) {
-        let (left, top, fill) = (centre.x - width / 2.0, centre.y - BOX_HEIGHT / 2.0, vertex.fill());
+    svg.extend(entries.iter().map(|entry| line(entry, false)));
+    for (vertex, node) in picture.vertices.iter().zip(&nodes) {
+        let (Point { x, y }, Point { x: width, y: height }, fill) =
+            (node.rect.corners()[0], node.rect.size, vertex.fill());
         let weight = if vertex.initial { 2.4 } else { 1.0 };
         let dashes = if vertex.derived { " stroke-dasharray=\"5 3\"" } else { "" };
         svg += &format!(
-            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{BOX_HEIGHT}\" rx=\"6\" fill=\"#{fill}\" \
+            "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height}\" rx=\"6\" fill=\"#{fill}\" \
              stroke=\"{INK}\" stroke-width=\"{weight}\"{dashes}/>\n"
         );
-        svg += &text(Point { y: centre.y + 4.5, ..centre }, "", &vertex.text);
-        if vertex.initial {
-            svg += &format!("<path d=\"M{:.1} {:.1}h21\" {}/>\n", left - 22.0, centre.y, stroke(false));
-        }
-        if let Some(block) = vertex.block {
-            let style = " font-size=\"10\" font-weight=\"bold\" text-anchor=\"start\"";
-            svg += &text(Point { x: left + 3.0, y: top - 3.5 }, style, &format!("B{block}"));
-        }
+        svg.extend(node.texts.iter().map(|own| text(own, INK)));
     }
+    svg.extend(legend.iter().map(|own| text(own, INK)));
     Ok(svg + "</svg>\n")
 }

@@ -2,7 +2,9 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::layered::{BOX_HEIGHT, Point, arrange};
+use super::drawing::{Drawing, Role, Text};
+use super::fitting::fit;
+use super::geometry::Point;
 use super::{Picture, printable};
 use crate::support::budget::{Budget, Halt};
 
@@ -20,6 +22,18 @@ const OPENING: &str = r"% Compile this file by itself, or \input it in a documen
 ";
 
 const CLOSING: &str = "\\end{tikzpicture}%\n\\ccpshClose\n";
+/// In a document, a picture that is too large for the line or the page is scaled down.
+const BOXING: &str = r"\ifx\ccpshBox\undefined\newsavebox\ccpshBox\fi
+\ifx\ccpshClose\empty\setbox\ccpshBox\hbox\bgroup\fi
+";
+const UNBOXING: &str = r"\end{tikzpicture}%
+\ifx\ccpshClose\empty\egroup
+  \ifdim\wd\ccpshBox>\linewidth\sbox\ccpshBox{\resizebox{\linewidth}{!}{\usebox\ccpshBox}}\fi
+  \ifdim\ht\ccpshBox>.92\textheight\sbox\ccpshBox{\resizebox{!}{.92\textheight}{\usebox\ccpshBox}}\fi
+  \noindent\usebox\ccpshBox
+\fi
+\ccpshClose
+";
 const SEAL: &str = "% Drawn by ccpsh, checksum ";
 
 /// The small Greek letters in order, and the capitals that differ from Latin ones.
@@ -50,6 +64,7 @@ fn character(c: char) -> String {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' | '^' | '~' | '"' | '<' | '>' | '|' | '`' | '\'' => format!("\\texttt{{\\char{}}}", c as u32),
         '-' => "-{}".to_owned(),
+        '→' => "\\ensuremath{\\rightarrow}".to_owned(),
         'Ð' | 'ð' | 'Þ' | 'þ' => format!("[U+{:04X}]", c as u32),
         ' '..='~' | 'À'..='ÿ' => c.to_string(),
         _ => match GREEK.split(' ').find_map(|entry| entry.strip_prefix(c)) {
@@ -111,47 +126,55 @@ fn measure(text: &str) -> f64 {
 }
 
 pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
-    let layout = arrange(picture, &measure, budget)?;
-    let shrink = (LARGEST / (SCALE * layout.size.x.max(layout.size.y))).min(1.0);
-    let unit = SCALE * shrink;
-    let at = |point: Point| format!("({:.1}pt,{:.1}pt)", point.x * unit, -point.y * unit);
-    let typeset = if picture.formulas { mathematics } else { plain };
+    let Drawing { nodes, lines, entries, legend, size, zoom, .. } = fit(picture, measure, true, budget)?;
+    let shrink = (LARGEST / (SCALE * size.x.max(size.y))).min(zoom);
+    let at = |point: Point| format!("({:.1}pt,{:.1}pt)", point.x * SCALE * shrink, -point.y * SCALE * shrink);
+    let line = |path: &[Point], style: &str| {
+        let curves =
+            path[1..].chunks(3).map(|c| format!("\n    .. controls {} and {} .. {}", at(c[0]), at(c[1]), at(c[2])));
+        format!("  \\draw[->{style}] {}{};\n", at(path[0]), curves.collect::<String>())
+    };
+    let text = |Text { at: place, content, role, is_formula }: &Text, colour: &str| {
+        let style = match role {
+            Role::State => "anchor=mid",
+            Role::Label => "anchor=mid, font=\\footnotesize",
+            Role::Number => "anchor=mid, font=\\small\\bfseries",
+            Role::Tag => "anchor=mid, font=\\scriptsize\\bfseries",
+            Role::Block => "anchor=mid, font=\\scriptsize",
+            Role::Key => "anchor=mid west, font=\\small\\bfseries",
+            Role::Legend => "anchor=mid west",
+        };
+        let content = match role {
+            Role::Block => format!("$B_{{{}}}$", &content[1..]),
+            _ if *is_formula => mathematics(content),
+            _ => plain(content),
+        };
+        format!("  \\node[{style}{colour}] at {} {{{content}}};\n", at(*place))
+    };
     let mut tex = format!(
-        "{OPENING}\\begin{{tikzpicture}}[>=stealth, font=\\small, every node/.style={{inner sep=1pt, scale={shrink:.4}}}]\n"
+        "{OPENING}{BOXING}\\begin{{tikzpicture}}[>=stealth, font=\\small, every node/.style={{inner sep=1pt, scale={shrink:.4}}}]\n  \
+         \\path (0,0) {};\n",
+        at(size)
     );
-    for line in &layout.lines {
-        let (style, colour) = if line.redundant { (", dashed, gray", ", gray") } else { ("", "") };
-        let curves = line.path[1..]
-            .chunks(3)
-            .map(|c| format!("\n    .. controls {} and {} .. {}", at(c[0]), at(c[1]), at(c[2])));
-        tex += &format!("  \\draw[->{style}] {}{};\n", at(line.path[0]), curves.collect::<String>());
-        for &(label, foot) in &line.labels {
-            tex += &format!(
-                "  \\node[anchor=base, font=\\footnotesize{colour}] at {} {{{}}};\n",
-                at(foot),
-                typeset(label)
-            );
-        }
+    for own in &lines {
+        let (style, colour) =
+            if picture.arrows[own.arrows[0]].redundant { (", dashed, gray", ", gray") } else { ("", "") };
+        tex += &line(&own.path, style);
+        tex.extend(own.labels.iter().map(|label| text(label, colour)));
     }
-    for (vertex, &(centre, width)) in picture.vertices.iter().zip(&layout.boxes) {
-        let corner = |side: f64| Point { x: centre.x + side * width / 2.0, y: centre.y + side * BOX_HEIGHT / 2.0 };
+    tex.extend(entries.iter().map(|entry| line(entry, "")));
+    for (vertex, node) in picture.vertices.iter().zip(&nodes) {
         let style = [(vertex.initial, ", very thick"), (vertex.derived, ", dashed")]
             .map(|(has, style)| if has { style } else { "" });
+        let [from, to] = node.rect.corners().map(at);
         tex += &format!("  \\definecolor{{ccpshFill}}{{HTML}}{{{}}}\n", vertex.fill());
-        let (from, to) = (at(corner(-1.0)), at(corner(1.0)));
         tex += &format!(
             "  \\draw[rounded corners={:.1}pt, fill=ccpshFill{}] {from} rectangle {to};\n",
             4.0 * shrink,
             style.concat()
         );
-        tex += &format!("  \\node at {} {{{}}};\n", at(centre), typeset(&vertex.text));
-        if vertex.initial {
-            let entry = |distance: f64| at(Point { x: corner(-1.0).x - distance, ..centre });
-            tex += &format!("  \\draw[->] {} -- {};\n", entry(22.0), entry(1.0));
-        }
-        if let Some(block) = vertex.block {
-            tex += &format!("  \\node[anchor=south west, font=\\scriptsize] at {from} {{$B_{{{block}}}$}};\n");
-        }
+        tex.extend(node.texts.iter().map(|own| text(own, "")));
     }
-    Ok(sealed(&(tex + CLOSING)))
+    tex.extend(legend.iter().map(|own| text(own, "")));
+    Ok(sealed(&(tex + UNBOXING)))
 }

@@ -99,9 +99,7 @@ impl Page {
     }
 
     pub fn arrow(&self, label: &str) -> String {
-        let (tail, head) = if self.notation == Notation::Ascii { ("--", "-->") } else { ("─", "→") };
-        let space = if self.notation == Notation::Ascii { "" } else { " " };
-        format!("{tail}{space}{}{space}{head}", self.style.accent(label))
+        self.notation.arrow(&self.style.accent(label))
     }
 
     /// Says how to see what `rows` has cut, if anything.

@@ -1,9 +1,7 @@
 //! `refine` and `step`.
 
 use super::page::Page;
-use crate::session::report::{
-    Block, Changes, Domination, Partition, Proviso, Refine, Split, SplitKind, Step, Transition,
-};
+use crate::session::report::{Block, Changes, Domination, Partition, Proviso, Refine, Split, Step, Transition};
 use crate::support::text::{count, grouped};
 
 /// How many block counts are shown at each end of a long run of rounds.
@@ -119,40 +117,11 @@ impl Narrator<'_> {
     }
 
     fn split(&mut self, split: &Split) {
-        let Split { block, rest, transition, into, .. } = split;
-        let [from, to, other] = [transition.from, transition.to, split.lacking].map(|id| self.name(id));
-        let (arrow, label) = (self.page.arrow(&transition.label), self.page.style.accent(&transition.label));
-        let place = format!("B{into} of P{}", self.round - 1);
-        let (has, lacks) = match split.kind {
-            SplitKind::Transition => {
-                let has = if split.lacking_is_redundant { "only a redundant" } else { "no" };
-                (format!("{from} {arrow} {to}"), format!("{other} has {has} {arrow} into {place}"))
-            }
-            SplitKind::Branch => (
-                format!("{from} can do {arrow} {to}, after any silent steps within its block"),
-                format!("{other} has no such {arrow} into {place}"),
-            ),
-            SplitKind::WeakTransition => (
-                format!("{from} can reach {to} by {label} and silent steps"),
-                format!("{other} cannot reach {place} that way"),
-            ),
-            SplitKind::Reach => {
-                (format!("{from} can reach {to} by silent steps"), format!("{other} cannot reach {place}"))
-            }
-            SplitKind::Addition => (
-                format!("adding {label} takes {from} to {to}, in {place}"),
-                format!("it takes {other} to another block"),
-            ),
-            SplitKind::Store => (
-                format!(
-                    "{from} can {} without leaving {place}",
-                    if from == to { "have its store".to_owned() } else { format!("reach {to}") }
-                ),
-                format!("{other} reaches no store as strong within that block"),
-            ),
-        };
-        self.page.line(&format!("  B{block} from B{rest}: {has}"));
-        self.page.line(&format!("    but {lacks}"));
+        let label = &split.transition.label;
+        let [has, lacks] =
+            split.sentences(self.round, &|id| self.name(id), &self.page.arrow(label), &self.page.style.accent(label));
+        self.page.line(&format!("  {has}"));
+        self.page.line(&format!("    {lacks}"));
     }
 
     fn domination(&mut self, Domination { transition, dominated_by, derived, blocks: [target, other] }: &Domination) {

@@ -69,6 +69,8 @@ pub enum Cause {
     UnknownTopic(SmolStr),
     #[error("cannot {action} `{path}`: {}", io_reason(.error))]
     Io { action: &'static str, path: String, error: io::Error },
+    #[error("the file's name must end in .html, .svg, .dot, .tex or .aut")]
+    UnknownFormat,
     #[error("`{0}` loads itself")]
     CircularLoad(String),
     #[error("scripts load each other more than {0} deep")]

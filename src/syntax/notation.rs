@@ -67,6 +67,11 @@ impl Notation {
         }
     }
 
+    /// A transition with a label.
+    pub fn arrow(self, label: &str) -> String {
+        if self == Notation::Ascii { format!("--{label}-->") } else { format!("─ {label} →") }
+    }
+
     pub fn pair(self, process: &str, store: &str) -> String {
         format!("{}{process}, {store}{}", self.signs().open, self.signs().close)
     }

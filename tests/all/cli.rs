@@ -180,8 +180,7 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn echo_shows_comments_then_the_command_then_its_result() {
     let script = "# Title\n\n\n# One\ndef P = (tell(a) +\n  0); entails a |- a  # Why not\n\n# The end\n";
-    let shown =
-        "# Title\n\n# One\nccp> def P = (tell(a) +\n  0)\nccp> entails a |- a  # Why not\nyes: a entails a\n\n# The end\n";
+    let shown = "# Title\n\n# One\nccp> def P = (tell(a) +\n  0)\nccp> entails a |- a  # Why not\nyes: a entails a\n\n# The end\n";
     let folder = folder(&[("s.ccp", script)]);
     let run = |arguments: &[&str]| ccpsh(folder.path(), arguments).out;
     for arguments in [&["--echo", "s.ccp"][..], &["-e", "demo s.ccp"], &["-e", "set echo on", "-e", script]] {

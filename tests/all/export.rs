@@ -21,7 +21,7 @@ fn pictures_mark_what_is_initial_derived_and_redundant() {
         let [dot, svg, tex] = ["p.dot", "p.svg", "p.tex"].map(|name| exported(&format!("load paper; {script}"), name));
         let count = |text: &str, marks: [&str; 4]| marks.map(|mark| text.matches(mark).count());
         let expected = [3, 1, redundant, blocks];
-        assert_eq!(count(&dot, ["peripheries=2", "filled,dashed", "style=dashed, color=grey", "label=\"B"]), expected);
+        assert_eq!(count(&dot, ["peripheries=2", "filled,dashed", "style=dashed, color=grey", " B"]), expected);
         assert_eq!(count(&svg, ["stroke-width=\"2.4\"", "dasharray=\"5 3\"", "url(#grey-head)", ">B"]), expected);
         assert_eq!(count(&tex, ["very thick", "ccpshFill, dashed", "dashed, gray", "$B_"]), expected);
         assert!(tex.contains(r"$\langle P + Q', z<5\rangle $"));
@@ -31,11 +31,55 @@ fn pictures_mark_what_is_initial_derived_and_redundant() {
 #[test]
 fn a_users_text_stays_text() {
     let odd = |name| exported("import Odd_' = odd.aut; lts Odd_'", name);
-    assert!(odd("o.dot").contains(r#"[label="a \"q\", <b> &amp; _ % \\ '  "]"#));
+    assert!(odd("o.dot").contains(r#"[label="a \"q\", <b> &amp; _ % \\ '  ", pos"#));
     assert!(odd("o.svg").contains(r#">a "q", &lt;b&gt; &amp; _ % \ '  </text>"#));
     assert!(odd("o.tex").contains(r"q\texttt{\char34}, \texttt{\char60}b\texttt{\char62} \& \_ \% \texttt{\char92}"));
     assert_eq!(odd("o.aut"), "des (0, 1, 2)\n(0, \"a \"q\", <b> & _ % \\ ' \u{1}\", 1)\n");
     assert!(exported("def my_P'' = tell(é_1); lts my_P''", "p.tex").contains(r"\textit{my\_P}''"));
+}
+
+/// The data in a page. `tests/in_chromium.py` drives the page itself.
+fn page(script: &str) -> serde_json::Value {
+    let page = exported(script, "p.html");
+    let json = page.split("type=\"application/json\">").nth(1).unwrap().split("</script>").next().unwrap();
+    assert!(!json.contains('<') && !page.contains("src=") && !page.contains("http:") && !page.contains("https:"));
+    serde_json::from_str::<serde_json::Value>(json).unwrap()["data"].take()
+}
+
+#[test]
+fn a_page_has_the_rounds_that_step_shows() {
+    for (seed, by) in (0..30).zip(["saturated", "saturated", "weak", "full"].into_iter().cycle()) {
+        let case = Case::new(Profile { tokens: 2, bounds: seed % 4 < 2, choice: true, ..Profile::default() }, seed);
+        let script = format!("{}step L, R by {by}", case.script());
+        let (rounds, mut shell) = (page(&script)["rounds"].take(), Shell::with(&script));
+        for (round, count) in list(&rounds["counts"]).iter().enumerate() {
+            let report = shell.json(if round == 0 { "step 0" } else { "step" });
+            assert_eq!(
+                (&report["block_count"], report["stable"] == true),
+                (count, round + 1 == list(&rounds["counts"]).len())
+            );
+            let splits =
+                list(&rounds["splits"]).iter().filter(|split| split["round"] == round).map(|split| &split["states"][2]);
+            assert!(splits.eq(list(&report["splits"]).iter().map(|split| &split["lacking"])), "{script}");
+            let is_now =
+                |own: &&serde_json::Value| (number(&own["rounds"][0])..=number(&own["rounds"][1])).contains(&round);
+            let derived = list(&rounds["redundant"]).iter().filter(is_now).map(|own| &own["derived"]);
+            assert!(derived.eq(list(&report["redundant"]).iter().map(|own| &own["derived"])), "{script}");
+        }
+    }
+}
+
+#[test]
+fn a_page_keeps_text_as_text_and_says_when_it_is_too_large() {
+    assert_eq!(page("import A = odd.aut; lts A")["transitions"][0][1], "a \"q\", <b> & _ % \\ ' \u{1}");
+    assert_eq!(list(&page("lts par {i in 1..10} tell(a_{i})")["drawing"]["nodes"]).len(), 1024);
+    let huge = page("refine par {i in 1..12} tell(a_{i})");
+    assert!(huge["drawing"].is_null() && huge["summary"].to_string().contains("too large for a page"));
+
+    let folder = folder(&[("index.html", "<p>Mine</p>")]);
+    let status = |name: &str| ccpsh(folder.path(), &["-e", &format!("lts 0; export {name}")]).status;
+    assert_eq!([status("index.html"), status("new.html"), status("new.html")], [2, 0, 0]);
+    assert_eq!(read(folder.path().join("index.html")), "<p>Mine</p>");
 }
 
 #[test]
@@ -86,7 +130,7 @@ fn only_a_large_svg_needs_graphviz() {
     assert_eq!((export(100, "a.svg").status, export(1, "b.svg").status, export(101, "c.dot").status), (0, 0, 0));
     let refused = export(101, "d.svg");
     assert!(refused.status == 2 && refused.err.contains("export a .dot file") && !folder.path().join("d.svg").exists());
-    assert!(export(2, "e.png").err.contains("must end in .svg, .dot, .tex or .aut"));
+    assert!(export(2, "e.png").err.contains("must end in .html, .svg, .dot, .tex or .aut"));
 }
 
 #[test]

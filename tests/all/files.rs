@@ -144,7 +144,7 @@ fn export_replaces_only_a_tex_file_that_is_empty_or_wholly_its_own() {
     let (path, export) = (folder.path().join("r.tex"), || ccpsh(folder.path(), &["-e", "lts 0; export r.tex"]));
     assert_eq!(ccpsh(folder.path(), &["-e", "refine tell(a) || ask(a) -> 0; export r.tex"]).status, 0);
     let figure = read(&path);
-    let unsealed = figure.split_once('\n').unwrap().1;
+    let unsealed = &read("tests/saved/figure-without-checksum.tex");
     for (content, replaced) in [
         ("\\subsection{Results}\n".to_owned(), false),
         (format!("Our example:\n{figure}"), false),

@@ -15,6 +15,7 @@ mod general;
 mod limits;
 mod oracle;
 mod paper;
+mod pictures;
 mod play;
 mod properties;
 mod questions;

@@ -40,6 +40,10 @@ impl View<'_> {
         self.quotient.map_or(self.system.lts().node_count(), |quotient| quotient.representatives.len())
     }
 
+    pub fn edge_count(&self) -> usize {
+        self.quotient.map_or(self.system.lts().edge_count(), Quotient::edge_count)
+    }
+
     pub fn node(&self, id: usize) -> Node {
         self.quotient.map_or(Node::new(id), |quotient| quotient.representatives[id])
     }
@@ -71,7 +75,7 @@ impl View<'_> {
             }
             rows = rows.saturating_sub(edges.len().max(1));
         }
-        let transition_count = self.quotient.map_or(self.system.lts().edge_count(), Quotient::edge_count);
+        let transition_count = self.edge_count();
         let (states, transitions) = (wording.rows > 0).then_some((states, transitions)).unzip();
         Ok(Body::Graph(Graph { kind, state_count: self.state_count(), transition_count, states, transitions }))
     }

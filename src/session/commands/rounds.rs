@@ -105,17 +105,20 @@ impl Round<'_> {
         let redundant = edges().filter_map(|edge| Some((edge, self.dominator(edge)?)));
         let freed = edges().filter(|&edge| self.dominator(edge).is_none());
         let freed = freed.filter_map(|edge| Some((edge, self.before()?.dominator(edge)?)));
-        let mut firsts = vec![Node(0); self.history.block_count(self.number)];
-        self.system.lts().nodes().rev().for_each(|node| firsts[self.block(node).index()] = node);
-        let splits = self.new_blocks().filter_map(|block| {
-            let [new, rest] = [block, self.history.parent(block)].map(|block| firsts[block.index()]);
-            Some((self.before()?, new, rest))
-        });
         Ok(Changes {
-            splits: Excerpt::of(splits, rows, |(before, new, rest)| self.split(engine, before, [new, rest], wording))?,
+            splits: self.splits(engine, rows, wording)?,
             redundant: Excerpt::of(redundant, rows, |found| self.domination(engine, found, wording))?,
             no_longer_redundant: Excerpt::of(freed, rows, |found| self.domination(engine, found, wording))?,
         })
+    }
+
+    pub fn splits(&self, engine: &mut Engine, rows: usize, wording: Wording) -> Decided<Excerpt<Split>> {
+        let mut firsts = vec![Node(0); self.history.block_count(self.number)];
+        self.system.lts().nodes().rev().for_each(|node| firsts[self.block(node).index()] = node);
+        let splits = self.new_blocks().filter_map(|block| {
+            Some((self.before()?, [block, self.history.parent(block)].map(|block| firsts[block.index()])))
+        });
+        Excerpt::of(splits, rows, |(before, pair)| self.split(engine, before, pair, wording))
     }
 
     fn split(&self, engine: &mut Engine, before: Round, [new, rest]: [Node; 2], wording: Wording) -> Decided<Split> {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::constraint::{MAX_RELATED_VARIABLES, Undecided};
+use crate::picture::options::Options;
 use crate::session::error::Cause;
 use crate::session::report::Stop;
 use crate::support::budget::{Halt, Limits};
@@ -22,11 +23,20 @@ pub enum Setting {
     Notation,
     Constraints,
     Echo,
+    Picture,
 }
 
 impl Setting {
-    pub const ALL: [Setting; 7] =
-        [Self::MaxStates, Self::MaxSeconds, Self::MaxMemory, Self::Rows, Self::Notation, Self::Constraints, Self::Echo];
+    pub const ALL: [Setting; 8] = [
+        Self::MaxStates,
+        Self::MaxSeconds,
+        Self::MaxMemory,
+        Self::Rows,
+        Self::Notation,
+        Self::Constraints,
+        Self::Echo,
+        Self::Picture,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -37,6 +47,7 @@ impl Setting {
             Self::Notation => "notation",
             Self::Constraints => "constraints",
             Self::Echo => "echo",
+            Self::Picture => "picture",
         }
     }
 
@@ -53,6 +64,9 @@ impl Setting {
             Self::Notation => "`ascii` or `unicode`",
             Self::Constraints => "`auto` or `general`",
             Self::Echo => "`on` or `off`",
+            Self::Picture => {
+                "`auto`, or any of: `full`, `numbers` or `bare`; `right`, `down`, `folded` or `round`; `true`; `false`"
+            }
         }
     }
 
@@ -63,6 +77,7 @@ impl Setting {
             Self::Notation => &["ascii", "unicode"],
             Self::Constraints => &["auto", "general"],
             Self::Echo => &["off", "on"],
+            Self::Picture => &Options::WORDS,
         }
     }
 }
@@ -74,6 +89,7 @@ pub struct Settings {
     pub notation: Notation,
     pub always_general: bool,
     pub echo: bool,
+    pub picture: Options,
 }
 
 impl Default for Settings {
@@ -84,6 +100,7 @@ impl Default for Settings {
             notation: Notation::Ascii,
             always_general: false,
             echo: false,
+            picture: Options::default(),
         }
     }
 }
@@ -116,6 +133,7 @@ impl Settings {
             Setting::Notation => self.notation = if text == "ascii" { Notation::Ascii } else { Notation::Unicode },
             Setting::Constraints => self.always_general = text == "general",
             Setting::Echo => self.echo = text == "on",
+            Setting::Picture => self.picture = Options::parse(&text).ok_or_else(bad)?,
         }
         Ok(())
     }
@@ -129,6 +147,7 @@ impl Settings {
             Setting::Notation => setting.words()[self.notation as usize].to_owned(),
             Setting::Constraints => setting.words()[usize::from(self.always_general)].to_owned(),
             Setting::Echo => setting.words()[usize::from(self.echo)].to_owned(),
+            Setting::Picture => self.picture.words(),
         }
     }
 

@@ -1,12 +1,17 @@
-//! `export`: the graph that was last shown, as a picture or as an Aldebaran file.
+//! `export`: the graph that was last shown, as a picture, a page or an Aldebaran file.
+
+use std::path::Path;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::constraint::Decided;
+use super::page;
+use crate::constraint::{Decided, StoreId};
 use crate::evidence::Wording;
 use crate::graph::closure::Closure;
 use crate::graph::{EdgeId, aut_writer};
+use crate::picture::options::Options;
+use crate::picture::page::{Story, refusal};
 use crate::picture::{self, Arrow, Format, Picture, Vertex};
 use crate::semantics::Engine;
 use crate::session::commands::graphs::{Figure, Shown, View, quotient};
@@ -22,53 +27,84 @@ use crate::support::text::count;
 use crate::syntax::ast::Word;
 use crate::syntax::notation::Notation;
 
-/// The most text in one node of a picture.
+/// The most text in one node of a picture, and in one state on a page.
 const ROOM: usize = 400;
+const ROOM_ON_A_PAGE: usize = 20_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Picture(Format),
+    Page,
+    Aut,
+}
 
 /// What goes into the file.
 enum Content {
     Picture(Picture, Format),
+    /// A graph that is too large has no picture.
+    Page(Option<Picture>, Story),
     Aut(aut_writer::Plain),
 }
 
 pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
     let target = files::locate(&path.text, &context.source.folder);
-    let extension = target.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let format = (extension != "aut").then(|| Format::of(&extension)).transpose().map_err(Cause::from)?;
+    let kind = match &*target.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+        "dot" => Kind::Picture(Format::Dot),
+        "svg" => Kind::Picture(Format::Svg),
+        "tex" => Kind::Picture(Format::Tex),
+        "html" | "htm" => Kind::Page,
+        "aut" => Kind::Aut,
+        _ => return Err(Cause::UnknownFormat.into()),
+    };
     let none = Cause::NothingInProgress(
         "no graph has been shown yet; use `lts`, `closure`, `step`, `refine` or `minimize` first",
     );
     let shown = context.workspace.last_shown.clone().ok_or(none)?;
     protect_imports(context, &target)?;
-    if format == Some(Format::Tex)
-        && files::replaced_text(&target)?.is_some_and(|old| !old.trim().is_empty() && !picture::is_figure(&old))
-    {
-        let why = "has text that `export` did not write".to_owned();
-        let advice = "choose another name, and `\\input` the figure where it belongs".to_owned();
-        return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.noting(advice));
-    }
-    let content = content(context, &shown, format).map_err(Failure::at_command)?;
-    let (states, transitions) = match &content {
+    protect_writing(&target, kind)?;
+    let (content, [mut states, mut transitions]) = content(context, &shown, kind).map_err(Failure::at_command)?;
+    match &content {
         Content::Picture(picture, format) => {
             let text = picture::draw(picture, *format, context.budget).map_err(|error| match error {
                 picture::PictureError::Halted(halt) => Failure::from(halt),
                 error => Cause::from(error).into(),
             })?;
             files::write(&target, |out| out.write_all(text.as_bytes()))?;
-            (picture.vertices.len(), picture.arrows.len())
+        }
+        Content::Page(picture, story) => {
+            let text = picture::page::draw(picture.as_ref(), story, context.budget)?;
+            files::write(&target, |out| out.write_all(text.as_bytes()))?;
+            refusal(states, transitions).into_iter().for_each(|refusal| context.warn(refusal, path.span));
         }
         Content::Aut(plain) => {
             files::write(&target, |out| plain.write(out))?;
             plain.doubts().into_iter().for_each(|doubt| context.warn(doubt.to_string(), path.span));
-            (plain.states, plain.transitions.len())
+            (states, transitions) = (plain.states, plain.transitions.len());
         }
-    };
+    }
     let size = format!("{}, {}", count(states, "state"), count(transitions, "transition"));
     context.events.push(Event::Notice(format!("wrote {}: {size}", target.display())));
     Ok(())
 }
 
-fn content(context: &mut Context, Shown { request, figure }: &Shown, format: Option<Format>) -> Outcome<Content> {
+/// People write `.tex` and `.html` files by hand.
+fn protect_writing(target: &Path, kind: Kind) -> Outcome<()> {
+    let (is_ours, advice): (fn(&str) -> bool, _) = match kind {
+        Kind::Picture(Format::Tex) => {
+            (picture::is_figure, "choose another name, and `\\input` the figure where it belongs")
+        }
+        Kind::Page => (picture::page::is_page, "choose another name"),
+        Kind::Picture(Format::Dot | Format::Svg) | Kind::Aut => return Ok(()),
+    };
+    if files::replaced_text(target)?.is_some_and(|old| !old.trim().is_empty() && !is_ours(&old)) {
+        let why = "has text that `export` did not write".to_owned();
+        return Err(Cause::WouldOverwrite { path: target.display().to_string(), why }.noting(advice.to_owned()));
+    }
+    Ok(())
+}
+
+/// With the numbers of states and transitions.
+fn content(context: &mut Context, Shown { request, figure }: &Shown, kind: Kind) -> Outcome<(Content, [usize; 2])> {
     let command = match figure {
         Figure::Lts => "lts",
         Figure::Closure => "closure",
@@ -76,11 +112,38 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, format: Opt
         Figure::Quotient => "minimize",
     };
     context.check_fresh(request, "the graph was shown", command)?;
-    let notation = if format == Some(Format::Tex) { Notation::Unicode } else { context.workspace.settings.notation };
-    let wording = Wording { notation, rows: usize::MAX, room: ROOM };
-    let build = |view: View, round: Option<Round>, engine: &mut Engine| match format {
-        Some(format) => draft(&view, round, engine, wording).map(|picture| Content::Picture(picture, format)),
-        None => plain(&view, round, engine).map(Content::Aut),
+    let (settings, given) = (context.workspace.settings, context.given(&request.query));
+    let notation = if kind == Kind::Picture(Format::Tex) { Notation::Unicode } else { settings.notation };
+    let wording = Wording { notation, rows: usize::MAX, room: if kind == Kind::Page { ROOM_ON_A_PAGE } else { ROOM } };
+    let build = |view: View, round: Option<Round>, engine: &mut Engine| {
+        let size = [view.state_count(), view.edge_count()];
+        let content = match kind {
+            Kind::Aut => Content::Aut(plain(&view, round, engine)?),
+            Kind::Picture(format) => {
+                let mut picture = draft(&view, round, engine, wording, settings.picture)?;
+                if let (Graph::Configurations(closure, _), Figure::Lts | Figure::Closure, false) =
+                    (&view.system.graph, figure, settings.picture.shows_false)
+                {
+                    picture.merge("false", |state| engine.store(closure.states[state]) == StoreId::FALSE);
+                }
+                Content::Picture(picture, format)
+            }
+            Kind::Page => {
+                let mut story = page::outline(&view, round, command, given);
+                let mut picture = refusal(size[0], size[1])
+                    .is_none()
+                    .then(|| draft(&view, None, engine, wording, settings.picture))
+                    .transpose()?;
+                if let Some(picture) = &mut picture {
+                    picture.is_live = true;
+                    if let (Some(last), Figure::Partition { round: shown }) = (round, figure) {
+                        story.rounds = Some(page::rounds(picture, last, *shown, engine, wording)?);
+                    }
+                }
+                Content::Page(picture, story)
+            }
+        };
+        Ok((content, size))
     };
     match *figure {
         Figure::Lts | Figure::Closure => {
@@ -91,22 +154,34 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, format: Opt
             let (system, quotient) = quotient(context, &request.query)?;
             Ok(build(View { system: &system, quotient: Some(&quotient) }, None, context.engine()?)?)
         }
-        Figure::Partition { round } => with_round(context, request, round, |round, engine| {
-            build(View { system: round.system, quotient: None }, Some(round), engine)
-        }),
+        Figure::Partition { round } => {
+            with_round(context, request, if kind == Kind::Page { usize::MAX } else { round }, |round, engine| {
+                build(View { system: round.system, quotient: None }, Some(round), engine)
+            })
+        }
     }
 }
 
-fn draft(view: &View, round: Option<Round>, engine: &mut Engine, wording: Wording) -> Decided<Picture> {
+fn draft(
+    view: &View,
+    round: Option<Round>,
+    engine: &mut Engine,
+    wording: Wording,
+    options: Options,
+) -> Decided<Picture> {
     let mut picture = Picture {
         vertices: Vec::new(),
         arrows: Vec::new(),
         formulas: matches!(view.system.graph, Graph::Configurations(..)),
+        is_live: false,
+        options,
     };
     for from in 0..view.state_count() {
         let state = view.state(engine, from, wording)?;
         picture.vertices.push(Vertex {
+            number: from.to_string(),
             text: state.text(wording.notation),
+            is_many: false,
             initial: state.origin == Origin::Initial,
             derived: state.origin == Origin::Derived,
             block: round.map(|round| round.block(view.node(from)).index()),

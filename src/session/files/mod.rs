@@ -3,6 +3,7 @@
 pub mod examples;
 pub mod export;
 pub mod import;
+mod page;
 pub mod save;
 
 use std::fs::{self, File};

@@ -2,8 +2,10 @@
 
 mod paths;
 pub mod play;
+mod rounds;
 
 pub use paths::{Choice, Deed, Ending, Found, Holds, Run, Stride, Walk, Witness};
+pub use rounds::{Block, Changes, Domination, Partition, Refine, Split, SplitKind, Step};
 use serde::Serialize;
 
 use crate::constraint::Constraints;
@@ -192,66 +194,6 @@ pub struct Graph {
     pub transitions: Option<Vec<Transition>>,
 }
 
-#[derive(Debug, Serialize)]
-#[serde(transparent)]
-pub struct Block {
-    #[serde(skip)]
-    pub number: usize,
-    #[serde(skip)]
-    pub size: usize,
-    /// The block of the round before that it is a part of, if that has just split.
-    #[serde(skip)]
-    pub part_of: Option<usize>,
-    pub members: Vec<usize>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Partition {
-    /// Those that the report mentions, in order.
-    pub states: Vec<State>,
-    pub blocks: Vec<Block>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Refine {
-    #[serde(flatten)]
-    pub sense: Sense,
-    pub state_count: usize,
-    pub block_count: usize,
-    pub rounds: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub block_counts: Option<Vec<usize>>,
-    #[serde(flatten)]
-    pub partition: Option<Partition>,
-    /// The state of each given configuration.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub initial: Option<Vec<usize>>,
-    /// The given configurations, by block.
-    #[serde(skip)]
-    pub classes: Vec<Vec<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<Proviso>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Step {
-    #[serde(flatten)]
-    pub sense: Sense,
-    pub round: usize,
-    pub state_count: usize,
-    pub block_count: usize,
-    pub stable: bool,
-    #[serde(flatten)]
-    pub partition: Option<Partition>,
-    #[serde(flatten)]
-    pub changes: Option<Changes>,
-    /// Empty until the partition is stable.
-    #[serde(skip)]
-    pub classes: Vec<Vec<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<Proviso>,
-}
-
 /// A list, or its start.
 #[derive(Debug, Serialize)]
 #[serde(transparent)]
@@ -259,56 +201,6 @@ pub struct Excerpt<T> {
     pub items: Vec<T>,
     #[serde(skip)]
     pub total: usize,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Changes {
-    pub splits: Excerpt<Split>,
-    pub redundant: Excerpt<Domination>,
-    pub no_longer_redundant: Excerpt<Domination>,
-}
-
-/// How the state of a split gets to the target of its transition.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum SplitKind {
-    Transition,
-    /// By silent steps within its block, and then one with the label.
-    Branch,
-    /// By the label among silent steps.
-    WeakTransition,
-    /// By silent steps alone.
-    Reach,
-    /// The environment adds the label.
-    Addition,
-    /// By silent steps within its block, where the other state reaches no store that entails the target's.
-    Store,
-}
-
-/// `block` and `rest` were one in the round before. A member of one has `transition`, and `lacking`, of the other, has none like it.
-#[derive(Debug, Serialize)]
-pub struct Split {
-    pub block: usize,
-    pub rest: usize,
-    pub kind: SplitKind,
-    pub transition: Transition,
-    /// The block of the transition's target in the round before.
-    pub into: usize,
-    pub lacking: usize,
-    /// Whether it has such a transition after all, but a redundant one.
-    pub lacking_is_redundant: bool,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Domination {
-    #[serde(flatten)]
-    pub transition: Transition,
-    pub dominated_by: Transition,
-    /// The state that the dominating transition derives.
-    pub derived: usize,
-    /// The blocks of the target and of the derived state.
-    #[serde(skip)]
-    pub blocks: [usize; 2],
 }
 
 #[derive(Debug, Serialize)]

@@ -1,0 +1,46 @@
+//! A layout for graphs that are too large to keep their lines apart: states by their distance from the start, packed.
+
+use super::geometry::{LEFT, Layout, Point, Rect, Sketch, UP, along, distances, point};
+
+pub fn arrange(sketch: &Sketch) -> Layout {
+    let (count, neighbours) = (sketch.boxes.len(), sketch.neighbours(true));
+    let (forwards, anyhow) =
+        (distances(&sketch.neighbours(false), &sketch.initial), distances(&neighbours, &sketch.initial));
+    let mut levels: Vec<Vec<usize>> = vec![Vec::new(); count + 1];
+    (0..count).for_each(|state| levels[forwards[state].or(anyhow[state]).unwrap_or(count)].push(state));
+    levels.retain(|level| !level.is_empty());
+
+    let cell = sketch.boxes.iter().fold(Point::default(), |cell, &size| cell.max(size)) + point(22.0, 22.0);
+    let rows = levels.iter().map(Vec::len).max().unwrap_or(1).min((count as f64 * 1.2).sqrt().ceil() as usize);
+    let width = |level: &Vec<usize>| (level.len().div_ceil(rows) as f64 + 0.5) * cell.x;
+    // A long and thin graph runs back and forth in bands.
+    let (length, height) = (levels.iter().map(width).sum::<f64>(), (rows as f64 + 0.5) * cell.y);
+    let band_length = length / (length / height / 1.5).sqrt().floor().max(1.0);
+
+    let (mut layout, mut rank, mut start) = (Layout::default(), vec![None; count], 0.0);
+    layout.boxes = sketch.boxes.iter().map(|&size| Rect { size, ..Rect::default() }).collect();
+    for mut level in levels {
+        let wish = |state: usize| {
+            let known: Vec<f64> = neighbours[state].iter().filter_map(|&other| rank[other]).collect();
+            (known.iter().sum::<f64>() / known.len().max(1) as f64 * 1e6) as i64
+        };
+        level.sort_by_cached_key(|&state| wish(state));
+        let (columns, band) = (level.len().div_ceil(rows), (start / band_length).floor());
+        for (place, &state) in level.iter().enumerate() {
+            let x = start - band * band_length + (place % columns) as f64 * cell.x;
+            let y = ((place / columns) as f64 - (level.len().div_ceil(columns) - 1) as f64 / 2.0) * cell.y;
+            layout.boxes[state].centre = point(if band % 2.0 == 0.0 { x } else { band_length - x }, y + band * height);
+            rank[state] = Some(y);
+        }
+        start += width(&level);
+    }
+    for link in &sketch.links {
+        let [from, to] = [link.from, link.to].map(|state| layout.boxes[state]);
+        let bend = ((to.centre - from.centre).length() / 8.0).min(60.0);
+        let path = if link.from == link.to { from.looped(UP, link.label).0 } else { from.arc(to, bend) };
+        layout.labels.push(Rect { centre: along(&path, 0.5), size: link.label });
+        layout.paths.push(path);
+    }
+    layout.entries = sketch.initial.iter().map(|&state| layout.boxes[state].entry(LEFT)).collect();
+    layout.framed(0.0)
+}
