@@ -14,7 +14,7 @@ pub use depth::LeastDepth;
 pub use distinguish::{Manner, Player, Reason, Refutation};
 pub use proof::{Ground, Kind, Proof};
 pub use rounds::Rounds;
-pub use story::{Ending, Turn};
+pub use story::{Ending, Turn, change};
 pub use weak::{Weak, weak_difference};
 
 use self::distinguish::Builder;

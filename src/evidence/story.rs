@@ -53,7 +53,7 @@ impl Ending {
     }
 }
 
-fn change(engine: &mut Engine, from: &Player, to: &Player, wording: Wording) -> Decided<Change> {
+pub fn change(engine: &mut Engine, from: &Player, to: &Player, wording: Wording) -> Decided<Change> {
     match (from, to) {
         (&Player::Configuration(from), &Player::Configuration(to)) => change::between(engine, [from, to], wording),
         (_, Player::Named(name)) | (Player::Named(name), _) => {

@@ -35,6 +35,10 @@ impl Weak {
         if game.solver.game.is_full {
             game = weak_difference(engine, whole)?.unwrap_or(game);
         }
+        Self::on(engine, game)
+    }
+
+    pub fn on(engine: &mut Engine, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
         let root = [game.silent.class_of(engine, game.pair[0])?, game.silent.class_of(engine, game.pair[1])?];
         Ok((Self { game, caught_up: Vec::new() }, root.map(|class| (class, false))))
     }

@@ -48,6 +48,9 @@ impl<'a> Layers<'a> {
             budget.spend(layers.slots.len() / 64)?;
             layers.routes.push(route);
         }
+        for &state in &sketch.initial {
+            layers.slots[state].below += if layers.entry_side(state).y > 0.0 { STUB } else { 0.0 };
+        }
         layers.columns = vec![Vec::new(); layers.slots.iter().map(|slot| slot.column + 1).max().unwrap_or(0)];
         layers.slots.iter().enumerate().for_each(|(index, slot)| layers.columns[slot.column].push(index));
         order(&mut layers.slots, &mut layers.columns, budget)?;
@@ -57,6 +60,11 @@ impl<'a> Layers<'a> {
 
     fn turned(&self, at: Point) -> Point {
         if self.is_down { point(at.y, at.x) } else { at }
+    }
+
+    /// The arrow that marks an initial state keeps away from the lines that come in.
+    fn entry_side(&self, state: usize) -> Point {
+        if self.slots[state].neighbours[0].is_empty() { LEFT } else { UP * -1.0 }
     }
 
     fn route(&mut self, &Link { from, to, label }: &Link, has_loop: &mut [bool]) -> Route {
@@ -139,7 +147,7 @@ impl<'a> Layers<'a> {
         let mut layout = Layout::default();
         layout.boxes.extend((0..self.sketch.boxes.len()).map(state).map(|(column, own)| put(column, own)));
         layout.entries.extend(
-            self.sketch.initial.iter().map(|&own| state(own)).map(|(column, own)| trace(column, own.entry(LEFT))),
+            self.sketch.initial.iter().map(|&own| trace(state(own).0, state(own).1.entry(self.entry_side(own)))),
         );
         for (route, link) in self.routes.iter().zip(&self.sketch.links) {
             let size = self.turned(link.label);

@@ -49,9 +49,13 @@ fn middle(places: &[Point]) -> Point {
 /// The smallest layout at these places in which nothing overlaps, if there is one of a sensible size.
 pub fn arrange(sketch: &Sketch, places: &[Point], budget: &Budget) -> Result<Option<Layout>, Halt> {
     let mean = sketch.boxes.iter().map(|size| size.x).sum::<f64>() / sketch.boxes.len() as f64;
+    // Lines may cross without overlapping anything, so many of them get room beforehand.
+    let air = (sketch.links.len() as f64 / places.len().pow(2) as f64 * 3.0)
+        .clamp(1.0, (30.0 / places.len() as f64).max(1.0));
+    let air = if sketch.links.len() > 2 * places.len() { air } else { 1.0 };
     for growth in 0..GROWTHS {
         budget.spend(sketch.links.len() * places.len())?;
-        let unit = point(70.0 + (mean * 0.2).max(mean * 0.7 - 20.0), 70.0 + mean * 0.2) * 1.15f64.powi(growth);
+        let unit = point(70.0 + (mean * 0.2).max(mean * 0.7 - 20.0), 70.0 + mean * 0.2) * (air * 1.15f64.powi(growth));
         let boxes = places
             .iter()
             .zip(&sketch.boxes)

@@ -12,7 +12,8 @@ use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::{Decision, decide};
 use crate::game::silent::Silent;
-use crate::game::weak_methods::{Bisimulation, Coverage, Powers};
+use crate::game::solver::Solver;
+use crate::game::weak_methods::{Bisimulation, Coverage, Powers, WeakDifference};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::program::Features;
@@ -37,7 +38,16 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -
     let solver = match decision {
         _ if decision.is_equivalent() => return Ok((defence::open(engine, rules, pair)?, false)),
         Decision::WeaklyDifferent(game) => {
-            let (refutation, root) = Weak::new(engine, pair, game)?;
+            let (mut refutation, mut root) = Weak::new(engine, pair, game)?;
+            // A person expects the pair that was typed, so a part is played only where the whole is too hard.
+            if refutation.game.pair != pair {
+                let (mut solver, mut silent) =
+                    (Box::new(Solver::weak(pair, refutation.game.solver.game.is_full)), Silent::default());
+                if Rc::clone(engine.budget()).turn(FIRST_TURN, || solver.solve(engine, &mut silent)) == Ok(Some(false))
+                {
+                    (refutation, root) = Weak::on(engine, Box::new(WeakDifference { solver, silent, pair }))?;
+                }
+            }
             let in_part = refutation.game.pair != pair;
             return Ok((attack::open(engine, refutation, root)?, in_part));
         }

@@ -106,7 +106,7 @@ impl<A: Arena> Opponent for Defender<A> {
         let (to, retreat) = match self.arena.answer(engine, [own, other], attack)? {
             Reply::To(to) => (to, None),
             Reply::Via(via, to) => {
-                played.push(answer(via));
+                played.push(Ply::Approach { side: side.other(), to: self.arena.player(via) });
                 (
                     to,
                     Some((Ply::Retreat { side: side.other(), to: self.arena.player(via) }, side.own_first([own, via]))),

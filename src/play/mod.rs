@@ -40,6 +40,11 @@ pub enum Ply {
         side: Side,
         to: Player,
     },
+    /// The defender's silent steps before its answer.
+    Approach {
+        side: Side,
+        to: Player,
+    },
     Answer {
         side: Side,
         to: Player,

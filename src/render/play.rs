@@ -5,14 +5,15 @@ use crate::evidence::Manner;
 use crate::session::report::play::{Play, Ply, Role};
 
 pub fn write(page: &mut Page, play: &Play) {
-    if play.turn == 1 {
+    let is_new = play.turn == 1 && play.taken == 1;
+    if is_new {
         write_opening(page, play);
     }
-    for ply in &play.played {
-        let is_yours = matches!(ply, Ply::Answer { .. }) == (play.role == Role::Defender);
+    for ply in play.earlier.iter().chain(&play.played).filter(|_| play.taken > 0) {
+        let is_yours = matches!(ply, Ply::Answer { .. } | Ply::Approach { .. }) == (play.role == Role::Defender);
         page.line(&sentence(page, ply, is_yours));
     }
-    page.heading(&format!("Turn {}", play.turn));
+    page.heading(&format!("{} {}", if play.taken == 0 { "Back at turn" } else { "Turn" }, play.turn));
     page.line(&format!("  left:  {}", play.left));
     page.line(&format!("  right: {}", play.right));
     play.attack.iter().for_each(|ply| page.line(&sentence(page, ply, false)));
@@ -26,7 +27,7 @@ pub fn write(page: &mut Page, play: &Play) {
         moves.iter().zip(1..).for_each(|(ply, number)| page.line(&format!("  {number}. {}", option(page, ply))));
         page.cut(moves.len(), play.move_count, "moves");
     }
-    if play.turn == 1 {
+    if is_new {
         page.line(&page.style.faint("`go N` picks one, and `go back` undoes."));
     }
     page.gap();
@@ -41,7 +42,7 @@ fn write_opening(page: &mut Page, play: &Play) {
     page.line(&format!("{left}{sign}{right} ({}), so {roles}.", play.sense));
     page.proviso("  That is provided that", play.assumes);
     if play.in_part {
-        page.line("The game is played in a part that shares no name with the rest.");
+        page.line("The whole is large, so the game leaves out all but one part, which shares no name with the rest.");
     }
     if play.role == Role::Defender && play.sense.is_weak && play.sense.constraints.is_some() {
         page.line("Steps that involve no choice are taken at once.");
@@ -51,7 +52,9 @@ fn write_opening(page: &mut Page, play: &Play) {
 fn task(play: &Play) -> String {
     let (side, how) = match &play.attack[..] {
         [] if play.takes_additions => return "move either side, or add to both stores with `add c`.".to_owned(),
-        [.., Ply::Plan { side, .. }] => (side, "by any silent steps, and be ready for that transition"),
+        [.., Ply::Plan { side, .. }] => {
+            (side, "by any silent steps; that transition comes next, and you will have to match it at once")
+        }
         [Ply::Challenge { side, .. }] => (side, "by any number of reductions"),
         [Ply::Move { side, manner, .. }] => (
             side,
@@ -78,7 +81,7 @@ fn option(page: &Page, ply: &Ply) -> String {
             format!("challenge the {} to reach a store that entails {store}", side.other().word())
         }
         Ply::Retreat { side, to } => format!("take your move back, and go on with the {} at {to}", side.word()),
-        Ply::Add { label: to } | Ply::Answer { to, .. } => to.clone(),
+        Ply::Add { label: to } | Ply::Approach { to, .. } | Ply::Answer { to, .. } => to.clone(),
     }
 }
 
@@ -96,7 +99,7 @@ fn sentence(page: &Page, ply: &Ply, is_yours: bool) -> String {
                 }
                 Manner::Labelled | Manner::SilentStep => format!("move{s} the {side} by {added} to {to}"),
                 Manner::WeaklyLabelled => format!("move{s} the {side} by {added} and silent steps to {to}"),
-                Manner::Silent => format!("take{s} the {side} to {to} by any silent steps"),
+                Manner::Silent => format!("bring{s} the {side} to {to} by zero or more silent steps"),
             }
         }
         Ply::Plan { label, to, .. } => format!("mean{s} to go on from there by {} to {to}", page.style.accent(label)),
@@ -104,6 +107,7 @@ fn sentence(page: &Page, ply: &Ply, is_yours: bool) -> String {
             format!("challenge{s} the {} to reach a store that entails {store}", side.other().word())
         }
         Ply::Add { label } => format!("add{s} {} to both stores", page.style.accent(label)),
+        Ply::Approach { side, to } => format!("take{s} the {} to {to} by silent steps", side.word()),
         Ply::Retreat { side, to } | Ply::Answer { side, to } => format!("answer{s} on the {} with {to}", side.word()),
     };
     format!("{who} {deed}.")

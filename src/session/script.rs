@@ -171,16 +171,27 @@ impl Session {
             .unwrap_or(Flow::Continue))
     }
 
-    /// A demo that is left or interrupted keeps what it has defined, and any other script that is cut short nothing.
+    /// A demo that is cut short keeps what it has defined, since that has been watched. Any other script keeps nothing.
     fn load(&mut self, typed: &Word, source: &Source, showing: Showing, sink: Sink) -> Outcome<Flow> {
         let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
+        if showing == Showing::Demo && !path.is_file() && examples::find(&typed.text).is_some() {
+            let environment = &self.workspace.environment;
+            if self.names().next().is_some() || environment.rules.count() > 0 {
+                sink(Event::Notice(
+                    "The example may redefine your names, and follows your constants and rules; `reset` clears them."
+                        .to_owned(),
+                ));
+            }
+        }
         let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), showing, sink);
         if outcome.is_ok() && self.budget.is_interrupted() && showing != Showing::Demo {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
         match outcome {
             Err(failure) => {
-                (self.workspace, self.memory) = (before, Memory::default());
+                if showing != Showing::Demo {
+                    (self.workspace, self.memory) = (before, Memory::default());
+                }
                 Err(failure.or_at(typed.span))
             }
             Ok(Flow::Closed) => Ok(Flow::Closed),

@@ -87,6 +87,7 @@ impl<'a> Parser<'a> {
             Verb::Import if before.len() > 4 => "a label",
             Verb::Set => "a value",
             Verb::Help => "a topic",
+            Verb::Demo => "a path, or a name from `help examples`",
             _ => "a path",
         };
         let fault = Fault::Unexpected {

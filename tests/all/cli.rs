@@ -192,6 +192,15 @@ fn echo_shows_comments_then_the_command_then_its_result() {
 }
 
 #[test]
+fn a_demo_keeps_what_it_defined_before_an_error() {
+    let folder = folder(&[("d.ccp", "def A = tell(a)\ncheck B ~ A\n")]);
+    let mut shell = crate::common::Shell::default();
+    assert!(shell.error(&format!("demo {}", crate::common::quoted(&folder, "d.ccp"))).contains("`B` is not defined"));
+    assert_eq!(shell.json("show")["count"], 1);
+    assert!(piped(&[], "const x = 3; demo rules").out.starts_with("The example may redefine your names"));
+}
+
+#[test]
 fn help_shows_the_source_of_each_example() {
     for path in crate::common::files("sessions", "ccp") {
         let name = path.file_stem().unwrap().to_str().unwrap();

@@ -96,12 +96,19 @@ fn an_aut_file_starts_at_0_and_warns_of_what_other_tools_misread() {
         ("lts tell(é)", "not ASCII"),
         ("import A = quote.aut; lts A", "holds a quote"),
         ("import A = long.aut; lts A", "5,000 characters"),
+        ("minimize ask(a) -> tell(h) by weak", "do not compare by it"),
         ("import A = late.aut; lts A", ""),
     ] {
         let output = ccpsh(folder.path(), &["-e", script, "-e", "export out.aut"]);
         assert!(output.status == 0 && output.err.contains(warning) && output.err.is_empty() == warning.is_empty());
     }
     assert_eq!(read(folder.path().join("out.aut")), "des (0, 3, 3)\n(0, \"a\", 2)\n(2, \"tau\", 1)\n(1, \"b\", 0)\n");
+}
+
+#[test]
+fn a_weak_class_is_exported_with_all_of_its_stores() {
+    let file = exported("minimize ask(a) -> tell(h) by weak", "w.aut");
+    assert!(file.contains("(1, \"store(a)\", 1)") && file.contains("(1, \"store(a & h)\", 1)"), "{file}");
 }
 
 #[cfg(unix)]

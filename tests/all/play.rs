@@ -177,3 +177,13 @@ fn a_move_against_the_rules_is_refused_and_changes_nothing() {
         output.out.contains("Your turn: answer on the right") && output.out.contains("The shell wins: the left store")
     );
 }
+
+#[test]
+fn a_game_shows_the_pair_that_was_typed_and_every_turn() {
+    let start = Shell::default().json("play <tell(a), k> ~ <tell(b), k> by weak");
+    assert_eq!([&start["left"], &start["right"]], ["<0, a & k>", "<0, b & k>"]);
+    let script = "def Row = par {i in 1..30} tell(b_{i}); play Row ~ Row; go random 3; go back";
+    let out = ccpsh(folder(&[]).path(), &["-e", script]).out;
+    assert_eq!((out.matches("You move").count(), out.matches("Back at turn 3").count()), (3, 1), "{out}");
+    assert!(out.contains("1. left  --true--> <..., b_1>"), "{out}");
+}

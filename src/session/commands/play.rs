@@ -6,6 +6,7 @@ use super::compare::decide_pair;
 use super::walk::{Action, scrambled};
 use crate::constraint::{Constraints, Decided, Undecided};
 use crate::evidence::{self, Player, Rounds, Wording};
+use crate::game::Side;
 use crate::game::check::Decision;
 use crate::game::weak_methods::Bisimulation;
 use crate::logic::formula::Stimulus;
@@ -66,7 +67,7 @@ pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
         has_relations,
         in_part,
     };
-    let body = game.report(context)?;
+    let body = game.report(context, 0)?;
     (context.workspace.game, context.memory.game) = (Some(context.workspace.request(query)), Some(game));
     Ok(body)
 }
@@ -80,7 +81,8 @@ pub fn play_on(context: &mut Context, undone: usize, action: Option<Action>, ran
         Cause::NothingInProgress("the game has ended with a command that was cut short; start again with `play C ~ D`");
     let mut game = context.memory.game.take().ok_or(gone)?;
     context.constraints = game.constraints.unwrap_or(context.constraints);
-    let body = game.advance(context, undone, action, random).and_then(|()| game.report(context));
+    let before = game.scenes.len();
+    let body = game.advance(context, undone, action, random).and_then(|()| game.report(context, before));
     context.memory.game = Some(game);
     body
 }
@@ -147,12 +149,21 @@ impl Game {
         }))
     }
 
-    fn report(&self, context: &mut Context) -> Outcome<Body> {
+    /// The command has found `before` scenes.
+    fn report(&self, context: &mut Context, before: usize) -> Outcome<Body> {
         let (sides, wording) = ([0, 1].map(|side| context.as_written(&self.query, side)), context.wording());
-        let (Scene { played, position, attack, options, end }, words) =
-            (self.scene(), Words(context.engine()?, wording));
-        let plies =
-            |plies: &[Ply], rows| plies.iter().take(rows).map(|ply| words.ply(ply)).collect::<Decided<Vec<_>>>();
+        let mut words = Words { is_abridged: context.detail.abridged, engine: context.engine()?, wording };
+        let (Scene { played, position, attack, options, end }, last) = (self.scene(), self.scenes.len() - 1);
+        let mut earlier = Vec::new();
+        for turn in before.max(last.saturating_sub(wording.rows / 2)).max(1)..last {
+            let [before, scene] = [turn - 1, turn].map(|turn| &self.scenes[turn]);
+            earlier.extend(
+                words
+                    .plies(&scene.played, &before.position)?
+                    .into_iter()
+                    .chain(words.plies(&scene.attack, &scene.position)?),
+            );
+        }
         let verdict = if self.role == Role::Attacker { Verdict::Equivalent } else { Verdict::Different };
         let winner = end.as_ref().map(|end| match end {
             End::Barb { .. } | End::NoAnswer(_) => Role::Attacker,
@@ -165,52 +176,70 @@ impl Game {
             assumes: self.assumes,
             role: self.role,
             turn: self.scenes.len(),
-            played: plies(played, usize::MAX)?,
+            played: words.plies(played, &self.scenes[last.saturating_sub(1)].position)?,
             left: words.player(&position[0])?,
             right: words.player(&position[1])?,
-            attack: plies(attack, usize::MAX)?,
+            attack: words.plies(attack, position)?,
             move_count: options.len(),
-            moves: (wording.rows > 0).then(|| plies(options, wording.rows)).transpose()?,
+            moves: (wording.rows > 0)
+                .then(|| words.plies(&options[..options.len().min(wording.rows)], position))
+                .transpose()?,
             winner,
             ending: end.as_ref().map(|end| words.end(end)).transpose()?,
             sides,
             in_part: self.in_part,
+            taken: self.scenes.len().saturating_sub(before),
+            earlier,
             takes_additions: self.objection(&Constraint::TRUE).is_none(),
         }))
     }
 }
 
-struct Words<'a>(&'a Engine, Wording);
+struct Words<'a> {
+    engine: &'a mut Engine,
+    wording: Wording,
+    /// Whether a long state has `...` for what a ply leaves as it was.
+    is_abridged: bool,
+}
 
 impl Words<'_> {
     fn player(&self, player: &Player) -> Decided<String> {
-        self.0.budget().spend(8)?;
-        player.print(self.0, self.1.notation, self.1.room)
+        player.print(self.engine, self.wording.notation, self.wording.room)
     }
 
     fn label(&self, label: &Stimulus) -> Decided<String> {
         let text = if let Stimulus::Label(text) = label {
             text.to_string()
         } else {
-            label.print(&self.0.stores, self.1.notation)?
+            label.print(&self.engine.stores, self.wording.notation)?
         };
-        Ok(cut(text, self.1.room))
+        Ok(cut(text, self.wording.room))
     }
 
-    fn ply(&self, ply: &Ply) -> Decided<report::Ply> {
+    fn plies(&mut self, plies: &[Ply], from: &[Player; 2]) -> Decided<Vec<report::Ply>> {
+        plies.iter().map(|ply| self.ply(ply, from)).collect()
+    }
+
+    fn ply(&mut self, ply: &Ply, from: &[Player; 2]) -> Decided<report::Ply> {
+        self.engine.budget().spend(8)?;
+        let mut after = |side: Side, to: &Player| match self.is_abridged && *to != from[side as usize] {
+            true => Ok(evidence::change(self.engine, &from[side as usize], to, self.wording)?.abridged),
+            false => self.player(to),
+        };
         Ok(match *ply {
             Ply::Move { side, manner, ref label, ref to } => {
-                report::Ply::Move { side, manner, label: self.label(label)?, to: self.player(to)? }
+                report::Ply::Move { side, manner, to: after(side, to)?, label: self.label(label)? }
             }
             Ply::Plan { side, ref label, ref to } => {
-                report::Ply::Plan { side, label: self.label(label)?, to: self.player(to)? }
+                report::Ply::Plan { side, to: after(side, to)?, label: self.label(label)? }
             }
             Ply::Challenge { side, store } => {
                 report::Ply::Challenge { side, store: self.label(&Stimulus::Add(store))? }
             }
             Ply::Add(added) => report::Ply::Add { label: self.label(&Stimulus::Add(added))? },
-            Ply::Retreat { side, ref to } => report::Ply::Retreat { side, to: self.player(to)? },
-            Ply::Answer { side, ref to } => report::Ply::Answer { side, to: self.player(to)? },
+            Ply::Retreat { side, ref to } => report::Ply::Retreat { side, to: after(side, to)? },
+            Ply::Approach { side, ref to } => report::Ply::Approach { side, to: after(side, to)? },
+            Ply::Answer { side, ref to } => report::Ply::Answer { side, to: after(side, to)? },
         })
     }
 

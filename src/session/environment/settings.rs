@@ -65,7 +65,7 @@ impl Setting {
             Self::Constraints => "`auto` or `general`",
             Self::Echo => "`on` or `off`",
             Self::Picture => {
-                "`auto`, or any of: `full`, `numbers` or `bare`; `right`, `down`, `folded` or `round`; `true`; `false`"
+                "`auto`, or up to one each of `full|numbers|bare`, `right|down|folded|round`, `true` and `false`"
             }
         }
     }

@@ -43,6 +43,7 @@ pub fn find(typed: &str) -> Option<&'static Example> {
 }
 
 pub fn suggest(typed: &str) -> Option<String> {
-    let guess = closest(typed, EXAMPLES.iter().map(|example| example.name))?;
-    Some(format!("did you mean the built-in example `{guess}`?"))
+    let guess = closest(typed, EXAMPLES.iter().map(|example| example.name));
+    let list = || (!typed.contains(['.', '/', '\\'])).then(|| "`help examples` lists the built-in scripts".to_owned());
+    guess.map(|guess| format!("did you mean the built-in example `{guess}`?")).or_else(list)
 }

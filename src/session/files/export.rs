@@ -9,7 +9,7 @@ use super::page;
 use crate::constraint::{Decided, StoreId};
 use crate::evidence::Wording;
 use crate::graph::closure::Closure;
-use crate::graph::{EdgeId, aut_writer};
+use crate::graph::{EdgeId, Node, aut_writer};
 use crate::picture::options::Options;
 use crate::picture::page::{Story, refusal};
 use crate::picture::{self, Arrow, Format, Picture, Vertex};
@@ -79,6 +79,12 @@ pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
         Content::Aut(plain) => {
             files::write(&target, |out| plain.write(out))?;
             plain.doubts().into_iter().for_each(|doubt| context.warn(doubt.to_string(), path.span));
+            if shown.request.query.equivalence.is_weak() && !plain.has_silent_steps {
+                context.warn(
+                    "no equivalence on this file is the weak one of ccp, so do not compare by it".to_owned(),
+                    path.span,
+                );
+            }
             (states, transitions) = (plain.states, plain.transitions.len());
         }
     }
@@ -204,10 +210,21 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_
     let stable = round.filter(Round::is_stable);
     let mut labels: IndexSet<String, FxBuildHasher> = IndexSet::default();
     let mut transitions = Vec::new();
-    for from in 0..view.state_count() {
+    let mut stores = vec![IndexSet::<StoreId, FxBuildHasher>::default(); view.state_count()];
+    if let Graph::Configurations(closure, _) = &view.system.graph {
+        // The members of a weak class need not have one store.
+        let members = if view.quotient.is_some() && view.system.equivalence.is_weak() {
+            view.system.reachable_size().0
+        } else {
+            0
+        };
+        for node in (0..view.state_count()).map(|id| view.node(id)).chain((0..members).map(Node::new)) {
+            stores[view.id(node)].insert(engine.store(closure.states[node.index()]));
+        }
+    }
+    for (from, stores) in stores.into_iter().enumerate() {
         let mut own = Vec::new();
-        if let Graph::Configurations(closure, _) = &view.system.graph {
-            let store = engine.store(closure.states[view.node(from).index()]);
+        for store in stores {
             own.push((labels.insert_full(format!("store({})", engine.stores.plain(store)?)).0, from));
         }
         for edge in

@@ -32,6 +32,12 @@ pub struct Play {
     pub in_part: bool,
     #[serde(skip)]
     pub takes_additions: bool,
+    /// How many turns the command has taken.
+    #[serde(skip)]
+    pub taken: usize,
+    /// The plies of those before the last.
+    #[serde(skip)]
+    pub earlier: Vec<Ply>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -64,6 +70,10 @@ pub enum Ply {
         label: String,
     },
     Retreat {
+        side: Side,
+        to: String,
+    },
+    Approach {
         side: Side,
         to: String,
     },
