@@ -5,8 +5,9 @@
 use rustc_hash::FxHashMap;
 
 use super::lattice::{Atom, Lattice};
+use super::print;
 use super::rules::Goal;
-use super::{print, tokens};
+use super::tokens::OwnTokens;
 use crate::constraint::{Decided, Names, StoreId};
 use crate::support::text::natural_order;
 use crate::syntax::notation::Notation;
@@ -47,9 +48,9 @@ pub fn minimal(lattice: &mut Lattice, store: StoreId, guard: StoreId, names: &Na
     if label == StoreId::TRUE || !helps_joint_rules(lattice, store) || lattice.both(store, guard)? == StoreId::FALSE {
         return Ok(vec![label]);
     }
-    let goals: Vec<Goal> = tokens::difference(lattice.tokens(guard), lattice.tokens(store)).map(Some).collect();
+    let goals: Vec<Goal> = lattice.tokens_beyond(guard, store).into_iter().map(Some).collect();
     let bounds = lattice.zone(label).to_vec();
-    let numeric = lattice.assemble(Vec::new(), &bounds);
+    let numeric = lattice.assemble(OwnTokens::default(), &bounds);
     let mut labels = Vec::new();
     for tokens in abduce(lattice, store, &goals)? {
         if lattice.both(store, tokens)? != StoreId::FALSE {
@@ -61,7 +62,7 @@ pub fn minimal(lattice: &mut Lattice, store: StoreId, guard: StoreId, names: &Na
 
 fn helps_joint_rules(lattice: &Lattice, store: StoreId) -> bool {
     let helps = |token| lattice.rules.using(token).any(|rule| rule.premises.len() > 1);
-    lattice.rules.joint && tokens::difference(lattice.tokens(store), &[]).any(helps)
+    lattice.rules.joint && lattice.tokens_beyond(store, StoreId::TRUE).into_iter().any(helps)
 }
 
 /// Text to choose by, which unlike an id is the same in every session.

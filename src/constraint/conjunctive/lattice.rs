@@ -4,10 +4,12 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::rules::Rules;
+use super::shortest_paths;
+use super::tokens::{self, OwnTokens, Parts, Tokens};
 use super::zone::{self, Bound};
-use super::{shortest_paths, tokens};
 use crate::constraint::{Decided, Mark, Name, Names, StoreId};
 use crate::support::budget::Budget;
 use crate::support::id;
@@ -41,11 +43,11 @@ pub struct Lattice {
     pub rules: Rules,
     /// What each local store says of visible names.
     pub visible: FxHashMap<StoreId, StoreId>,
-    /// Each store is the words of its tokens, then its zone.
+    /// Each store is the words of its tokens, then one with their height and its zone.
     stores: Interner<u64>,
+    pub token_parts: Parts,
     zones: Interner<Bound>,
     zone_meets: FxHashMap<(ZoneId, ZoneId), Option<ZoneId>>,
-    scratch: Vec<u64>,
 }
 
 impl Lattice {
@@ -57,12 +59,12 @@ impl Lattice {
             stores: Interner::default(),
             zones: Interner::default(),
             zone_meets: FxHashMap::default(),
-            scratch: Vec::new(),
+            token_parts: Parts::default(),
         };
         new.zones.intern(&[]);
         new.stores.intern(&[0]);
-        // `false` has no tokens and no bounds either, and differs from `true` in bits that no zone id has.
-        new.stores.intern(&[1 << 32]);
+        // `false` has no tokens and no bounds either, and differs from `true` in a bit that means nothing else.
+        new.stores.intern(&[1 << 63]);
         for rule in rules {
             new.rules.add(rule, names);
         }
@@ -70,12 +72,48 @@ impl Lattice {
     }
 
     #[inline]
-    fn parts(&self, store: StoreId) -> (&[u64], ZoneId) {
-        self.stores.get(store.index()).split_last().map_or((&[], NO_BOUNDS), |(&zone, set)| (set, ZoneId(zone as u32)))
+    fn parts(&self, store: StoreId) -> (Tokens<'_>, ZoneId) {
+        let (&last, words) = self.stores.get(store.index()).split_last().unwrap_or((&0, &[]));
+        (Tokens { height: u32::from((last >> 32) as u8), words }, ZoneId(last as u32))
     }
 
-    pub fn tokens(&self, store: StoreId) -> &[u64] {
+    pub fn tokens(&self, store: StoreId) -> Tokens<'_> {
         self.parts(store).0
+    }
+
+    /// The tokens of `store` that `other` lacks.
+    #[inline]
+    pub fn tokens_beyond(&self, store: StoreId, other: StoreId) -> SmallVec<[Name; 8]> {
+        let (own, mut tokens) = (self.tokens(store), SmallVec::new());
+        if !own.words.is_empty() {
+            let others = if other == StoreId::TRUE { Tokens::default() } else { self.tokens(other) };
+            self.token_parts.difference(own, others, &mut |token| tokens.push(token));
+        }
+        tokens
+    }
+
+    /// The tokens of both, not closed under the rules.
+    #[inline]
+    pub fn all_tokens(&mut self, left: StoreId, right: StoreId) -> OwnTokens {
+        let (left, right, mut set) = (self.tokens(left), self.tokens(right), OwnTokens::default());
+        if left.height + right.height == 0 && left.words.len() + right.words.len() <= tokens::SHORT {
+            tokens::merge(left.words, right.words, &mut set.words, |a, b| a | b);
+            return set;
+        }
+        let (left, right) = (left.to_own(), right.to_own());
+        self.budget.charge(4 * left.height.max(right.height) as usize);
+        self.token_parts.union(left.view(), right.view())
+    }
+
+    /// Closes a set that was closed before `fresh` came into it. `None` if it is inconsistent.
+    fn closed(&mut self, set: OwnTokens, fresh: &[Name]) -> Option<OwnTokens> {
+        let more = self.rules.consequences(|token| self.token_parts.contains(set.view(), token), fresh)?;
+        self.budget.charge(fresh.len() + more.len());
+        if more.is_empty() {
+            return Some(set);
+        }
+        let more = self.token_parts.set_of(more);
+        Some(self.token_parts.union(set.view(), more.view()))
     }
 
     pub fn zone(&self, store: StoreId) -> &[Bound] {
@@ -83,10 +121,17 @@ impl Lattice {
     }
 
     /// Interns parts as they are. To be a constraint they must be closed and consistent.
-    pub fn assemble(&mut self, mut set: Vec<u64>, zone: &[Bound]) -> StoreId {
-        self.budget.charge(1 + set.len() + zone.len());
-        set.push(self.zones.intern(zone) as u64);
-        StoreId::new(self.stores.intern(&set))
+    pub fn assemble(&mut self, mut set: OwnTokens, zone: &[Bound]) -> StoreId {
+        self.budget.charge(zone.len());
+        let zone = if zone.is_empty() { NO_BOUNDS } else { ZoneId::new(self.zones.intern(zone)) };
+        self.intern(&mut set, zone)
+    }
+
+    #[inline]
+    fn intern(&mut self, set: &mut OwnTokens, zone: ZoneId) -> StoreId {
+        self.budget.charge(1 + set.words.len() / 8);
+        set.words.push(u64::from(set.height) << 32 | u64::from(zone.0));
+        StoreId::new(self.stores.intern(&set.words))
     }
 
     /// The atoms of the closed form of a consistent store.
@@ -97,8 +142,7 @@ impl Lattice {
     /// The atoms of `wanted` that `store` does not entail. Both are consistent.
     pub fn lacking(&self, store: StoreId, wanted: StoreId) -> impl Iterator<Item = Atom> {
         let bounds = self.zone(wanted).iter().filter(move |&&bound| !zone::entails(self.zone(store), bound));
-        let tokens = tokens::difference(self.tokens(wanted), self.tokens(store));
-        tokens.map(Atom::Token).chain(bounds.copied().map(Atom::Bound))
+        self.tokens_beyond(wanted, store).into_iter().map(Atom::Token).chain(bounds.copied().map(Atom::Bound))
     }
 
     /// The variable of a bound with its value, if the store gives it one.
@@ -109,18 +153,16 @@ impl Lattice {
     }
 
     pub fn conjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> Decided<StoreId> {
-        let (mut set, mut fresh, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tokens, mut bounds) = (SmallVec::<[Name; 8]>::new(), Vec::new());
         for atom in atoms {
             match atom {
-                Atom::Token(token) => fresh.extend(tokens::insert(&mut set, token).then_some(token)),
+                Atom::Token(token) => tokens.push(token),
                 Atom::Bound(bound) => bounds.push(bound),
             }
         }
-        self.budget.charge(fresh.len());
-        Ok(match shortest_paths::meet(&[], &bounds, &self.budget)? {
-            Some(zone) if self.rules.close(&mut set, fresh) => self.assemble(set, &zone),
-            _ => StoreId::FALSE,
-        })
+        let (set, zone) =
+            (self.token_parts.set_of(tokens.iter().copied()), shortest_paths::meet(&[], &bounds, &self.budget)?);
+        Ok(self.closed(set, &tokens).zip(zone).map_or(StoreId::FALSE, |(set, zone)| self.assemble(set, &zone)))
     }
 
     /// `wanted ⊑ store`.
@@ -130,7 +172,7 @@ impl Lattice {
             return true;
         }
         let ((set, zone), (wanted_set, wanted_zone)) = (self.parts(store), self.parts(wanted));
-        wanted != StoreId::FALSE && tokens::includes(set, wanted_set) && self.zone_entails(zone, wanted_zone)
+        wanted != StoreId::FALSE && self.token_parts.includes(set, wanted_set) && self.zone_entails(zone, wanted_zone)
     }
 
     #[inline]
@@ -150,16 +192,12 @@ impl Lattice {
             return Ok(right);
         }
         let Some(zone) = self.meet_zones(self.parts(left).1, self.parts(right).1)? else { return Ok(StoreId::FALSE) };
-        let mut set = std::mem::take(&mut self.scratch);
-        set.clear();
-        let (old, new) = (self.tokens(left), self.tokens(right));
-        tokens::union(old, new, &mut set);
-        let consistent = !self.rules.joint || self.rules.close(&mut set, tokens::difference(new, old).collect());
-        self.budget.charge(1 + set.len() / 8);
-        set.push(u64::from(zone.0));
-        let joined = if consistent { StoreId::new(self.stores.intern(&set)) } else { StoreId::FALSE };
-        self.scratch = set;
-        Ok(joined)
+        let mut set = self.all_tokens(left, right);
+        if self.rules.joint {
+            let Some(closed) = self.closed(set, &self.tokens_beyond(right, left)) else { return Ok(StoreId::FALSE) };
+            set = closed;
+        }
+        Ok(self.intern(&mut set, zone))
     }
 
     #[inline]

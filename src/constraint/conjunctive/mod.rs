@@ -64,11 +64,9 @@ impl ConstraintSystem for Lattice {
     /// The form is closed, so hiding a name is deleting it.
     fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
         let image = |name: Name| name.hidden_index().map_or(Some(name), image);
-        let mut set = Vec::new();
-        for token in tokens::difference(self.tokens(store), &[]).filter_map(image) {
-            self.budget.charge(1);
-            tokens::insert(&mut set, token);
-        }
+        let tokens = self.tokens_beyond(store, StoreId::TRUE);
+        self.budget.charge(tokens.len());
+        let set = self.token_parts.set_of(tokens.into_iter().filter_map(image));
         let rename =
             |bound: &Bound| Some(Bound { plus: image(bound.plus)?, minus: image(bound.minus)?, max: bound.max });
         let mut bounds: Vec<Bound> = self.zone(store).iter().filter_map(rename).collect();
@@ -98,7 +96,11 @@ impl ConstraintSystem for Lattice {
 
     fn binders_needed(&self, store: StoreId) -> u32 {
         let last_variable = self.zone(store).iter().map(|bound| bound.plus.max(bound.minus)).max();
-        tokens::last(self.tokens(store)).max(last_variable).and_then(Name::hidden_index).map_or(0, |index| index + 1)
+        self.token_parts
+            .last(self.tokens(store))
+            .max(last_variable)
+            .and_then(Name::hidden_index)
+            .map_or(0, |index| index + 1)
     }
 
     fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
@@ -143,7 +145,7 @@ impl ConstraintSystem for Lattice {
         {
             return Ok(Values::default());
         }
-        let are_all = self.tokens(store).is_empty() && zone.iter().all(|bound| holds(bound).is_some());
+        let are_all = self.tokens(store).words.is_empty() && zone.iter().all(|bound| holds(bound).is_some());
         Ok(Values { list, are_all })
     }
 
@@ -169,13 +171,12 @@ impl ConstraintSystem for Lattice {
             return store;
         }
         let bounds: Vec<Bound> = self.zone(store).iter().copied().filter(|bound| !bound.is_relation()).collect();
-        self.assemble(self.tokens(store).to_vec(), &bounds)
+        self.assemble(self.tokens(store).to_own(), &bounds)
     }
 
     /// All atoms of both, neither closed nor checked.
     fn merge_outlines(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
-        let mut set = Vec::new();
-        tokens::union(self.tokens(left), self.tokens(right), &mut set);
+        let set = self.all_tokens(left, right);
         let mut bounds = [self.zone(left), self.zone(right)].concat();
         zone::tighten(&mut bounds);
         Ok(self.assemble(set, &bounds))

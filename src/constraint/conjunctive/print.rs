@@ -1,7 +1,7 @@
 //! The one way in which a constraint prints: bounds, relations, then tokens, each in the order of their names.
 
+use super::Lattice;
 use super::zone::{self, Bound};
-use super::{Lattice, tokens};
 use crate::constraint::system::Spelling;
 use crate::constraint::{Decided, Name, StoreId};
 use crate::support::text::natural_order;
@@ -27,7 +27,7 @@ pub fn store(lattice: &Lattice, store: StoreId, notation: Notation, spell: Spell
     let same_names = |a: &Bound, b: &Bound| (a.plus, a.minus) == (b.minus, b.plus);
     let mut conjuncts: Vec<String> =
         bounds.chunk_by(same_names).map(|pair| print_bounds(pair, notation, spell)).collect();
-    let mut tokens: Vec<&str> = tokens::difference(lattice.tokens(store), &[]).map(spell).collect();
+    let mut tokens: Vec<&str> = lattice.tokens_beyond(store, StoreId::TRUE).into_iter().map(spell).collect();
     tokens.sort_unstable_by(|a, b| natural_order(a, b));
     conjuncts.extend(tokens.into_iter().map(str::to_owned));
     lattice.budget.charge(conjuncts.len());

@@ -1,8 +1,7 @@
 //! The user's entailments between tokens.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tokens;
 use crate::constraint::name::{Name, Names};
 use crate::syntax::ast;
 
@@ -50,18 +49,18 @@ impl Rules {
         self.by_premise.get(&premise).into_iter().flatten().map(|&rule| &self.rules[rule])
     }
 
-    /// Closes a set that was closed before `fresh` came into it. Returns whether it is consistent.
-    pub fn close(&self, set: &mut Vec<u64>, mut fresh: Vec<Name>) -> bool {
-        while let Some(token) = fresh.pop() {
+    /// What a set lacks of being closed, if it was closed before `fresh` came into it. `None` if it is inconsistent.
+    pub fn consequences(&self, has: impl Fn(Name) -> bool, fresh: &[Name]) -> Option<Vec<Name>> {
+        let (mut found, mut known, mut done) = (Vec::new(), FxHashSet::default(), 0);
+        while let Some(&token) = fresh.get(done).or_else(|| found.get(done - fresh.len())) {
+            done += 1;
             for rule in self.using(token) {
-                if rule.premises.iter().all(|&premise| tokens::contains(set, premise)) {
-                    let Some(conclusion) = rule.conclusion else { return false };
-                    if tokens::insert(set, conclusion) {
-                        fresh.push(conclusion);
-                    }
+                if rule.premises.iter().all(|premise| has(*premise) || known.contains(premise)) {
+                    let conclusion = rule.conclusion?;
+                    found.extend((!has(conclusion) && known.insert(conclusion)).then_some(conclusion));
                 }
             }
         }
-        true
+        Some(found)
     }
 }
