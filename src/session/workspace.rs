@@ -12,7 +12,7 @@ use crate::constraint::Constraints;
 use crate::syntax::ast::Query;
 use crate::syntax::family::Writer;
 
-const PARTS_PER_STATE: usize = 3;
+const PARTS_PER_STATE: usize = 8;
 const LEAST_ROOM: usize = 100_000;
 
 /// A query that later commands go on with. Whatever was computed for it can be computed again.

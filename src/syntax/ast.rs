@@ -311,11 +311,11 @@ pub enum Command {
 /// A command that changes the environment or a setting, and works nothing out.
 #[derive(Debug)]
 pub enum Declaration {
-    Def(template::Definition),
+    Def(Box<template::Definition>),
     Conf(Word, Box<template::Configuration>),
     Const(Word, template::Expression),
     Rule(Box<template::Rule>),
-    Undef(template::Pattern),
+    Undef(Box<template::Pattern>),
     UndefRule(Box<template::Rule>),
     Reset,
     Set(Word, Word),

@@ -21,7 +21,8 @@ pub struct Pattern {
 /// A constraint, a term, or what stands in braces. Brackets serve all three, so only its place shows which it is.
 #[derive(Debug)]
 pub struct Expression {
-    pub form: Form,
+    /// Boxed, like a shape, since the parser moves its values about a great deal.
+    pub form: Box<Form>,
     pub span: Span,
     depth: u32,
 }
@@ -31,18 +32,18 @@ pub enum Form {
     Name(Pattern),
     Number(i64),
     Truth(bool),
-    Braced(Box<Expression>),
-    Not(Box<Expression>),
-    Exists(Vec<Binder>, Box<Expression>),
+    Braced(Expression),
+    Not(Expression),
+    Exists(Vec<Binder>, Expression),
     /// With `All` a conjunction, and with `Some` a disjunction.
     Junction(Quantifier, Vec<Expression>),
-    Family(Quantifier, Range, Box<Expression>),
-    Implies(Box<[Expression; 2]>),
+    Family(Quantifier, Range, Expression),
+    Implies([Expression; 2]),
     /// A chain such as `1<x<=5`.
-    Compare(Box<Expression>, Vec<(Comparison, Expression)>),
+    Compare(Expression, Vec<(Comparison, Expression)>),
     /// Each with its sign.
     Sum(Vec<(i64, Expression)>),
-    Product(Multiplication, Box<[Expression; 2]>),
+    Product(Multiplication, [Expression; 2]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +66,7 @@ pub type Binder = (Option<Range>, Pattern);
 
 #[derive(Debug)]
 pub struct Process {
-    pub shape: Shape,
+    pub shape: Box<Shape>,
     pub span: Span,
     pub bracketed: bool,
     depth: u32,
@@ -75,11 +76,11 @@ pub struct Process {
 pub enum Shape {
     Nil,
     Tell(Expression),
-    Ask(Expression, Box<Process>),
+    Ask(Expression, Process),
     Compound(Operator, Vec<Process>),
-    Family(Operator, Range, Box<Process>),
-    If(Expression, Box<Process>),
-    Exists(Vec<Binder>, Option<Box<Expression>>, Box<Process>),
+    Family(Operator, Range, Process),
+    If(Expression, Process),
+    Exists(Vec<Binder>, Option<Expression>, Process),
     /// The arguments, and the renamings `new/old`.
     Call(Pattern, Vec<Expression>, Vec<(Pattern, Pattern)>),
 }
@@ -159,16 +160,14 @@ impl Form {
             }
             Form::Junction(_, operands) => operands.iter().for_each(visit),
             Form::Implies(both) | Form::Product(_, both) => both.iter().for_each(visit),
-            Form::Compare(first, links) => {
-                [&**first].into_iter().chain(links.iter().map(|link| &link.1)).for_each(visit)
-            }
+            Form::Compare(first, links) => [first].into_iter().chain(links.iter().map(|link| &link.1)).for_each(visit),
             Form::Sum(summands) => summands.iter().for_each(|(_, summand)| visit(summand)),
         }
     }
 }
 
 impl Expression {
-    pub fn new(start: usize, form: Form, end: usize) -> Built<Self> {
+    pub fn new(start: usize, form: Box<Form>, end: usize) -> Built<Self> {
         let mut depth = 0;
         form.visit_operands(&mut |operand| depth = depth.max(operand.depth + 1));
         Self { form, span: Span { start, end }, depth }.shallow()
@@ -185,30 +184,30 @@ impl Expression {
     /// Operands of the same kind merge, so a long list is not deep.
     pub fn junction(left: Self, kind: Quantifier, right: Self) -> Built<Self> {
         let span = Span { start: left.span.start, end: right.span.end };
-        let [(mut all, left), (more, right)] = [left, right].map(|side| match side.form {
+        let [(mut all, left), (more, right)] = [left, right].map(|side| match *side.form {
             Form::Junction(own, operands) if own == kind => (operands, side.depth),
             _ => (Vec::from([side]), 0),
         });
         let lone = |list: &[Self], depth: u32| if let [only] = list { only.depth + 1 } else { depth };
         let depth = lone(&all, left).max(lone(&more, right));
         all.extend(more);
-        Self { form: Form::Junction(kind, all), span, depth }.shallow()
+        Self { form: Box::new(Form::Junction(kind, all)), span, depth }.shallow()
     }
 
     /// `left + sign * right`.
     pub fn sum(left: Self, sign: i64, right: Self) -> Built<Self> {
         let span = Span { start: left.span.start, end: right.span.end };
-        let (depth, mut summands) = match left.form {
+        let (depth, mut summands) = match *left.form {
             Form::Sum(summands) => (left.depth, summands),
             _ => (left.depth + 1, vec![(1, left)]),
         };
         let depth = depth.max(right.depth + 1);
         summands.push((sign, right));
-        Self { form: Form::Sum(summands), span, depth }.shallow()
+        Self { form: Box::new(Form::Sum(summands)), span, depth }.shallow()
     }
 
     pub fn plain_name(&self) -> Option<&SmolStr> {
-        if let Form::Name(name) = &self.form { name.indices.is_empty().then_some(&name.stem) } else { None }
+        if let Form::Name(name) = &*self.form { name.indices.is_empty().then_some(&name.stem) } else { None }
     }
 
     fn mentions(&self, name: &str) -> bool {
@@ -219,8 +218,8 @@ impl Expression {
 }
 
 impl Process {
-    pub fn new(start: usize, shape: Shape, end: usize) -> Built<Self> {
-        let depth = match &shape {
+    pub fn new(start: usize, shape: Box<Shape>, end: usize) -> Built<Self> {
+        let depth = match &*shape {
             Shape::Nil | Shape::Tell(_) | Shape::Call(..) => 0,
             Shape::Compound(_, operands) => operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0),
             Shape::Ask(_, body) | Shape::Family(_, _, body) | Shape::If(_, body) | Shape::Exists(_, _, body) => {
@@ -235,7 +234,7 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         if self.depth > super::ast::SHALLOW {
-            deep(|| self.shape = Shape::Nil);
+            deep(|| *self.shape = Shape::Nil);
         }
     }
 }

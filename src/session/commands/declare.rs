@@ -16,7 +16,7 @@ const GLANCE: usize = 2000;
 
 pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
     match declaration {
-        Declaration::Def(template) => define(context, template)?,
+        Declaration::Def(template) => define(context, *template)?,
         Declaration::Conf(name, template) => {
             let (written, is_plain) = glance(context, |writer| writer.configuration(&template))?;
             if let Some(process) = written.as_ref().and_then(|written| written.process()) {

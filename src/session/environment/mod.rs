@@ -185,7 +185,7 @@ impl Environment {
         // What has such a variable was taken for plain, and its template was dropped.
         for entry in self.entries.values_mut().flatten().filter(|entry| is_new && entry.meaning.mentions(name)) {
             entry.meaning = Meaning::Schema(Rc::new(match entry.text.command(None) {
-                Ok(Command::Declare(Declaration::Def(template))) => Schema::Procedure(template),
+                Ok(Command::Declare(Declaration::Def(template))) => Schema::Procedure(*template),
                 Ok(Command::Declare(Declaration::Conf(_, template))) => Schema::Configuration(*template),
                 _ => unreachable!("it has been read as a definition or a configuration before"),
             }));

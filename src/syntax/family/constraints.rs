@@ -34,7 +34,7 @@ impl Writer<'_> {
     pub fn constraint(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Constraint> {
         self.count(1, *span)?;
         let operand = |writer: &mut Self, operand| deep(|| writer.constraint(operand));
-        Ok(match form {
+        Ok(match &**form {
             Form::Name(name) => {
                 let name = self.name(name)?.text;
                 if self.scope.iter().rfind(|(own, _)| *own == name).is_some_and(|(_, index)| index.is_some()) {
@@ -84,7 +84,7 @@ impl Writer<'_> {
     pub(super) fn term(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Sum> {
         self.count(1, *span)?;
         let number = |constant| Sum { summands: Vec::new(), constant };
-        match form {
+        match &**form {
             Form::Number(value) => Ok(number(*value)),
             Form::Braced(_) => self.number(expression).map(number),
             Form::Name(name) => {

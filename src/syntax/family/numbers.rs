@@ -10,7 +10,7 @@ use crate::syntax::token::Comparison;
 impl Writer<'_> {
     pub fn number(&mut self, Expression { form, span, .. }: &Expression) -> Written<i64> {
         self.is_plain = false;
-        let value = match form {
+        let value = match &**form {
             Form::Number(value) => Some(*value),
             Form::Braced(inner) => Some(deep(|| self.number(inner))?),
             Form::Name(name) => {
@@ -43,7 +43,7 @@ impl Writer<'_> {
     pub(super) fn truth(&mut self, Expression { form, span, .. }: &Expression) -> Written<bool> {
         self.is_plain = false;
         self.count(1, *span)?;
-        deep(|| match form {
+        deep(|| match &**form {
             Form::Truth(holds) => Ok(*holds),
             Form::Braced(inner) => self.truth(inner),
             Form::Not(operand) => Ok(!self.truth(operand)?),

@@ -45,7 +45,7 @@ impl Writer<'_> {
     fn process(&mut self, template: &template::Process) -> Written<Process> {
         self.count(1, template.span)?;
         let operand = |writer: &mut Self, operand| deep(|| writer.process(operand));
-        let mut process = match &template.shape {
+        let mut process = match &*template.shape {
             template::Shape::Nil => Process::default(),
             template::Shape::Tell(told) => Process::new(Shape::Tell(self.constraint(told)?)),
             template::Shape::Ask(guard, body) => {
@@ -56,7 +56,8 @@ impl Writer<'_> {
                 for own in templates {
                     // What a family leaves out is no branch, and so makes no choice.
                     let process = operand(self, own)?;
-                    let is_left_out = matches!(process.shape, Shape::Nil) && !matches!(own.shape, template::Shape::Nil);
+                    let is_left_out =
+                        matches!(process.shape, Shape::Nil) && !matches!(*own.shape, template::Shape::Nil);
                     operands.extend((!is_left_out).then_some(process));
                 }
                 let mut whole = compound(*operator, operands);
@@ -107,7 +108,7 @@ impl Writer<'_> {
             return self.refuse(Fault::Repeated(name.text.clone()), name.span);
         }
         for argument in given {
-            if let Form::Name(name) = &argument.form {
+            if let Form::Name(name) = &*argument.form {
                 arguments.extend(Some(self.name(name)?).filter(|name| self.value_of(&name.text).is_none()));
             }
         }
