@@ -1,7 +1,10 @@
 //! Reads Aldebaran files: a header `des (initial, transitions, states)`, then one `(source, label, target)` a line.
 
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::mem::discriminant;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -11,11 +14,14 @@ use unicode_normalization::UnicodeNormalization;
 use super::hiding;
 use super::imported::{Imported, Transitions};
 use super::lts::Label;
+use crate::support::beside;
 use crate::support::budget::{Budget, Halt};
 use crate::support::encoding::{self, BYTE_ORDER_MARK, Decoded};
 use crate::support::text::{closest, count, grouped, shown};
 
 const CHUNK: usize = 1 << 18;
+/// From this many bytes on, a second thread reads the second half of a file.
+const LARGE: u64 = 1 << 20;
 
 #[derive(Debug, Error, PartialEq)]
 pub enum AutFault {
@@ -60,6 +66,7 @@ pub enum AutError {
     Malformed(AutFault, Line),
 }
 
+#[derive(Default)]
 struct Header {
     initial: u32,
     transitions: u64,
@@ -83,50 +90,114 @@ struct Reader {
 }
 
 /// Reads in chunks, so that a file never has to fit in memory beside its graph.
-pub fn read(
-    mut input: impl Read,
-    hidden: &[&str],
-    budget: &Budget,
-) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
-    let mut buffer = Vec::new();
-    let mut more = fill(&mut input, &mut buffer)?;
-    encoding::check_text(&buffer).map_err(|cause| AutError::Io(io::Error::other(cause)))?;
-    if encoding::utf16(&buffer).is_some() {
-        input.read_to_end(&mut buffer).map_err(AutError::Io)?;
-        (buffer, more) = (encoding::decode(buffer).text.into_bytes(), false);
+pub fn read(path: &Path, hidden: &[&str], budget: &Budget) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
+    let (mut input, mut buffer, mut reader) = (File::open(path)?, Vec::new(), Reader::default());
+    let go_on = &|| budget.spend(CHUNK);
+    fill(&mut input, &mut buffer)?;
+    encoding::check_text(&buffer).map_err(io::Error::other)?;
+    let is_wide = encoding::utf16(&buffer).is_some();
+    if is_wide {
+        input.read_to_end(&mut buffer)?;
+        buffer = encoding::decode(buffer).text.into_bytes();
     }
+    let start = buffer.len() as u64;
     if buffer.starts_with(BYTE_ORDER_MARK) {
         buffer.drain(..BYTE_ORDER_MARK.len());
     }
-    let mut reader = Reader::default();
-    while more {
-        // The last byte stays behind, since it may be the first half of CRLF.
-        let mut whole = memchr::memrchr2(b'\n', b'\r', &buffer[..buffer.len() - 1]).map_or(0, |end| end + 1);
-        whole += usize::from(whole > 0 && buffer[whole - 1..].starts_with(b"\r\n"));
-        reader.read_lines(&buffer[..whole])?;
-        buffer.drain(..whole);
-        budget.spend(CHUNK).map_err(AutError::Halt)?;
-        more = fill(&mut input, &mut buffer)?;
+    if let Some((middle, second)) = (!is_wide && input.metadata()?.len() >= LARGE).then(|| second_half(path)).flatten()
+    {
+        let has_failed = AtomicBool::new(false);
+        let read_second = || {
+            let mut reader = Reader { header: Some(Header::default()), ..Reader::default() };
+            let go_on = || if has_failed.load(Ordering::Relaxed) { Err(Halt::Interrupted) } else { Ok(()) };
+            reader.read_all(second, Vec::new(), &go_on).ok().map(|()| reader)
+        };
+        let (second, first) = beside(read_second, || {
+            let first = reader.read_all((&mut input).take(middle - start), std::mem::take(&mut buffer), go_on);
+            first.inspect_err(|_| has_failed.store(true, Ordering::Relaxed))
+        });
+        first?;
+        // Whatever has to be reported is met again in order.
+        if second.flatten().is_some_and(|second| reader.append(second)) {
+            return reader.finish(hidden);
+        }
     }
-    reader.read_lines(&buffer)?;
+    reader.read_all(input, buffer, go_on)?;
     reader.finish(hidden)
 }
 
+/// The file from the first line that starts after its middle, and where that is.
+fn second_half(path: &Path) -> Option<(u64, File)> {
+    let (mut file, mut near) = (File::open(path).ok()?, Vec::new());
+    let middle = file.metadata().ok().filter(|about| about.is_file() && about.len() >= LARGE)?.len() / 2;
+    file.seek(SeekFrom::Start(middle)).and_then(|_| fill(&mut file, &mut near)).ok()?;
+    let start = middle + 1 + memchr::memchr(b'\n', &near)? as u64;
+    file.seek(SeekFrom::Start(start)).ok().map(|_| (start, file))
+}
+
 /// Returns whether there may be more.
-fn fill(input: &mut impl Read, buffer: &mut Vec<u8>) -> Result<bool, AutError> {
-    Ok(input.take(CHUNK as u64).read_to_end(buffer).map_err(AutError::Io)? == CHUNK)
+fn fill(input: &mut impl Read, buffer: &mut Vec<u8>) -> io::Result<bool> {
+    Ok(input.take(CHUNK as u64).read_to_end(buffer)? == CHUNK)
+}
+
+impl From<io::Error> for AutError {
+    fn from(error: io::Error) -> Self {
+        AutError::Io(error)
+    }
 }
 
 impl Reader {
-    fn read_lines(&mut self, bytes: &[u8]) -> Result<(), AutError> {
-        let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
-            if start < end || start == 0 || bytes[start - 1..=end] != *b"\r\n" {
-                self.read_line(&bytes[start..end])?;
-            }
-            start = end + 1;
+    /// Reads what is in `buffer`, and then all of `input`.
+    fn read_all(
+        &mut self,
+        mut input: impl Read,
+        mut buffer: Vec<u8>,
+        go_on: &dyn Fn() -> Result<(), Halt>,
+    ) -> Result<(), AutError> {
+        while fill(&mut input, &mut buffer)? {
+            // The last byte stays behind, since it may be the first half of CRLF.
+            let mut whole = memchr::memrchr2(b'\n', b'\r', &buffer[..buffer.len() - 1]).map_or(0, |end| end + 1);
+            whole += usize::from(whole > 0 && buffer[whole - 1..].starts_with(b"\r\n"));
+            self.read_lines(&buffer[..whole])?;
+            buffer.drain(..whole);
+            go_on().map_err(AutError::Halt)?;
         }
-        if start < bytes.len() { self.read_line(&bytes[start..]) } else { Ok(()) }
+        self.read_lines(&buffer)
+    }
+
+    /// Takes over what another has read of the rest of the file, unless any of that could call for a word.
+    fn append(&mut self, rest: Reader) -> bool {
+        let is_plain = self.header.is_some()
+            && rest.oddities.is_empty()
+            && rest.labels.iter().all(|label| !label.contains('|') || self.labels.contains(label))
+            && self.transitions.len() + rest.transitions.len() < u32::MAX as usize;
+        if is_plain {
+            let labels: Vec<Label> =
+                rest.labels.into_iter().map(|label| Label::new(self.labels.insert_full(label).0)).collect();
+            self.transitions.append(rest.transitions, &labels);
+            self.last_state = self.last_state.max(rest.last_state);
+        }
+        is_plain
+    }
+
+    fn read_lines(&mut self, mut bytes: &[u8]) -> Result<(), AutError> {
+        let mut last: Option<(&[u8], Label)> = None;
+        while !bytes.is_empty() {
+            if let Some((source, spelling, target, rest)) = usual_line(bytes)
+                && let Some(label) = last
+                    .filter(|last| last.0.iter().eq(spelling))
+                    .map(|last| last.1)
+                    .or_else(|| self.spellings.get(spelling).copied())
+                && self.push(source, label, target).is_ok()
+            {
+                (self.line, bytes, last) = (self.line + 1, rest, Some((spelling, label)));
+                continue;
+            }
+            let (line, rest) = bytes.split_at(memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len()));
+            self.read_line(line)?;
+            bytes = rest.strip_prefix(b"\r\n").unwrap_or(rest.get(1..).unwrap_or_default());
+        }
+        Ok(())
     }
 
     #[inline]
@@ -159,11 +230,17 @@ impl Reader {
             return self.read_header(text);
         }
         let (source, label, target) = triple(text).ok_or(AutFault::Transition)?;
-        let (source, target) = (state(source)?, state(target)?);
+
         let label = match self.spellings.get(label) {
             Some(&label) => label,
             None => self.new_spelling(label, written)?,
         };
+        self.push(source, label, target)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, source: u64, label: Label, target: u64) -> Result<(), AutFault> {
+        let (source, target) = (state(source)?, state(target)?);
         if self.transitions.len() == u32::MAX as usize {
             return Err(AutFault::TooLarge);
         }
@@ -271,8 +348,22 @@ fn triple(text: &[u8]) -> Option<(u64, &[u8], u64)> {
     Some((first, middle, leading_number(last)?.0))
 }
 
-/// The number, or `u64::MAX` if it is huge, and the rest.
+/// A line as tools write it, with no comma in its label, and what follows that line. It is read in one pass.
 #[inline]
+fn usual_line(bytes: &[u8]) -> Option<(u64, &[u8], u64, &[u8])> {
+    let (source, [b',', rest @ ..]) = leading_number(bytes.strip_prefix(b"(")?)? else { return None };
+    let (spelling, [b',', rest @ ..]) = rest.split_at(rest.iter().position(|&byte| byte == b',' || byte < b' ')?)
+    else {
+        return None;
+    };
+    match leading_number(rest.strip_prefix(b" ").unwrap_or(rest))? {
+        (target, [b')', b'\n', rest @ ..] | [b')', b'\r', b'\n', rest @ ..]) => Some((source, spelling, target, rest)),
+        _ => None,
+    }
+}
+
+/// The number, or `u64::MAX` if it is huge, and the rest.
+#[inline(always)]
 fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
     let (mut number, mut digits) = (0u64, 0);
     while let Some(digit @ 0..=9) = text.get(digits).map(|byte| byte.wrapping_sub(b'0')) {

@@ -25,13 +25,20 @@ impl Transitions {
         self.edges.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, source: u32, label: Label, target: u32) {
         match self.runs.last_mut() {
             Some((last, length)) if *last == source => *length += 1,
             _ => self.runs.push((source, 1)),
         }
         self.edges.push(Edge { label, target: Node(target) });
+    }
+
+    /// `labels` has the number here of each label there.
+    pub fn append(&mut self, later: Transitions, labels: &[Label]) {
+        self.runs.extend(later.runs);
+        let edges = (0..later.edges.len()).map(|place| later.edges.get(place));
+        edges.for_each(|edge| self.edges.push(Edge { label: labels[edge.label.index()], ..edge }));
     }
 
     /// No label may get a higher number than it had.
@@ -65,6 +72,10 @@ impl Transitions {
         let (mut kept, mut own) = (0, Vec::new());
         for node in 0..nodes {
             let range = std::mem::replace(&mut starts[node], kept as u32) as usize..starts[node + 1] as usize;
+            if range.start == kept && range.clone().skip(1).all(|place| edges.get(place - 1) < edges.get(place)) {
+                kept = range.end;
+                continue;
+            }
             own.extend(range.map(|place| edges.get(place)));
             own.sort_unstable();
             own.dedup();
@@ -127,12 +138,20 @@ impl Imported {
     }
 
     /// The nodes that `roots` reach, in order; `None` if that is all of them.
-    fn reachable(&self, mut pending: Vec<Node>) -> Option<Vec<Node>> {
-        let mut seen = vec![false; self.lts.node_count()];
-        pending.retain(|node| !std::mem::replace(&mut seen[node.index()], true));
-        while let Some(node) = pending.pop() {
-            let targets = self.lts.edges(node).map(|edge| edge.target);
-            pending.extend(targets.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
+    fn reachable(&self, roots: Vec<Node>) -> Option<Vec<Node>> {
+        let (mut seen, mut behind) = (vec![false; self.lts.node_count()], Vec::new());
+        roots.iter().for_each(|node| seen[node.index()] = true);
+        // Going through the nodes in order is kind to the cache, and in most files few transitions lead back.
+        for last in self.lts.nodes() {
+            let mut next = seen[last.index()].then_some(last);
+            while let Some(node) = next {
+                for Edge { target, .. } in self.lts.edges(node) {
+                    if !std::mem::replace(&mut seen[target.index()], true) && target < last {
+                        behind.push(target);
+                    }
+                }
+                next = behind.pop();
+            }
         }
         seen.contains(&false).then(|| self.lts.nodes().filter(|node| seen[node.index()]).collect())
     }

@@ -47,17 +47,19 @@ impl Edges {
         Edge { label, target: self.targets[place] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, Edge { label, target }: Edge) {
         self.targets.push(target);
         match u8::try_from(label.0) {
             Ok(label) if self.wide.is_empty() => self.narrow.push(label),
             _ if self.narrow.is_empty() => self.wide.push(label),
-            _ => {
-                self.wide =
-                    std::mem::take(&mut self.narrow).into_iter().map(|old| Label(old.into())).chain([label]).collect()
-            }
+            _ => self.widen(label),
         }
+    }
+
+    #[cold]
+    fn widen(&mut self, next: Label) {
+        self.wide = std::mem::take(&mut self.narrow).into_iter().map(|old| Label(old.into())).chain([next]).collect();
     }
 
     /// The label must be one that the list has held.

@@ -101,7 +101,7 @@ impl Splitter {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn mark(&mut self, node: Node, blocks: &[BlockId]) {
         let block = blocks[node.index()];
         let (stretch, place) = (&mut self.stretches[block.index()], self.places[node.index()]);
@@ -117,6 +117,7 @@ impl Splitter {
         stretch.marked += 1;
     }
 
+    #[inline]
     fn split(
         &mut self,
         block: BlockId,
@@ -131,10 +132,12 @@ impl Splitter {
         }
         self.sizes.clear();
         if marked == start + 1 && kind.marks_only_changes() {
-            self.sizes.extend([end - marked, 1]);
-        } else {
-            self.sort_into_parts(Stretch { start, marked, end }, &history.latest, kind, budget)?;
+            self.stretches[block.index()] = Stretch { start: marked, marked, end };
+            self.stretches.push(Stretch { start, marked: start, end: marked });
+            history.split_from(block);
+            return Ok(());
         }
+        self.sort_into_parts(Stretch { start, marked, end }, &history.latest, kind, budget)?;
         let largest =
             self.sizes.iter().copied().max().and_then(|most| self.sizes.iter().position(|&size| size == most));
         let mut end = end;
@@ -152,6 +155,7 @@ impl Splitter {
     }
 
     /// Fills `sizes`, and lays the parts out from the stretch's end backwards. Part 0 has the unmarked members.
+    #[inline(never)]
     fn sort_into_parts(
         &mut self,
         Stretch { start, marked, end }: Stretch,
@@ -174,7 +178,13 @@ impl Splitter {
         for &node in &self.order[start as usize..marked as usize] {
             self.signature.clear();
             budget.spend(1 + kind.write(node, blocks, &mut self.signature))?;
-            let part = self.signatures.intern(&self.signature);
+            // Neighbours often have the same.
+            let last = self
+                .members
+                .last()
+                .map(|&(_, part)| part as usize)
+                .filter(|&part| self.signatures.get(part).iter().eq(&self.signature));
+            let part = last.unwrap_or_else(|| self.signatures.intern(&self.signature));
             *cell(&mut self.sizes, part) += 1;
             self.members.push((node, part as u32));
         }

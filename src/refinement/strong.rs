@@ -59,10 +59,21 @@ impl Signatures for Strong<'_> {
 
     #[inline]
     fn write(&self, node: Node, blocks: &[BlockId], out: &mut Vec<u64>) -> usize {
-        let pairs = irredundant(self.lts, node, |node| blocks[node.index()]);
-        pairs.for_each(|(_, (label, block))| out.push(u64::from(label.0) << 32 | u64::from(block.0)));
-        out.sort_unstable();
-        out.dedup();
+        let block = |node: Node| blocks[node.index()];
+        let mut push = |(label, block): (Label, BlockId)| {
+            let pair = u64::from(label.0) << 32 | u64::from(block.0);
+            if out.last() != Some(&pair) {
+                out.push(pair);
+            }
+        };
+        match self.lts.has_derivations() {
+            true => irredundant(self.lts, node, block).for_each(|(_, pair)| push(pair)),
+            false => self.lts.edges(node).for_each(|edge| push((edge.label, block(edge.target)))),
+        }
+        if !out.is_sorted() {
+            out.sort_unstable();
+            out.dedup();
+        }
         self.lts.edges(node).len()
     }
 }

@@ -8,28 +8,18 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::FxBuildHasher;
 
 const FIRST_SLOTS: usize = 16;
-/// Few enough to stay in the processor's cache.
-const RECENT_SLOTS: usize = 1 << 14;
-
-/// A slice's hash, so that probing and growing need not read the slices, and its number plus one. Zero is vacant.
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    hash: u32,
-    entry: u32,
-}
 
 pub struct Interner<T> {
     items: Vec<T>,
     starts: Vec<usize>,
-    /// A power of two of them, never more than two thirds taken.
-    slots: Vec<Slot>,
-    /// Copies of the slots last used, once there are many. Neighbouring states ask for much the same.
-    recent: Vec<Slot>,
+    /// A power of two of them, never more than two thirds taken. Each is 0, or a slice's number plus one. The bits that no
+    /// number needs hold some of the slice's hash, so that probing seldom reads a wrong slice.
+    slots: Vec<u32>,
 }
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), starts: vec![0], slots: vec![Slot::default(); FIRST_SLOTS], recent: Vec::new() }
+        Self { items: Vec::new(), starts: vec![0], slots: vec![0; FIRST_SLOTS] }
     }
 }
 
@@ -41,59 +31,52 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[inline]
     pub fn intern(&mut self, slice: &[T]) -> usize {
-        // One more multiplication spreads the hashes of similar slices, which linear probing needs.
-        let hash = (FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        let holds_it =
-            |slot: Slot| slot.hash == hash && slot.entry != 0 && self.get(slot.entry as usize - 1).iter().eq(slice);
-        if let Some(&slot) = self.recent.get(hash as usize % RECENT_SLOTS).filter(|&&slot| holds_it(slot)) {
-            return slot.entry as usize - 1;
+        let (place, tag) = match self.probe(slice, |number| self.get(number).iter().eq(slice)) {
+            Ok(number) => return number,
+            Err(vacant) => vacant,
+        };
+        let number = self.starts.len() - 1;
+        self.slots[place] = tag | (number as u32 + 1);
+        self.items.extend_from_slice(slice);
+        self.starts.push(self.items.len());
+        if 3 * self.starts.len() > 2 * self.slots.len() {
+            self.grow();
         }
-        let place = self.probe(hash, holds_it);
-        let mut slot = self.slots[place];
-        if slot.entry == 0 {
-            slot = Slot { hash, entry: self.starts.len() as u32 };
-            self.items.extend_from_slice(slice);
-            self.starts.push(self.items.len());
-            self.slots[place] = slot;
-            if 3 * self.starts.len() > 2 * self.slots.len() {
-                self.grow();
-            }
-        }
-        if let Some(recent) = self.recent.get_mut(hash as usize % RECENT_SLOTS) {
-            *recent = slot;
-        }
-        slot.entry as usize - 1
+        number
     }
 
-    /// The first slot from the hash's own that is vacant or `wanted`.
+    /// The number that is `wanted`, or else a vacant place for the slice and its bits of hash.
     #[inline]
-    fn probe(&self, hash: u32, wanted: impl Fn(Slot) -> bool) -> usize {
-        let mask = self.slots.len() - 1;
-        let mut place = hash as usize & mask;
-        while self.slots[place].entry != 0 && !wanted(self.slots[place]) {
-            place = (place + 1) & mask;
+    fn probe(&self, slice: &[T], wanted: impl Fn(usize) -> bool) -> Result<usize, (usize, u32)> {
+        // One more multiplication spreads the hashes of similar slices, which linear probing needs.
+        let (hash, mask) =
+            ((FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize, self.slots.len() - 1);
+        let mut place = hash & mask;
+        loop {
+            match self.slots[place] as usize {
+                0 => return Err((place, (hash & !mask) as u32)),
+                slot if slot ^ hash <= mask && wanted((slot & mask) - 1) => return Ok((slot & mask) - 1),
+                _ => place = (place + 1) & mask,
+            }
         }
-        place
     }
 
     #[cold]
     fn grow(&mut self) {
-        if self.slots.len() > 2 * RECENT_SLOTS {
-            self.recent.resize(RECENT_SLOTS, Slot::default());
-        }
-        let larger = vec![Slot::default(); 2 * self.slots.len()];
-        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.entry != 0) {
-            let place = self.probe(slot.hash, |_| false);
-            self.slots[place] = slot;
+        self.slots = vec![0; 2 * self.slots.len()];
+        for number in 0..self.starts.len() - 1 {
+            if let Err((place, tag)) = self.probe(self.get(number), |_| false) {
+                self.slots[place] = tag | (number as u32 + 1);
+            }
         }
     }
 
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);
-        self.recent.clear();
+
         self.slots.truncate(FIRST_SLOTS);
-        self.slots.fill(Slot::default());
+        self.slots.fill(0);
     }
 }
 

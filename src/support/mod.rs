@@ -36,13 +36,28 @@ pub fn deep<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
 }
 
+/// Runs `aside` on another core while `main` runs. It gives `None` where no thread is to be had.
+pub fn beside<A: Send, M>(aside: impl FnOnce() -> A + Send, main: impl FnOnce() -> M) -> (Option<A>, M) {
+    std::thread::scope(|scope| {
+        let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        let thread = has_core.then(|| std::thread::Builder::new().spawn_scoped(scope, aside).ok()).flatten();
+        let result = main();
+        (thread.and_then(|thread| thread.join().ok()), result)
+    })
+}
+
 /// The cell of a table that is indexed by ids and grows on demand.
 #[inline]
 pub fn cell<T: Clone + Default>(table: &mut Vec<T>, index: usize) -> &mut T {
     if index >= table.len() {
-        table.resize(index + 1, T::default());
+        grow(table, index + 1);
     }
     &mut table[index]
+}
+
+#[inline(never)]
+fn grow<T: Clone + Default>(table: &mut Vec<T>, length: usize) {
+    table.resize(length, T::default());
 }
 
 /// `any` and `filter` for tests that can be cut off.

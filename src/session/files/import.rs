@@ -1,6 +1,5 @@
 //! `import`.
 
-use std::fs::File;
 use std::rc::Rc;
 
 use smol_str::SmolStr;
@@ -19,7 +18,7 @@ pub fn import(context: &mut Context, name: &Word, path: &Word, hidden: &[Word]) 
     let hidden: Vec<SmolStr> = hidden.iter().map(|label| label.text.nfc().collect()).collect();
     let labels: Vec<&str> = hidden.iter().map(SmolStr::as_str).collect();
     let path = files::locate(&path.text, &context.source.folder);
-    let read = File::open(&path).map_err(AutError::Io).and_then(|file| aut::read(file, &labels, context.budget));
+    let read = aut::read(&path, &labels, context.budget);
     let place = |Line { number, text }| {
         Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
     };
