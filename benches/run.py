@@ -71,14 +71,23 @@ SCRIPTS = [
     ("queens 8", "run Board", {"store_count": 93}, None, None),
     ("philosophers 8", "run Table_0", {"store_count": 2}, 5, None),
     ("philosophers 5", "check Table_1 ~ Meal by weak", SAME, None, None),
-    ("tower 10000", "check S ~ T", SAME, None, None),
-    ("tower-script 10000", "check S ~ T", SAME, None, None),
+    *((f"{family} {size}", f"check S ~ {other}", verdict, *((8, 1200) if size == 100000 else (None, None)))
+      for family in ("tower", "tower-script") for size in (10000, 100000) for other, verdict in (("T", SAME), ("U", DIFFERENT))),
+    *((f"{family} {size}", f"{command} S ~ U", expected, *((2, 400) if size == 10000 else (None, None)))
+      for family in ("workers", "stages") for size in (1000, 10000)
+      for command, expected in (("check", DIFFERENT), ("why", {"least_depth": True}))),
+    ("ladder 20000", "refine S", {"block_count": 40001}, 1, None),
 ]
 ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
 
-# A larger input, a smaller one, and the most that their times may differ by.
+# A larger input, a smaller one, and the most that their times may differ by. Their memory may differ by 12.
 SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15), ("shops 1000", "shops 100", 15),
-           ("votes 1000", "votes 100", 15), ("tower 10000", "tower-script 10000", 2)]
+           ("votes 1000", "votes 100", 15), ("tower 10000", "tower-script 10000", 2), ("tower 100000", "tower 10000", 15),
+           ("tower-script 100000", "tower-script 10000", 15), ("workers 10000", "workers 1000", 15),
+           ("stages 10000", "stages 1000", 15)]
+
+# The first release, and what must take at most half of its time.
+RELEASE, AGAINST_RELEASE = "9ae6e96", ("workers-script 12", "lts S")
 
 # An input, the equivalence, and the number of classes.
 SYSTEMS = [
@@ -128,32 +137,44 @@ def require(holds, what):
 
 
 def scripts(rows, runs):
-    times = {}
+    figures = {}
     for name, command, expected, seconds, megabytes in rows:
         call = [CCPSH, "--quiet", "--json", file_for(name), "-e", command]
         took, used, report = summary([once(call) for _ in range(runs)])
-        times[name, command] = took
+        figures[name, command] = took, used
         require(expected.items() <= report.items() and report.get("verdict") in (None, expected.get("verdict", "different")),
                 f"{name}, {command}: {str(report)[:300]}")
         require(took <= (seconds or took) and used <= (megabytes or used), f"{name}, {command}: target missed")
         target = ", ".join(f"{limit} {unit}" for limit, unit in ((seconds, "s"), (megabytes, "MB")) if limit)
         print(f"| `{name}` | `{command or 'the script'}` | {took:.3f} | {used:.0f} | {target} |", flush=True)
-    return times
+    return figures
 
 
-def scaling(times):
-    print("\n| inputs | command | ratio | target |\n|---|---|---|---|")
+def scaling(figures):
+    print("\n| inputs | command | time | memory | target for the time |\n|---|---|---|---|---|")
     for large, small, most in SCALING:
-        for name, command in times:
-            if name == large and (small, command) in times:
-                ratio = times[large, command] / times[small, command]
-                require(ratio <= most, f"{large} against {small}, {command}: target missed")
-                print(f"| `{large}` / `{small}` | `{command}` | {ratio:.1f} | {most} |")
-    for (name, command), took in times.items():
+        for name, command in figures:
+            if name == large and (small, command) in figures:
+                ratio, memory = (own / other for own, other in zip(figures[large, command], figures[small, command]))
+                require(ratio <= most and memory <= 12, f"{large} against {small}, {command}: target missed")
+                print(f"| `{large}` / `{small}` | `{command}` | {ratio:.1f} | {memory:.1f} | {most} |")
+    for (name, command), (took, _) in figures.items():
         if command.startswith(GENERAL):
-            ratio = took / times[name, command.removeprefix(GENERAL)]
+            ratio = took / figures[name, command.removeprefix(GENERAL)][0]
             require(ratio <= 30, f"{name}, {command}: target missed")
-            print(f"| `{name}`, general / conjunctive | `{command.removeprefix(GENERAL)}` | {ratio:.1f} | 30 |")
+            print(f"| `{name}`, general / conjunctive | `{command.removeprefix(GENERAL)}` | {ratio:.1f} | | 30 |")
+
+
+def beside_release(name, command):
+    folder = ROOT / "target" / RELEASE
+    if not folder.exists():
+        source = subprocess.run(["git", "archive", f"--prefix={RELEASE}/", RELEASE], cwd=ROOT, check=True, capture_output=True)
+        subprocess.run(["tar", "-x"], cwd=folder.parent, input=source.stdout, check=True)
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=folder, check=True)
+    calls = [[program, "--quiet", "--json", file_for(name), "-e", command] for program in (CCPSH, folder / "target/release/ccpsh")]
+    ours, theirs = map(summary, zip(*([once(call) for call in calls] for _ in range(3 * RUNS))))
+    require(theirs[2].items() <= ours[2].items() and ours[0] <= theirs[0] / 2, f"{name}, {command}: target missed")
+    print(f"\n`{command}` on `{name}`: {ours[0]:.3f} s, {ours[0] / theirs[0]:.2f} of the {theirs[0]:.3f} s of {RELEASE}", flush=True)
 
 
 def beside_merc(systems):
@@ -169,7 +190,8 @@ def beside_merc(systems):
                 own.extend([once(call)] if not own or own[-1][2] else [])
         ours, theirs = map(summary, runs)
         require(ours[2][field] == classes and theirs[2] in (None, {"classes": classes}), f"{name}, {by}: wrong classes")
-        require(ours[0] <= theirs[0] / 2 and (by != "strong" or ours[1] <= theirs[1]), f"{name}, {by}: target missed")
+        is_met = ours[0] <= theirs[0] / 5 and ours[1] <= theirs[1] if by == "strong" else ours[0] <= theirs[0] / 2
+        require(is_met, f"{name}, {by}: target missed")
         more, less = ("", "") if theirs[2] else ("over ", "under ")
         print(f"| `{name}` | {by} | {classes:,} | {ours[0]:.3f} | {more}{theirs[0]:.3f} | {less}{ours[0] / theirs[0]:.2f} "
               f"| {ours[1]:.0f} | {theirs[1]:.0f} |", flush=True)
@@ -179,9 +201,11 @@ def main(word=""):
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     INPUTS.mkdir(exist_ok=True)
     print("| input | command | s | MB | target |\n|---|---|---|---|---|")
-    times = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
+    figures = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
     scripts([row for row in ENDLESS if word in row[0]], 1)
-    scaling(times)
+    scaling(figures)
+    if word in AGAINST_RELEASE[0]:
+        beside_release(*AGAINST_RELEASE)
     systems = [row for row in SYSTEMS if word in row[0]]
     if systems:
         beside_merc(systems)

@@ -13,7 +13,7 @@ use crate::game::strong::{Attack, Duel, StrongGame, Suspects};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::{Model, Reductions};
-use crate::semantics::{Engine, StateId};
+use crate::semantics::{Engine, Filter, StateId};
 use crate::support::budget::Halt;
 use crate::support::deep;
 use crate::syntax::ast::Equivalence;
@@ -119,7 +119,7 @@ impl LeastDepth {
         engine.budget().spend(4)?;
         let mut suspects = Suspects::default();
         // Agreeing to a given depth is a congruence too.
-        if self.equivalence == Equivalence::Saturated && depth > 1 {
+        if self.equivalence == Equivalence::Saturated && (depth > 1 || engine.is_wide(pair[0])?) {
             let mut congruence = std::mem::take(&mut self.congruence);
             let mut differs =
                 |engine: &mut Engine, pair| Ok(matches!(self.probe(engine, pair, depth)?, Outcome::Differs(_)));
@@ -130,9 +130,26 @@ impl LeastDepth {
                 Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
             }
         }
-        self.duel.load(engine, pair)?;
+        if suspects.are_few(engine, pair)? {
+            let attacks = self.duel.focus(engine, pair, &suspects)?;
+            if let won @ (Outcome::Differs(_), _) = self.attack(engine, attacks, &suspects, depth)? {
+                return Ok(won);
+            }
+        }
+        self.duel.load(engine, pair, None)?;
+        self.attack(engine, self.duel.attacks(), &suspects, depth)
+    }
+
+    /// The first of the loaded attacks that wins.
+    fn attack(
+        &mut self,
+        engine: &mut Engine,
+        loaded: SmallVec<[Attack; 8]>,
+        suspects: &Suspects,
+        depth: u32,
+    ) -> Decided<(Outcome, Option<Attack>)> {
         let mut attacks: Vec<(Attack, SmallVec<[StateId; 4]>)> = Vec::new();
-        for attack in self.duel.attacks() {
+        for attack in loaded {
             self.duel.answer(engine, attack, false)?;
             if self.duel.answers.is_empty() {
                 return Ok((Outcome::Differs(1), Some(attack)));
@@ -187,7 +204,9 @@ impl Refutation for LeastDepth {
             return Ok(Reason::Barb { side, barb: engine.stores.barb_beyond(own, other)?, eventually: false });
         };
         let (side, target) = (attack.side, attack.step.target);
-        self.duel.load(engine, pair)?;
+        let may_answer: Filter = &|stores, [enabling, _]| stores.entails(attack.step.enabling, enabling);
+        let is_wide = self.equivalence == Equivalence::Saturated && engine.is_wide(side.own_first(pair)[1])?;
+        self.duel.load(engine, pair, is_wide.then_some(may_answer))?;
         self.duel.answer(engine, attack, true)?;
         // What tells a close answer apart often does for the others too.
         let mut answers: Vec<StateId> =

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Pair;
 use super::chaining::{self, Chained};
 use super::solver::Solver;
-use super::strong::{StrongGame, move_set};
+use super::strong::{Focus, StrongGame, move_set};
 use super::weak_methods::{self, Bisimulation, Powers, WeakDifference};
 use crate::constraint::{Decided, Undecided};
 use crate::graph::closure::{Closure, Deriving};
@@ -68,6 +68,10 @@ impl<M> Contender<M> {
         Self { method, is_exhausted: false, turn: FIRST_TURN }
     }
 
+    pub fn is_running(&self) -> bool {
+        self.method.is_some()
+    }
+
     /// With its result the method ends, and is handed over.
     pub fn take_turn<T>(
         &mut self,
@@ -88,15 +92,37 @@ impl<M> Contender<M> {
 /// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot.
 fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
-    let mut game = Contender::new(Some(Box::new(Solver::new(StrongGame::new(equivalence), pair))));
+    let start = |focus| Some(Box::new(Solver::new(StrongGame::new(equivalence, focus), pair)));
+    let (mut game, mut thorough, mut is_focused) = (Contender::new(start(Focus::Allowed)), Contender::new(None), false);
     let mut exploration = Contender::new(Some(Box::new(Closure::new(engine, &pair, move_set(equivalence), deriving)?)));
     let budget = Rc::clone(engine.budget());
-    while game.method.is_some() || exploration.method.is_some() {
-        if let Some((equivalent, solver)) = game.take_turn(&budget, |solver| solver.solve(engine, &mut ()))? {
+    while game.is_running() || thorough.is_running() || exploration.is_running() {
+        let (turn, mut pairs) = (game.turn, usize::MAX);
+        let solve = |solver: &mut Box<Solver<StrongGame>>| {
+            let won = solver.solve(engine, &mut ());
+            if solver.game.focus == Focus::Used && !std::mem::replace(&mut is_focused, true) {
+                thorough.method = start(Focus::Never);
+            }
+            pairs = solver.position_count();
+            won
+        };
+        if let Some((equivalent, solver)) = game.take_turn(&budget, solve)?.filter(|(won, _)| !(*won && is_focused)) {
+            return Ok(Decision::Game { equivalent, solver });
+        }
+        // While few states share a store and the game stays linear, the others have little to gain.
+        if game.is_running() {
+            let turn = if is_focused || pairs <= engine.state_count() && engine.has_many_stores() {
+                FIRST_TURN.max(turn / 16)
+            } else {
+                turn
+            };
+            (thorough.turn, exploration.turn) = (turn, turn);
+        }
+        if let Some((equivalent, solver)) = thorough.take_turn(&budget, |solver| solver.solve(engine, &mut ()))? {
             return Ok(Decision::Game { equivalent, solver });
         }
         if let Some(((), closure)) = exploration.take_turn(&budget, |closure| closure.complete(engine))? {
-            drop(game);
+            drop((game, thorough));
             let roots = [closure.roots[0], closure.roots[1]];
             let mut refinement = Box::new(Refinement::by_stores(engine, &closure));
             refinement.run(&closure.lts, &engine.stores, |history| !history.together(roots))?;

@@ -140,6 +140,10 @@ impl<G: Game> Solver<G> {
         Ok(false)
     }
 
+    pub fn position_count(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// The attack that wins against a position that is known to be lost, and a bound on how long that takes.
     pub fn loss(&self, position: G::Position) -> Option<(Option<G::Attack>, u32)> {
         match self.nodes.get(&position)?.status {

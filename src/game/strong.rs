@@ -10,9 +10,12 @@ use smallvec::SmallVec;
 use super::congruence::{Congruence, Matching, WeakerStores};
 use super::solver::{Game, IsLost, Plan, Solver};
 use super::{Because, Pair, Side};
-use crate::constraint::{Below, Decided, StoreId};
-use crate::semantics::{Engine, Move, MoveSet, StateId};
+use crate::constraint::{Below, Decided, StoreId, Stores};
+use crate::semantics::{Engine, Filter, Move, MoveSet, StateId};
+use crate::support::Fallible;
 use crate::syntax::ast::Equivalence;
+
+const FEW_SUSPECTS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Attack {
@@ -45,12 +48,25 @@ impl Duel {
         Self { equivalence, ..Self::default() }
     }
 
-    pub fn load(&mut self, engine: &mut Engine, pair: Pair) -> Decided<()> {
+    /// With a filter, an attack has only the answers that pass it.
+    pub fn load(&mut self, engine: &mut Engine, pair: Pair, filter: Option<Filter>) -> Decided<()> {
         for ((state, moves), below) in pair.into_iter().zip(&mut self.moves).zip(&mut self.below) {
-            engine.moves(state, move_set(self.equivalence), moves)?;
+            match filter {
+                Some(filter) => engine.moves_passing(state, filter, moves)?,
+                None => engine.moves(state, move_set(self.equivalence), moves)?,
+            }
             below.reset(&engine.stores, engine.store(state), moves.iter().map(|step| step.enabling))?;
         }
         Ok(())
+    }
+
+    /// Loads only the suspects' attacks and their answers, and gives those attacks.
+    pub fn focus(&mut self, engine: &mut Engine, pair: Pair, suspects: &Suspects) -> Decided<SmallVec<[Attack; 8]>> {
+        let may_answer = |stores: &Stores, [enabling, after]: [StoreId; 2]| {
+            suspects.0.iter().try_any(|own| Ok(stores.entails(own.0, enabling)? && stores.entails(own.1, after)?))
+        };
+        self.load(engine, pair, Some(&may_answer))?;
+        Ok(self.attacks().into_iter().filter(|&attack| suspects.include(engine, attack)).collect())
     }
 
     /// The moves that the other side does not have itself.
@@ -108,6 +124,11 @@ impl Suspects {
         Ok(suspects)
     }
 
+    /// Whether it pays to try their moves by themselves.
+    pub fn are_few(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
+        Ok((1..=FEW_SUSPECTS).contains(&self.0.len()) && pair.into_iter().try_any(|state| engine.is_wide(state))?)
+    }
+
     pub fn include(&self, engine: &Engine, attack: Attack) -> bool {
         self.0.is_empty() || self.0.contains(&(attack.step.enabling, engine.store(attack.step.target)))
     }
@@ -118,11 +139,20 @@ pub struct StrongGame {
     duel: Duel,
     congruence: Congruence,
     weaker: WeakerStores,
+    pub focus: Focus,
+}
+
+/// In a wide state the attacker may keep to the suspects' moves. Its wins are still wins, but its losses prove nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Focus {
+    Never,
+    Allowed,
+    Used,
 }
 
 impl StrongGame {
-    pub fn new(equivalence: Equivalence) -> Self {
-        Self { duel: Duel::new(equivalence), congruence: Congruence::default(), weaker: WeakerStores::default() }
+    pub fn new(equivalence: Equivalence, focus: Focus) -> Self {
+        Self { duel: Duel::new(equivalence), congruence: Congruence::default(), weaker: WeakerStores::default(), focus }
     }
 }
 
@@ -162,8 +192,13 @@ impl Game for StrongGame {
                 Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
             }
         }
-        self.duel.load(engine, pair)?;
-        for attack in self.duel.attacks() {
+        let attacks = if self.focus != Focus::Never && suspects.are_few(engine, pair)? {
+            self.focus = Focus::Used;
+            self.duel.focus(engine, pair, &suspects)?
+        } else {
+            self.duel.load(engine, pair, None).map(|()| self.duel.attacks())?
+        };
+        for attack in attacks {
             self.duel.answer(engine, attack, false)?;
             let (target, answers) = (attack.step.target, &self.duel.answers);
             if !answers.contains(&target) {

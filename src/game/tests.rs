@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Pair;
 use super::silent::Silent;
 use super::solver::Solver;
-use super::strong::{StrongGame, move_set};
+use super::strong::{Focus, StrongGame, move_set};
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::graph::Node;
 use crate::graph::closure::{Closure, Deriving};
@@ -83,7 +83,7 @@ fn the_game_and_the_limited_closure_each_decide_alone() {
         [(Equivalence::Saturated, Deriving::Comparable), (Equivalence::Barbed, Deriving::Nothing)]
     {
         let by_game = for_cases(equivalence, |engine, pair, equivalent, case| {
-            let mut solver = Solver::new(StrongGame::new(equivalence), pair);
+            let mut solver = Solver::new(StrongGame::new(equivalence, Focus::Never), pair);
             let same_store = engine.store(pair[0]) == engine.store(pair[1]);
             assert_eq!(
                 same_store && in_short_turns(engine, |engine| solver.solve(engine, &mut ())),

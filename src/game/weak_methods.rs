@@ -12,7 +12,7 @@ use std::rc::Rc;
 use super::check::{Contender, Decision};
 use super::silent::Silent;
 use super::solver::Solver;
-use super::strong::StrongGame;
+use super::strong::{Focus, StrongGame};
 use super::weak::WeakGame;
 use super::{Because, Pair, independence};
 use crate::constraint::{Decided, Undecided};
@@ -93,7 +93,7 @@ impl Contest {
     fn new(engine: &Engine, pair: Pair, question: Question) -> Self {
         let (differs, is_level) = (pair[0] != pair[1], engine.store(pair[0]) == engine.store(pair[1]));
         let game = |is_full| Box::new(Solver::weak(pair, is_full));
-        let strong = || Box::new(Solver::new(StrongGame::new(Equivalence::Saturated), pair));
+        let strong = || Box::new(Solver::new(StrongGame::new(Equivalence::Saturated, Focus::Never), pair));
         Self {
             pair,
             weak: Contender::new((differs && !question.by_full).then(|| game(false))),
@@ -104,7 +104,7 @@ impl Contest {
     }
 
     fn is_running(&self) -> bool {
-        self.weak.method.is_some() || self.full.method.is_some() || self.strong.method.is_some()
+        self.weak.is_running() || self.full.is_running() || self.strong.is_running()
     }
 
     fn stop(&mut self) {
@@ -160,7 +160,7 @@ impl Division {
     }
 
     fn is_running(&self) -> bool {
-        self.difference.method.is_some() || self.contests.iter().any(Contest::is_running)
+        self.difference.is_running() || self.contests.iter().any(Contest::is_running)
     }
 
     fn is_exhausted(&self) -> bool {
@@ -254,7 +254,7 @@ fn search(
             divisions.truncate(place + 1);
             break;
         }
-        let is_running = cutting.method.is_some() || divisions.iter().any(Division::is_running);
+        let is_running = cutting.is_running() || divisions.iter().any(Division::is_running);
         if wants_richer && (is_alike || !is_running) {
             wants_richer = false;
             in_richer.method =

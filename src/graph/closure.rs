@@ -1,5 +1,7 @@
 //! The reachable configurations, and the paper's IS*: the closure rules (is), (rs) and (rd).
 
+use rustc_hash::FxHashMap;
+
 use super::lts::{Derivation, Edge, EdgeId, Label, Lts, Node};
 use crate::constraint::{Below, Decided, StoreId};
 use crate::semantics::{Engine, Move, MoveSet, StateId, order_moves};
@@ -8,6 +10,7 @@ use crate::support::cell;
 /// How many moves are put in the order of their text, which makes the numbering independent of earlier commands.
 /// That covers every graph that a person reads; ordering millions would take longer than finding them.
 const ORDERED_MOVES: usize = 4000;
+const MANY_MOVES: usize = 24;
 
 /// How far rule (rd) is applied.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,6 +49,7 @@ pub struct Closure {
     /// How many states (rd) has been applied to.
     derived_from: usize,
     moves: Vec<Move>,
+    derivers: Vec<EdgeId>,
     below: Below,
     weaker: Vec<usize>,
     derivations: Vec<Derivation>,
@@ -66,6 +70,7 @@ impl Closure {
             nodes: Vec::new(),
             derived_from: 0,
             moves: Vec::new(),
+            derivers: Vec::new(),
             below: Below::default(),
             weaker: Vec::new(),
             derivations: Vec::new(),
@@ -129,7 +134,7 @@ impl Closure {
         Ok(frontier)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, state: StateId, origin: Origin) -> Node {
         *cell(&mut self.nodes, state.index()).get_or_insert_with(|| {
             self.states.push(state);
@@ -155,35 +160,59 @@ impl Closure {
         Ok(self.lts.end_node()?)
     }
 
+    /// Moves that tell nothing and leave the same process derive the same states. So where a state has many, a chain of
+    /// such moves is represented by its weakest.
+    fn choose_derivers(&mut self, engine: &Engine, source: Node) -> Decided<()> {
+        self.derivers.clear();
+        if self.lts.edges(source).len() < MANY_MOVES {
+            self.derivers.extend(self.lts.edge_ids(source));
+            return Ok(());
+        }
+        let (base, mut weakest) = (engine.store(self.states[source.index()]), FxHashMap::default());
+        for (id, edge) in self.lts.edge_ids(source).zip(self.lts.edges(source)) {
+            engine.budget().spend(2)?;
+            let (reached, own) = (self.states[edge.target.index()], Self::enabling(edge));
+            if engine.store(reached) == own {
+                let names = Vec::from_iter(engine.stores.marks(base, own).into_iter().map(|(name, _)| name));
+                let place = *weakest.entry((engine.process(reached), names)).or_insert(self.derivers.len());
+                if let Some(known) = self.derivers.get_mut(place) {
+                    let other = Self::enabling(self.lts.edge(*known));
+                    if engine.stores.entails(own, other)? {
+                        continue;
+                    } else if engine.stores.entails(other, own)? {
+                        *known = id;
+                        continue;
+                    }
+                }
+            }
+            self.derivers.push(id);
+        }
+        Ok(())
+    }
+
     /// Rule (rd), for the first state that it has not been applied to.
     ///
     /// By the paper's Theorem 3, a transition to `<P, c>` derives one to `<P, c ⊔ e>` for each greater enabling store `e`.
     fn derive(&mut self, engine: &mut Engine) -> Decided<()> {
         let source = Node::new(self.derived_from);
         let enabling = Self::enabling;
-        self.below.reset(
-            &engine.stores,
-            engine.store(self.states[source.index()]),
-            self.lts.edges(source).map(enabling),
-        )?;
+
+        self.choose_derivers(engine, source)?;
+        let derivers = self.derivers.iter().map(|&by| enabling(self.lts.edge(by)));
+        self.below.reset(&engine.stores, engine.store(self.states[source.index()]), derivers)?;
         self.derivations.clear();
         self.ends.clear();
-        for (own_place, against) in self.lts.edge_ids(source).enumerate() {
+        for against in self.lts.edge_ids(source) {
             let edge = self.lts.edge(against);
             let target_store = engine.store(self.states[edge.target.index()]);
             let first = self.derivations.len();
             self.below.find(&engine.stores, enabling(edge), false, &mut self.weaker)?;
             engine.budget().spend(1)?;
-            let mut last_tried = None;
+
             for index in 0..self.weaker.len() {
-                let by = EdgeId::new(against.index() - own_place + self.weaker[index]);
-                let weaker = self.lts.edge(by);
-                let reached = self.states[weaker.target.index()];
-                // Moves that tell nothing and leave the same process derive the same state.
-                let silent = (engine.store(reached) == enabling(weaker)).then(|| engine.process(reached));
-                if silent.is_some() && std::mem::replace(&mut last_tried, silent) == silent {
-                    continue;
-                }
+                let by = self.derivers[self.weaker[index]];
+                let reached = self.states[self.lts.edge(by).target.index()];
+                engine.budget().spend(1)?;
                 let store = engine.stores.join(engine.store(reached), enabling(edge))?;
                 if store == target_store || self.deriving == Deriving::Everything {
                     let derived =

@@ -90,7 +90,7 @@ impl Default for Terms {
 }
 
 impl Terms {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, term: TermId) -> Term<'_> {
         let Some((&head, rest)) = self.words.get(term.index()).split_first() else { return Term::Nil };
         match unpack(head) {
@@ -231,7 +231,7 @@ impl Terms {
 
     #[inline]
     fn intern_scratch(&mut self, tag: u32, stores: &Stores) -> TermId {
-        stores.budget.charge(1 + self.scratch.len() / 16);
+        stores.budget.charge(1 + self.scratch.len() / 8);
         match self.scratch[1..] {
             [] => return TermId::NIL,
             [only] if only as u32 == 1 => return TermId(unpack(only).0),

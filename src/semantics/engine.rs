@@ -3,17 +3,20 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::absorption::Absorption;
-use super::moves::{self, Move, MoveSet, Moves};
+use super::moves::{self, Filter, Move, MoveSet, Moves};
 use super::offers::{Offers, Selection};
 use crate::constraint::{Decided, StoreId, Stores};
-use crate::program::{Linked, Program, Root, Term, TermId, print};
+use crate::program::{Linked, Operator, Program, Root, Term, TermId, print};
 use crate::support::budget::Budget;
 use crate::support::text::cut;
 use crate::support::{cell, id};
 use crate::syntax::ast::Constraint;
 use crate::syntax::notation::Notation;
+
+const WIDE: usize = 32;
 
 id! {
     /// A configuration `<P, c>`.
@@ -81,6 +84,15 @@ impl Engine {
         state
     }
 
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// Whether there is one for every few states.
+    pub fn has_many_stores(&self) -> bool {
+        self.states.len() <= 8 * self.first_state.len()
+    }
+
     #[inline]
     pub fn process(&self, state: StateId) -> TermId {
         self.states[state.index()].0
@@ -114,6 +126,28 @@ impl Engine {
     /// Replaces `out` by the state's moves, in order and without repeats.
     pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Decided<()> {
         moves::list(self, state, set, out)
+    }
+
+    /// The same for the least moves that pass a filter. In a wide state, building the others is nearly all of the cost.
+    pub fn moves_passing(&mut self, state: StateId, filter: Filter, out: &mut Vec<Move>) -> Decided<()> {
+        moves::find(self, state, MoveSet::Least, Some(filter), out)
+    }
+
+    /// Whether so many components run side by side that each move is dear.
+    pub fn is_wide(&mut self, state: StateId) -> Decided<bool> {
+        let (mut pending, mut met): (SmallVec<[TermId; 16]>, _) = (smallvec![self.process(state)], 0);
+        while let Some(term) = pending.pop().filter(|_| met <= WIDE) {
+            let term = self.unfold_fully(term)?;
+            match self.term(term) {
+                Term::Compound(Operator::Parallel, components) => {
+                    met += components.terms().len();
+                    pending.extend(components.terms().take(WIDE));
+                }
+                Term::Exists { body, .. } => pending.push(body),
+                _ => {}
+            }
+        }
+        Ok(met > WIDE)
     }
 
     /// Appends the targets of the state's reductions.

@@ -36,17 +36,22 @@ impl Hiding {
         exists: TermId,
         (told, next): (StoreId, TermId),
     ) -> Decided<(StoreId, TermId)> {
-        let Term::Exists { binders, local, .. } = terms.get(exists) else { return Ok((told, next)) };
         if let Some(&step) = self.steps.get(&(exists, told, next)) {
             return Ok(step);
         }
-        let local = stores.join(local, told)?;
-        let published = stores.rename(local, &|index| index.checked_sub(binders).map(Name::hidden))?;
+        let (local, published) = tell(terms, stores, exists, told)?;
         let hints = terms.hints(exists).to_vec();
         let step = (published, binders::hide(terms, stores, hints, local, next, published)?);
         self.steps.insert((exists, told, next), step);
         Ok(step)
     }
+}
+
+/// The local store of `exists` once its body has told `told`, and what that publishes.
+pub fn tell(terms: &Terms, stores: &mut Stores, exists: TermId, told: StoreId) -> Decided<(StoreId, StoreId)> {
+    let Term::Exists { binders, local, .. } = terms.get(exists) else { return Ok((StoreId::TRUE, told)) };
+    let local = stores.join(local, told)?;
+    Ok((local, stores.rename(local, &|index| index.checked_sub(binders).map(Name::hidden))?))
 }
 
 /// For `<exists x [e]. P, d>` and `<exists x [e]. Q, d>`: `<P, d ⊔ e>` and `<Q, d ⊔ e>`, with fresh free names for `x`.

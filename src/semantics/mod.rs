@@ -1,6 +1,7 @@
 //! Reductions (Table 1) and labelled moves (Table 2).
 
 mod absorption;
+mod diamonds;
 mod engine;
 mod hiding;
 mod moves;
@@ -10,6 +11,6 @@ pub mod persistent;
 
 pub use engine::{Engine, StateId};
 pub use hiding::open_alike;
-pub use moves::{Move, MoveSet};
+pub use moves::{Filter, Move, MoveSet};
 pub use offers::Selection;
 pub use order::{order_moves, ordered_moves};

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::hiding::Hiding;
+use super::hiding::{self, Hiding};
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::{Operator, Program, Term, TermId, Terms};
 use crate::support::id;
@@ -30,6 +30,7 @@ struct Frame {
     term: TermId,
     /// The place of that part in a parallel composition; `None` for an `exists`.
     place: Option<u32>,
+    part: TermId,
     outer: Option<FrameId>,
 }
 
@@ -61,6 +62,20 @@ pub struct Offer {
     pub position: Position,
 }
 
+impl Offer {
+    /// The guard, what is told, and what is left.
+    #[inline(always)]
+    fn effect(term: Term) -> Option<(StoreId, StoreId, TermId)> {
+        match term {
+            // R1, LR1
+            Term::Tell(told) => Some((StoreId::TRUE, told, TermId::NIL)),
+            // R2, LR2
+            Term::Ask(guard, next) => Some((guard, StoreId::TRUE, next)),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Offers {
     pub list: Vec<Offer>,
@@ -70,8 +85,9 @@ pub struct Offers {
 }
 
 impl Offers {
-    fn enter(&mut self, term: TermId, place: Option<u32>, position: Position) -> Position {
-        self.frames.push(Frame { term, place, outer: position.frame });
+    #[inline]
+    fn enter(&mut self, term: TermId, place: Option<u32>, part: TermId, position: Position) -> Position {
+        self.frames.push(Frame { term, place, part, outer: position.frame });
         Position { frame: Some(FrameId::new(self.frames.len() - 1)), ..position }
     }
 
@@ -94,18 +110,31 @@ impl Offers {
             stores.budget.spend(1)?;
             match program.terms.get(term) {
                 Term::Nil => {}
-                // R1, LR1
-                Term::Tell(told) => {
-                    self.list.push(Offer { term, guard: StoreId::TRUE, told, next: TermId::NIL, position })
+
+                prefix @ (Term::Tell(_) | Term::Ask(..)) => {
+                    self.list.extend(Offer::effect(prefix).map(|(guard, told, next)| Offer {
+                        term,
+                        guard,
+                        told,
+                        next,
+                        position,
+                    }))
                 }
-                // R2, LR2
-                Term::Ask(guard, next) => self.list.push(Offer { term, guard, told: StoreId::TRUE, next, position }),
                 // R3, LR3
                 Term::Compound(Operator::Parallel, components) => {
-                    for (place, component) in components.terms().enumerate().rev() {
-                        let inside = self.enter(term, Some(place as u32), position);
-                        self.pending.push((component, inside));
+                    let first = self.pending.len();
+                    for (place, component) in components.terms().enumerate() {
+                        let position = self.enter(term, Some(place as u32), component, position);
+                        // The leading prefixes need not wait their turn.
+                        match Offer::effect(program.terms.get(component)) {
+                            Some((guard, told, next)) if self.pending.len() == first => {
+                                self.list.push(Offer { term: component, guard, told, next, position })
+                            }
+                            _ => self.pending.push((component, position)),
+                        }
                     }
+                    self.pending[first..].reverse();
+                    stores.budget.charge(components.terms().len() + first - self.pending.len());
                 }
                 // R4, LR4
                 Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
@@ -115,7 +144,7 @@ impl Offers {
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
-                    let inside = self.enter(term, None, position);
+                    let inside = self.enter(term, None, body, position);
                     let context = self.hiding.inside(&program.terms, stores, position.context, term)?;
                     self.pending.push((body, Position { hidden: true, context, ..inside }));
                 }
@@ -133,6 +162,13 @@ impl Offers {
         Ok(())
     }
 
+    /// The component of `process` that an offer is in, unless an `exists` or a further composition is around it.
+    #[inline]
+    pub fn component(&self, offer: Offer, process: TermId) -> Option<TermId> {
+        let frame = self.frames[offer.position.frame?.index()];
+        (frame.term == process && frame.outer.is_none() && frame.place.is_some()).then_some(frame.part)
+    }
+
     /// The `exists` around an offer, outermost first.
     pub fn hiders(&self, offer: Offer) -> Vec<TermId> {
         let frame = |id: Option<FrameId>| id.map(|id| self.frames[id.index()]);
@@ -140,6 +176,14 @@ impl Offers {
         let mut hiders = Vec::from_iter(frames.filter(|frame| frame.place.is_none()).map(|frame| frame.term));
         hiders.reverse();
         hiders
+    }
+
+    /// The first of what [`Offers::fire`] gives, without the cost of the second.
+    pub fn told(&self, terms: &Terms, stores: &mut Stores, offer: Offer) -> Decided<StoreId> {
+        self.hiders(offer)
+            .into_iter()
+            .rev()
+            .try_fold(offer.told, |told, exists| Ok(hiding::tell(terms, stores, exists, told)?.1))
     }
 
     /// What an offer tells the global store, and the process that is left.

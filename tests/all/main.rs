@@ -24,3 +24,4 @@ mod silent;
 #[cfg(unix)]
 mod terminal;
 mod weak;
+mod wide;
