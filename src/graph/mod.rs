@@ -2,6 +2,7 @@
 
 pub mod additions;
 pub mod aut;
+pub mod aut_file;
 pub mod aut_writer;
 pub mod closure;
 pub mod condensed;

@@ -2,7 +2,8 @@
 
 pub mod ast;
 mod build;
-pub mod constraint;
+pub mod command;
+mod constraint;
 pub mod error;
 pub mod family;
 mod habits;

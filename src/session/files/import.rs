@@ -5,7 +5,8 @@ use std::rc::Rc;
 use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::graph::aut::{self, AutError, Line, Oddity};
+use crate::graph::aut::{AutError, Line, Oddity};
+use crate::graph::aut_file;
 use crate::session::context::{Context, Event};
 use crate::session::environment::{Import, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
@@ -18,7 +19,7 @@ pub fn import(context: &mut Context, name: &Word, path: &Word, hidden: &[Word]) 
     let hidden: Vec<SmolStr> = hidden.iter().map(|label| label.text.nfc().collect()).collect();
     let labels: Vec<&str> = hidden.iter().map(SmolStr::as_str).collect();
     let path = files::locate(&path.text, &context.source.folder);
-    let read = aut::read(&path, &labels, context.budget);
+    let read = aut_file::read(&path, &labels, context.budget);
     let place = |Line { number, text }| {
         Place::new(&path.display().to_string(), number, &text, Span { start: 0, end: text.len() })
     };
