@@ -89,7 +89,8 @@ impl<M> Contender<M> {
     }
 }
 
-/// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot.
+/// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot. Once the game has
+/// kept to the suspects' moves in a wide state, a thorough one starts beside it.
 fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
     let start = |focus| Some(Box::new(Solver::new(StrongGame::new(equivalence, focus), pair)));
@@ -106,10 +107,11 @@ fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> D
             pairs = solver.position_count();
             won
         };
+        // A defender who has faced only some of the attacks has proved nothing.
         if let Some((equivalent, solver)) = game.take_turn(&budget, solve)?.filter(|(won, _)| !(*won && is_focused)) {
             return Ok(Decision::Game { equivalent, solver });
         }
-        // While few states share a store and the game stays linear, the others have little to gain.
+        // The others have little to gain while the game stays linear, and in wide states they take much room.
         if game.is_running() {
             let turn = if is_focused || pairs <= engine.state_count() && engine.has_many_stores() {
                 FIRST_TURN.max(turn / 16)

@@ -4,16 +4,20 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use super::aut::{AutError, Line, Oddity, Reader};
 use super::imported::Imported;
-use crate::support::beside;
+
 use crate::support::budget::{Budget, Halt};
 use crate::support::encoding::{self, BYTE_ORDER_MARK};
 
 const CHUNK: usize = 1 << 18;
 /// From this many bytes on, a second thread reads the second half of a file.
 const LARGE: u64 = 1 << 20;
+const WATCH: Duration = Duration::from_millis(10);
 
 /// Reads in chunks, so that a file never has to fit in memory beside its graph.
 pub fn read(path: &Path, hidden: &[&str], budget: &Budget) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
@@ -30,21 +34,10 @@ pub fn read(path: &Path, hidden: &[&str], budget: &Budget) -> Result<(Imported, 
     if buffer.starts_with(BYTE_ORDER_MARK) {
         buffer.drain(..BYTE_ORDER_MARK.len());
     }
-    if let Some((middle, second)) = (!is_wide && input.metadata()?.len() >= LARGE).then(|| second_half(path)).flatten()
-    {
-        let has_failed = AtomicBool::new(false);
-        let read_second = || {
-            let mut reader = Reader::after_header();
-            let go_on = || if has_failed.load(Ordering::Relaxed) { Err(Halt::Interrupted) } else { Ok(()) };
-            reader.read_all(second, Vec::new(), &go_on).ok().map(|()| reader)
-        };
-        let (second, first) = beside(read_second, || {
-            let first = reader.read_all((&mut input).take(middle - start), std::mem::take(&mut buffer), go_on);
-            first.inspect_err(|_| has_failed.store(true, Ordering::Relaxed))
-        });
-        first?;
+    if let Some((middle, second)) = (!is_wide && input.metadata()?.is_file()).then(|| second_half(path)).flatten() {
+        let first = || reader.read_all((&mut input).take(middle - start), std::mem::take(&mut buffer), go_on);
         // Whatever has to be reported is met again in order.
-        if second.flatten().is_some_and(|second| reader.append(second)) {
+        if read_beside(second, first, budget)?.is_some_and(|rest| reader.append(rest)) {
             return reader.finish(hidden);
         }
     }
@@ -52,10 +45,37 @@ pub fn read(path: &Path, hidden: &[&str], budget: &Budget) -> Result<(Imported, 
     reader.finish(hidden)
 }
 
-/// The file from the first line that starts after its middle, and where that is.
+/// Reads the second half in another thread while `first` runs. It gives `None` if that half has a fault.
+fn read_beside(
+    second: File,
+    first: impl FnOnce() -> Result<(), AutError>,
+    budget: &Budget,
+) -> Result<Option<Reader>, AutError> {
+    let (has_failed, (sender, receiver)) = (&AtomicBool::new(false), mpsc::channel());
+    let read_second = move || {
+        let mut reader = Reader::after_header();
+        let go_on = || if has_failed.load(Ordering::Relaxed) { Err(Halt::Interrupted) } else { Ok(()) };
+        reader.read_all(second, Vec::new(), &go_on).is_ok_and(|()| sender.send(reader).is_ok())
+    };
+    // The limits are this thread's to watch.
+    let wait = || loop {
+        let received = receiver.recv_timeout(WATCH);
+        budget.check().map_err(AutError::Halt)?;
+        if !matches!(received, Err(RecvTimeoutError::Timeout)) {
+            return Ok(received.ok());
+        }
+    };
+    thread::scope(|scope| {
+        // Without a thread nothing is sent, and the half is read afterwards.
+        drop(thread::Builder::new().spawn_scoped(scope, read_second));
+        first().and_then(|()| wait()).inspect_err(|_| has_failed.store(true, Ordering::Relaxed))
+    })
+}
+
+/// A large file from the first line that starts after its middle, and where that is.
 fn second_half(path: &Path) -> Option<(u64, File)> {
     let (mut file, mut near) = (File::open(path).ok()?, Vec::new());
-    let middle = file.metadata().ok().filter(|about| about.is_file() && about.len() >= LARGE)?.len() / 2;
+    let middle = file.metadata().ok().filter(|about| about.len() >= LARGE)?.len() / 2;
     file.seek(SeekFrom::Start(middle)).and_then(|_| fill(&mut file, &mut near)).ok()?;
     let start = middle + 1 + memchr::memchr(b'\n', &near)? as u64;
     file.seek(SeekFrom::Start(start)).ok().map(|_| (start, file))

@@ -1,4 +1,4 @@
-//! Terms back to text that parses to the same term. Calls stay folded, and operands come in the order of their text.
+//! Terms as text that parses to the same process, though a hidden value shows in place of its name.
 
 use std::cell::Cell;
 

@@ -76,7 +76,7 @@ impl Moves {
 /// For a move's enabling store and the store that it leads to, whether it is wanted.
 pub type Filter<'a> = &'a dyn Fn(&Stores, [StoreId; 2]) -> Decided<bool>;
 
-/// Works the moves out, and remembers nothing. It builds a target only for a move that passes the filter.
+/// Works the moves out, and keeps no list of them. It builds a target only for a move that passes the filter.
 #[inline]
 pub fn find(
     engine: &mut Engine,

@@ -54,12 +54,20 @@ pub struct Session {
     detail: Detail,
     /// The scripts that are being run, outermost first.
     loading: Vec<PathBuf>,
+    commands_run: u64,
 }
 
 impl Session {
     pub fn new(detail: Detail, observer: Observer) -> Self {
         let (workspace, memory, loading) = Default::default();
-        Self { workspace, memory, budget: Rc::new(Budget::new(Limits::default(), observer)), detail, loading }
+        Self {
+            workspace,
+            memory,
+            budget: Rc::new(Budget::new(Limits::default(), observer)),
+            detail,
+            loading,
+            commands_run: 0,
+        }
     }
 
     pub fn settings(&mut self) -> &mut Settings {
@@ -135,6 +143,7 @@ impl Session {
 
     fn run_statement(&mut self, statement: Statement, source: &Rc<Source>, sink: Sink) -> Outcome<Flow> {
         let Statement { verb, command, span } = statement;
+        self.commands_run += 1;
         let Self { workspace, memory, budget, detail, .. } = self;
         let constraints = workspace.least_constraints();
         let mut context =
@@ -183,13 +192,14 @@ impl Session {
                 ));
             }
         }
+        let commands_run = self.commands_run;
         let mut outcome = self.enter(&path, &typed.text, examples::find(&typed.text), showing, sink);
         if outcome.is_ok() && self.budget.is_interrupted() && showing != Showing::Demo {
             outcome = Err(Cause::Stopped("interrupted; nothing was loaded".to_owned()).into());
         }
         match outcome {
             Err(failure) => {
-                if showing != Showing::Demo {
+                if showing != Showing::Demo && self.commands_run > commands_run {
                     (self.workspace, self.memory) = (before, Memory::default());
                 }
                 Err(failure.or_at(typed.span))

@@ -36,16 +36,6 @@ pub fn deep<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
 }
 
-/// Runs `aside` on another core while `main` runs. It gives `None` where no thread is to be had.
-pub fn beside<A: Send, M>(aside: impl FnOnce() -> A + Send, main: impl FnOnce() -> M) -> (Option<A>, M) {
-    std::thread::scope(|scope| {
-        let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-        let thread = has_core.then(|| std::thread::Builder::new().spawn_scoped(scope, aside).ok()).flatten();
-        let result = main();
-        (thread.and_then(|thread| thread.join().ok()), result)
-    })
-}
-
 /// The cell of a table that is indexed by ids and grows on demand.
 #[inline]
 pub fn cell<T: Clone + Default>(table: &mut Vec<T>, index: usize) -> &mut T {

@@ -167,6 +167,7 @@ fn a_move_against_the_rules_is_refused_and_changes_nothing() {
         let mut shell = Shell::default();
         let start = shell.json(&format!("play {pair}; go back 0"));
         assert!(shell.error(command).contains(message), "{pair}: {command}");
+        assert!(shell.error("load nowhere.ccp").contains("cannot read"));
         assert_eq!(shell.json("go back 0"), start);
     }
     let mut shell = Shell::with("def P = tell(a); play P ~ tell(a); def P = 0");

@@ -54,13 +54,13 @@ fn a_difference_among_many_components_is_that_of_the_one() {
 
 #[test]
 fn a_win_against_the_suspects_alone_is_no_verdict() {
-    let script = "def Clock = ask(true) -> Clock; def Rest = par {i in 1..40} ask(p_{i}) -> 0; set max-states 3000";
-    let mut shell = Shell::with(script);
-    // Beside a clock, a step that does nothing is not seen, so the suspects differ and the wholes do not.
+    let mut shell =
+        Shell::with("def Stop = 0; def Rest = par {i in 1..40} ask(p_{i} & stop) -> 0; set max-states 20000");
+    // Beside a clock, a step that does nothing is not seen. Here it is, but only after a move that is not the suspect's.
+    shell.all("def Clock = ask(true) -> Clock + ask(stop) -> Stop");
+    assert!(!shell.equivalent("Clock || Rest || ask(true) -> 0 ~ Clock || Rest"));
+    shell.all("def Clock = ask(true) -> Clock");
     assert_ne!(shell.json("check Clock || Rest || ask(true) -> 0 ~ Clock || Rest")["verdict"], "different");
-    // Here it is seen, but only once the clock has stopped, which is no move of the suspect.
-    shell.all("def Stoppable = ask(true) -> Stoppable + ask(stop) -> 0");
-    assert_ne!(shell.json("check Stoppable || Rest || ask(true) -> 0 ~ Stoppable || Rest")["verdict"], "equivalent");
 }
 
 /// A fresh session knows no earlier state, and so closes no diamond.

@@ -1,4 +1,4 @@
-//! Dispatches a command, and runs those that only change the environment or the settings.
+//! Hands each command to the file that runs it.
 
 mod compare;
 mod declare;

@@ -77,8 +77,9 @@ pub fn play_on(context: &mut Context, undone: usize, action: Option<Action>, ran
     if let Some(request) = &context.workspace.game {
         context.check_fresh(request, "the game began", "play")?;
     }
-    let gone =
-        Cause::NothingInProgress("the game has ended with a command that was cut short; start again with `play C ~ D`");
+    let gone = Cause::NothingInProgress(
+        "the game has ended with a command or a script that was cut short; start again with `play C ~ D`",
+    );
     let mut game = context.memory.game.take().ok_or(gone)?;
     context.constraints = game.constraints.unwrap_or(context.constraints);
     let before = game.scenes.len();
