@@ -63,7 +63,8 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = vec![0; 2 * self.slots.len()];
+        // Every slice is hashed again, so this had better be seldom.
+        self.slots = vec![0; 4 * self.slots.len()];
         for number in 0..self.starts.len() - 1 {
             if let Err((place, tag)) = self.probe(self.get(number), |_| false) {
                 self.slots[place] = tag | (number as u32 + 1);
