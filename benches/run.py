@@ -65,7 +65,7 @@ SCRIPTS = [
     ("adders 1000", "check S ~ U", DIFFERENT, 2, None),
     ("tower 10", "refine S", {"state_count": 39933}, None, None),
     ("tower 10", GENERAL + "refine S", {"state_count": 39933, "constraints": "general"}, None, None),
-    ("random/arithmetic.ccp", "", {"holds": True}, 2, None),
+    ("random/arithmetic.ccp", "", {"holds": True, **SAME}, 2, None),
     ("fibonacci 15", "run Fib(n, r)", {"store_count": 1, "endless": False}, 5, None),
     ("queens 6", "run Board", {"store_count": 5}, 5, None),
     ("queens 8", "run Board", {"store_count": 93}, None, None),
