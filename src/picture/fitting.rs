@@ -7,7 +7,7 @@ use super::geometry::{Layout, Point, Sketch, components, point};
 use super::layered::Layers;
 use super::legend::{self, Legend};
 use super::options::{Shape, Texts};
-use super::{MOST_LAID_OUT, Picture, grid, round};
+use super::{MOST_FITTED, Picture, grid, round};
 use crate::support::budget::{Budget, Halt};
 
 /// Scaled to a line of 16 cm, the first width has letters of 6 points.
@@ -15,8 +15,7 @@ const EASY_WIDTH: f64 = 1000.0;
 const MOST_WIDTH: f64 = 1400.0;
 /// The height of a page, as a multiple of its width.
 const TALL: f64 = 1.35;
-/// Up to this many states a picture is scaled down if nothing else makes it fit.
-const MOST_SCALED: usize = 30;
+
 const MOST_BANDS: usize = 12;
 /// Beyond this ratio of its sides, stretching does not make a layout fill its frame.
 const THIN: f64 = 5.5;
@@ -37,9 +36,10 @@ struct Candidate {
 
 pub fn fit(picture: &Picture, measure: Measure, may_tag: bool, budget: &Budget) -> Result<Drawing, Halt> {
     let draft = |texts, has_tags| Draft { picture, texts, measure, has_tags };
-    if picture.vertices.len() > MOST_LAID_OUT {
+    if picture.is_tangle() {
         let draft = draft(Texts::Bare, false);
-        return Ok(framed(&draft, grid::arrange(&draft.sketch()), Shape::Folded).drawing);
+        let layout = if picture.is_live { grid::arrange(&draft.sketch()) } else { round::unchecked(&draft.sketch()) };
+        return Ok(framed(&draft, layout, Shape::Round).drawing);
     }
     let all = [(Texts::Full, EASY_WIDTH), (Texts::Numbers, MOST_WIDTH), (Texts::Bare, MOST_WIDTH)];
     let mut smallest: Option<Drawing> = None;
@@ -58,7 +58,7 @@ pub fn fit(picture: &Picture, measure: Measure, may_tag: bool, budget: &Budget) 
         smallest = drawings.min_by(|a, b| span(a.size).total_cmp(&span(b.size)));
         // A large graph fits no page, and leaving its labels out would not mend that.
         let is_enough = texts == Texts::Numbers
-            && picture.vertices.len() > MOST_SCALED
+            && picture.vertices.len() > MOST_FITTED
             && picture.arrows.len() <= 3 * picture.vertices.len();
         if let Some(drawing) = smallest.take_if(|drawing| span(drawing.size) <= most || is_enough) {
             return Ok(drawing);
@@ -70,7 +70,7 @@ pub fn fit(picture: &Picture, measure: Measure, may_tag: bool, budget: &Budget) 
     };
     let drawing = smallest.map_or_else(fallback, Ok::<_, Halt>)?;
     let is_scaled =
-        picture.vertices.len() <= MOST_SCALED && picture.options.texts.is_none() && picture.options.shape.is_none();
+        picture.vertices.len() <= MOST_FITTED && picture.options.texts.is_none() && picture.options.shape.is_none();
     Ok(Drawing { zoom: if is_scaled { (MOST_WIDTH / span(drawing.size)).min(1.0) } else { 1.0 }, ..drawing })
 }
 

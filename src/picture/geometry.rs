@@ -200,6 +200,20 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// With lines that go straight to their targets, whatever is in the way.
+    pub fn of_boxes(sketch: &Sketch, boxes: Vec<Rect>) -> Self {
+        let mut layout =
+            Self { entries: sketch.initial.iter().map(|&state| boxes[state].entry(LEFT)).collect(), ..Self::default() };
+        for link in &sketch.links {
+            let [from, to] = [link.from, link.to].map(|state| boxes[state]);
+            let bend = ((to.centre - from.centre).length() / 8.0).min(60.0);
+            let path = if link.from == link.to { from.looped(UP, link.label).0 } else { from.arc(to, bend) };
+            layout.labels.push(Rect { centre: along(&path, 0.5), size: link.label });
+            layout.paths.push(path);
+        }
+        Self { boxes, ..layout }.framed(0.0)
+    }
+
     pub fn shift(&mut self, by: Point) {
         let centres = self.boxes.iter_mut().chain(&mut self.labels).map(|rect| &mut rect.centre);
         self.paths.iter_mut().chain(&mut self.entries).flatten().chain(centres).for_each(|at| *at = *at + by);

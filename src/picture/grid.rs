@@ -1,6 +1,6 @@
 //! A layout for graphs that are too large to keep their lines apart: states by their distance from the start, packed.
 
-use super::geometry::{LEFT, Layout, Point, Rect, Sketch, UP, along, distances, point};
+use super::geometry::{Layout, Point, Rect, Sketch, distances, point};
 
 pub fn arrange(sketch: &Sketch) -> Layout {
     let (count, neighbours) = (sketch.boxes.len(), sketch.neighbours(true));
@@ -17,8 +17,8 @@ pub fn arrange(sketch: &Sketch) -> Layout {
     let (length, height) = (levels.iter().map(width).sum::<f64>(), (rows as f64 + 0.5) * cell.y);
     let band_length = length / (length / height / 1.5).sqrt().floor().max(1.0);
 
-    let (mut layout, mut rank, mut start) = (Layout::default(), vec![None; count], 0.0);
-    layout.boxes = sketch.boxes.iter().map(|&size| Rect { size, ..Rect::default() }).collect();
+    let (mut rank, mut start) = (vec![None; count], 0.0);
+    let mut boxes: Vec<Rect> = sketch.boxes.iter().map(|&size| Rect { size, ..Rect::default() }).collect();
     for mut level in levels {
         let wish = |state: usize| {
             let known: Vec<f64> = neighbours[state].iter().filter_map(|&other| rank[other]).collect();
@@ -29,18 +29,10 @@ pub fn arrange(sketch: &Sketch) -> Layout {
         for (place, &state) in level.iter().enumerate() {
             let x = start - band * band_length + (place % columns) as f64 * cell.x;
             let y = ((place / columns) as f64 - (level.len().div_ceil(columns) - 1) as f64 / 2.0) * cell.y;
-            layout.boxes[state].centre = point(if band % 2.0 == 0.0 { x } else { band_length - x }, y + band * height);
+            boxes[state].centre = point(if band % 2.0 == 0.0 { x } else { band_length - x }, y + band * height);
             rank[state] = Some(y);
         }
         start += width(&level);
     }
-    for link in &sketch.links {
-        let [from, to] = [link.from, link.to].map(|state| layout.boxes[state]);
-        let bend = ((to.centre - from.centre).length() / 8.0).min(60.0);
-        let path = if link.from == link.to { from.looped(UP, link.label).0 } else { from.arc(to, bend) };
-        layout.labels.push(Rect { centre: along(&path, 0.5), size: link.label });
-        layout.paths.push(path);
-    }
-    layout.entries = sketch.initial.iter().map(|&state| layout.boxes[state].entry(LEFT)).collect();
-    layout.framed(0.0)
+    Layout::of_boxes(sketch, boxes)
 }

@@ -26,6 +26,9 @@ use crate::support::text::cut;
 
 /// The most states that the built-in layout takes.
 const MOST_LAID_OUT: usize = 100;
+/// Up to this many states a picture always fits a page.
+const MOST_FITTED: usize = 30;
+const MOST_LINES: usize = 500;
 
 /// The fill of each block, as red, green and blue. They repeat, and the number tells such blocks apart.
 const COLOURS: [&str; 14] = [
@@ -89,6 +92,11 @@ impl From<Halt> for PictureError {
 }
 
 impl Picture {
+    /// Whether it has so many lines that no layout is worth looking for.
+    fn is_tangle(&self) -> bool {
+        self.vertices.len() > MOST_LAID_OUT || self.vertices.len() > MOST_FITTED && self.bundles().len() > MOST_LINES
+    }
+
     /// Draws some states as one, without the transitions among them.
     pub fn merge(&mut self, name: &str, is_merged: impl Fn(usize) -> bool) {
         let members: Vec<usize> = (0..self.vertices.len()).filter(|&state| is_merged(state)).collect();
@@ -126,7 +134,7 @@ fn printable(text: &str) -> impl Iterator<Item = char> {
 pub fn draw(picture: &Picture, format: Format, budget: &Budget) -> Result<String, PictureError> {
     let small = picture.vertices.len() <= MOST_LAID_OUT;
     match format {
-        Format::Dot if small => Ok(dot::placed(picture, budget)?),
+        Format::Dot if !picture.is_tangle() => Ok(dot::placed(picture, budget)?),
         Format::Dot => Ok(dot::source(picture)),
         Format::Svg if small => Ok(svg::draw(picture, budget)?),
         Format::Svg => dot::render(picture, budget),

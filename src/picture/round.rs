@@ -22,6 +22,15 @@ pub fn circle(sketch: &Sketch) -> Vec<Point> {
     places
 }
 
+/// A circle on which only the states are kept apart.
+pub fn unchecked(sketch: &Sketch) -> Layout {
+    let unit = sketch.boxes.iter().map(|size| size.length()).fold(0.0, f64::max) + 10.0;
+    Layout::of_boxes(
+        sketch,
+        circle(sketch).into_iter().zip(&sketch.boxes).map(|(at, &size)| Rect { centre: at * unit, size }).collect(),
+    )
+}
+
 /// Stress majorisation. The first state ends up on the left.
 pub fn relaxed(sketch: &Sketch) -> Vec<Point> {
     let (mut places, neighbours) = (circle(sketch), sketch.neighbours(true));

@@ -175,3 +175,11 @@ fn plain_bisimilarity_on_an_export_is_the_refined_equivalence() {
         }
     }
 }
+
+#[test]
+fn a_tangle_is_drawn_without_a_search_for_a_layout() {
+    let script = "def K_{i} = sum {j in 0..59} ask(true) -> K_{j}; lts K_0";
+    assert_eq!(exported(script, "k.svg").matches("marker-end").count(), 60 * 60 + 1);
+    assert!(!exported(script, "k.dot").contains("pos="));
+    assert_eq!(list(&page(script)["drawing"]["lines"]).len(), 60 * 60);
+}
