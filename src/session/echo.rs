@@ -26,18 +26,23 @@ impl Bookmark {
     }
 }
 
+/// A comment may hold anything, and a terminal obeys control characters.
+fn harmless(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !matches!(c, '\t' | '\n'), "\u{fffd}")
+}
+
 impl Echo {
     pub fn new((gap, command): (&str, Option<&str>), is_demo: bool) -> Self {
         let (mut comments, last) = (Vec::new(), gap.matches('\n').count());
         for (place, line) in gap.split('\n').enumerate() {
             match line.find('#') {
-                Some(start) => comments.push(line[start..].trim_end().to_owned()),
+                Some(start) => comments.push(harmless(line[start..].trim_end())),
                 // The first and the last line are those of commands.
                 None if 0 < place && place < last => comments.push(String::new()),
                 None => {}
             }
         }
         comments.dedup_by(|a, b| a.is_empty() && b.is_empty());
-        Self { comments, command: command.map(str::to_owned), is_demo }
+        Self { comments, command: command.map(harmless), is_demo }
     }
 }

@@ -84,7 +84,7 @@ impl Session {
     pub fn run(&mut self, source: Source, showing: Showing, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
-        let (mut guessed, mut bookmark) = (FxHashSet::default(), Bookmark::default());
+        let (mut guessed, mut bookmark, mut guess) = (FxHashSet::default(), Bookmark::default(), source.first_guess());
         while !self.budget.is_interrupted() {
             let statement = parser.next_statement(Some(self.workspace.writer()));
             let fault = statement.as_ref().err().map(|error| error.span);
@@ -99,6 +99,12 @@ impl Session {
                 let passed = bookmark.pass(&source.text, statement.as_ref().map(|statement| statement.span));
                 let is_demo = showing == Showing::Demo;
                 if is_demo || showing == Showing::IfEchoIsOn && self.workspace.settings.echo {
+                    if let Some(span) = guess.take() {
+                        let message =
+                            "this file is not UTF-8, so what is shown of it may be misspelt; save it as UTF-8"
+                                .to_owned();
+                        sink(Event::Warning { message, place: source.place(span) });
+                    }
                     match sink(Event::Echo(Echo::new(passed, is_demo))) {
                         Flow::Continue => {}
                         flow => return Ok(flow),

@@ -39,6 +39,10 @@ impl Source {
         Self { name: name.into(), folder, text, guesses }
     }
 
+    pub fn first_guess(&self) -> Option<Span> {
+        self.guesses.first().map(|guess| Span { start: guess.start, end: guess.end })
+    }
+
     /// Whether the encoding of some of the span is a guess.
     pub fn is_guessed(&self, span: Span) -> bool {
         let next = self.guesses.partition_point(|guess| guess.end <= span.start);

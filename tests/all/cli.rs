@@ -208,3 +208,10 @@ fn help_shows_the_source_of_each_example() {
     }
     assert!(piped(&[], "help weak").out.contains("coarser still"));
 }
+
+#[test]
+fn an_echoed_comment_is_neither_a_silent_guess_nor_an_order_to_the_terminal() {
+    let output = piped(&["--echo"], &b"# \xc3\xf3\xed\xe5\x07\nentails a |- a\n"[..]);
+    assert!(output.err.contains("not UTF-8") && !output.out.contains('\x07') && output.status == 0, "{}", output.err);
+    assert_eq!(piped(&[], &b"# \xc3\xf3\xed\xe5\nentails a |- a\n"[..]).err, "");
+}

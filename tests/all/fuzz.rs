@@ -52,15 +52,18 @@ fn no_script_panics() {
         let lines =
             scripts[random.usize(..scripts.len())].lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
         for line in lines.take(40) {
-            let command = ["why", "check", "step", "minimize", "closure"][random.usize(..5)];
+            let command = ["why", "check", "step", "minimize", "closure", "play"][random.usize(..6)];
             let line = line.replacen("assert", command, 1).replace("!~", "~");
-            let line = if matches!(command, "why" | "check") { line } else { line.replace('~', ",") };
+            let line = if matches!(command, "why" | "check" | "play") { line } else { line.replace('~', ",") };
             let mutated = survives(session, &mutate(random, &line));
             *if mutated { &mut ran } else { &mut refused } += 1;
             if !mutated {
                 survives(session, &line);
             }
-            survives(session, ["step", "why", "go 1", "step back", "refine"][random.usize(..5)]);
+            survives(
+                session,
+                ["step", "why", "go 1", "step back", "refine", "go random 4", "add x<y; go back"][random.usize(..7)],
+            );
         }
     }
     assert!(ran > 200 && refused > 200, "{ran} ran and {refused} were refused");
