@@ -99,6 +99,13 @@ def plain_graphs(page):
     assert ODD in page.inner_text("#state") and page.locator("img").count() == 0 and page.is_hidden("#rounds")
     page.screenshot(path=FOLDER / "odd.png")
 
+    visit(page, "cut", "lts tell(a) + ask(b) -> tell(c) depth 1")
+    said = set()
+    for state in "1", "2":
+        page.click(f'#base [data-state="{state}"]')
+        said.add(page.locator("#state p").last.inner_text())
+    assert said == {"It has no move.", "Its moves lie beyond the depth."}, said
+
 
 def large_graphs(page):
     visit(page, "large", "def C_{k}_{i} = if {i<9} ask(a_{k}) -> C_{k}_{i+1}; refine par {k in 1..3} C_{k}_0")

@@ -104,7 +104,7 @@ function select(state) {
   const redundant = new Set(rounds ? redundantIn(round).map(own => own.transition) : []);
   add(panel, "h2", {}, facts.filter(Boolean).join(", "));
   add(panel, "p", { class: "code" }, text);
-  if (moves.length === 0) add(panel, "p", {}, "It has no move.");
+  if (moves.length === 0) add(panel, "p", {}, text.endsWith(" ...") ? "Its moves lie beyond the depth." : "It has no move.");
   list(panel, "Moves", moves, move => {
     const [, label, to] = transitions[move];
     const follow = () => { select(to); if (states.length > LARGE) approach([to]); };
