@@ -124,7 +124,8 @@ impl<'a> Lexer<'a> {
                 Some(_) => {
                     let start = self.position;
                     self.read_token()?;
-                    if self.text[start..].starts_with("∃_") {
+                    // A path may start with these two as well.
+                    if self.rest().starts_with('_') && &self.text[start..self.position] == "∃" {
                         self.subscript()?;
                     }
                 }

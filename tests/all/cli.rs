@@ -91,6 +91,15 @@ fn no_other_package_of_the_repository_has_a_binary() {
 }
 
 #[test]
+fn a_path_or_a_setting_may_look_like_a_binder() {
+    let folder = folder(&[]);
+    let output = ccpsh(folder.path(), &["-e", "def P = 0; save ∃_p.ccp force; reset; load ∃_p.ccp; assert P ~ 0"]);
+    assert_eq!(output.status, 0, "{}", output.err);
+    assert!(folder.path().join("∃_p.ccp").exists());
+    assert!(Shell::default().error("set ∃_x").contains("∃_x"));
+}
+
+#[test]
 fn pasted_forms_mean_the_same() {
     let mut shell = Shell::with("def P' = tell(a)");
     for (pasted, plain) in [
