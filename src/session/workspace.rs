@@ -9,10 +9,12 @@ use super::environment::settings::Settings;
 use super::environment::{Environment, Text};
 use super::error::Outcome;
 use crate::constraint::Constraints;
+use crate::support::machine;
 use crate::syntax::ast::Query;
 use crate::syntax::family::Writer;
 
 const PARTS_PER_STATE: usize = 8;
+const PARTS_PER_MEGABYTE: usize = 12_000;
 const LEAST_ROOM: usize = 100_000;
 
 /// A query that later commands go on with. Whatever was computed for it can be computed again.
@@ -43,7 +45,10 @@ impl Workspace {
 
     /// How many parts the families of one command may have.
     fn room(&self) -> usize {
-        self.settings.limits.states.saturating_mul(PARTS_PER_STATE).max(LEAST_ROOM)
+        let by_states = self.settings.limits.states.saturating_mul(PARTS_PER_STATE);
+        // They are written out before any limit is watched.
+        let by_memory = machine::safe_megabytes().map_or(usize::MAX, |safe| safe.saturating_mul(PARTS_PER_MEGABYTE));
+        by_states.min(by_memory).max(LEAST_ROOM)
     }
 
     pub fn writer(&self) -> Writer<'_> {

@@ -53,7 +53,7 @@ struct Arguments {
     /// The most seconds that one command may take, or `none` [default: 25]
     #[arg(long, value_name = "N")]
     max_seconds: Option<String>,
-    /// The most megabytes that one command may add, or `none` [default: 1400]
+    /// The most megabytes that one command may add, or `none` [default: 1400, or less if the process has less]
     #[arg(long, value_name = "N")]
     max_memory: Option<String>,
 }

@@ -18,6 +18,7 @@ use super::history::HistoryFile;
 use crate::render::Style;
 use crate::render::script::PROMPT;
 use crate::session::{Echo, Event, Flow, Session, Showing};
+use crate::support::signals;
 use crate::syntax::source::Source;
 
 const HISTORY_LENGTH: usize = 5000;
@@ -47,7 +48,8 @@ impl Prompt {
     /// From now on Ctrl-C during a command raises the flag. At the prompt it is a key like any other.
     pub fn new(console: &Console, interrupt: Arc<AtomicBool>) -> rustyline::Result<Self> {
         let flag = interrupt.clone();
-        if let Err(error) = ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed)) {
+        let on_ctrl_c = move || flag.store(true, Ordering::Relaxed);
+        if let Err(error) = signals::kept_from_new_threads(|| ctrlc::set_handler(on_ctrl_c)) {
             complain(&format!("warning: Ctrl-C will end the shell: {error}\n"));
         }
         let redirected = !std::io::stdout().is_terminal();

@@ -8,6 +8,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::machine;
+
+/// What a command may add by default, where the machine has that much.
+const MEGABYTES: usize = 1400;
 /// Units of work between two looks at the clock.
 const WORK_PER_CHECK: u64 = 20_000;
 const TIME_PER_SAMPLE: Duration = Duration::from_millis(20);
@@ -21,7 +25,8 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 2_000_000, time: Some(Duration::from_secs(25)), megabytes: Some(1400) }
+        let megabytes = machine::safe_megabytes().map_or(MEGABYTES, |safe| safe.min(MEGABYTES));
+        Self { states: 2_000_000, time: Some(Duration::from_secs(25)), megabytes: Some(megabytes) }
     }
 }
 
@@ -62,6 +67,8 @@ pub struct Budget {
     next_sample: Cell<Duration>,
     first_memory: Cell<Option<usize>>,
     states: Cell<usize>,
+    /// The work that had been done when `states` last grew.
+    work_at_last_state: Cell<u64>,
     round: Cell<Option<usize>>,
 }
 
@@ -83,6 +90,7 @@ impl Budget {
             next_sample: Cell::new(Duration::ZERO),
             first_memory: Cell::new(None),
             states: Cell::new(0),
+            work_at_last_state: Cell::new(0),
             round: Cell::new(None),
         }
     }
@@ -96,6 +104,7 @@ impl Budget {
         self.next_sample.set(Duration::ZERO);
         self.first_memory.set(None);
         self.states.set(0);
+        self.work_at_last_state.set(0);
         self.round.set(None);
     }
 
@@ -123,8 +132,16 @@ impl Budget {
     /// Notes that a search now holds `count` states, or pairs of them.
     #[inline]
     pub fn count_states(&self, count: usize) -> Result<(), Halt> {
-        self.states.set(self.states.get().max(count));
+        if count > self.states.get() {
+            self.states.set(count);
+            self.work_at_last_state.set(self.work());
+        }
         if count > self.limits.get().states { Err(Halt::States) } else { Ok(()) }
+    }
+
+    /// Whether new states are still coming, as against most of the work having gone into one step.
+    pub fn is_finding_states(&self) -> bool {
+        self.work_at_last_state.get() > self.work() / 2
     }
 
     pub fn enter_round(&self, round: usize) {

@@ -3,8 +3,10 @@
 pub mod budget;
 pub mod encoding;
 pub mod interner;
+pub mod machine;
 pub mod scc;
 pub mod sets;
+pub mod signals;
 pub mod text;
 pub mod union_find;
 

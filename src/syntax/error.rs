@@ -66,7 +66,7 @@ pub enum Fault {
     NegativeCount(i64),
     #[error("an index of a definition is a name, as in `def P_{{i}} = ...`; one member is defined as `def P_0 = ...`")]
     IndexInHead,
-    #[error("this family has no end, or is too large: written out it has over {} parts, the most that max-states allows", grouped(*.0))]
+    #[error("this family has no end, or is too large: written out it has over {} parts, the most that max-states and the memory allow", grouped(*.0))]
     LargeFamily(usize),
 }
 

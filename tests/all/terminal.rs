@@ -238,3 +238,21 @@ fn a_demo_waits_for_enter_and_can_be_left() {
     let mut terminal = Terminal::open(home.path(), 80);
     terminal.press("demo tour.ccp\r\rsave kept.ccp\r").wait("the save", |text| text.contains("saved 1 name"));
 }
+
+#[test]
+fn a_signal_during_an_export_at_the_prompt_leaves_no_temporary_file() {
+    use nix::sys::signal::{Signal, kill};
+    for signal in [Signal::SIGTERM, Signal::SIGHUP] {
+        let script = format!("lts par {{i in 1..12}} tell(a_{{i}}); {}", "export big.aut;".repeat(5000));
+        let home = folder(&[("many.ccp", &script)]);
+        let mut terminal = Terminal::running(home.path(), 80, "exec ccpsh --quiet");
+        terminal.press("load many.ccp\r");
+        let names = || home.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+        let is_writing = || names().any(|name| name.to_string_lossy().starts_with(".ccpsh"));
+        while !is_writing() {
+            assert!(terminal.child.try_wait().unwrap().is_none());
+        }
+        kill(nix::unistd::Pid::from_raw(terminal.child.process_id().unwrap() as i32), signal).unwrap();
+        assert!(!terminal.child.wait().unwrap().success() && !is_writing());
+    }
+}

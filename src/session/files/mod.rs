@@ -14,6 +14,7 @@ use same_file::Handle;
 
 use crate::session::error::Cause;
 use crate::support::encoding::{self, Decoded};
+use crate::support::signals;
 
 const MAX_SCRIPT_BYTES: u64 = 256 << 20;
 const MAX_LINKS: usize = 40;
@@ -117,7 +118,7 @@ fn replace(
     if old.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::other("the file is read-only"));
     }
-    undisturbed(|| {
+    signals::deferred(|| {
         // Made like any other file, it gets the usual permissions and not those of a secret.
         let create = |path: &Path| File::create_new(path);
         let mut temporary =
@@ -127,22 +128,6 @@ fn replace(
         temporary.as_file().sync_all()?;
         temporary.persist(path).map(drop).map_err(|failure| failure.error)
     })
-}
-
-/// Makes the signals that end a program wait for `task`, so that it leaves no temporary file behind.
-#[cfg(unix)]
-fn undisturbed(task: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-    use nix::sys::signal::{SigSet, SigmaskHow, Signal};
-    let fatal = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGQUIT, Signal::SIGXFSZ]);
-    let before = fatal.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
-    let done = task();
-    before.thread_set_mask()?;
-    done
-}
-
-#[cfg(not(unix))]
-fn undisturbed(task: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-    task()
 }
 
 #[cfg(test)]
