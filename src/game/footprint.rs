@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::constraint::{Decided, Name};
 use crate::program::{Term, TermId};
-use crate::semantics::Engine;
+use crate::semantics::{Engine, text};
 
 /// How many parts of a process a fingerprint looks at.
 const GLANCE: usize = 500;
@@ -35,14 +35,8 @@ pub fn footprint(engine: &mut Engine, process: TermId, most: usize) -> Decided<F
                 met.extend(operands.terms());
                 continue;
             }
-            Term::Call(procedure, arguments) => {
-                // Hidden arguments are numbered as they come, so that recursion under `exists` makes finitely many calls.
-                let mut hidden = IndexSet::<Name, FxBuildHasher>::default();
-                let renumber =
-                    |name: Name| name.hidden_index().map_or(name, |_| Name::hidden(hidden.insert_full(name).0 as u32));
-                let arguments: Vec<Name> = arguments.iter().map(renumber).collect();
-                let call = engine.program.terms.call(procedure, &arguments);
-                met.insert(engine.unfold(call)?);
+            Term::Call(..) => {
+                met.insert(text::unfold_renumbered(engine, term)?);
                 continue;
             }
         };

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use serde::Serialize;
+use rustc_hash::FxHashSet;
 
+use super::reduced_graph::{Leg, ReducedGraph, Status};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::chaining::Chain;
 use crate::program::{Features, Operator, Term, TermId};
-use crate::semantics::persistent::{self, Contradicted, Reduction};
+use crate::semantics::persistent::Contradicted;
 use crate::semantics::{Engine, StateId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};
@@ -17,93 +17,89 @@ use crate::support::scc::{self, Digraph};
 /// The work that may go into the way to an ending that is known without it.
 const PATIENCE: u64 = 5_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    /// Some `ask` still waits.
-    Suspended,
-    Finished,
-    Inconsistent,
-}
-
-/// A step of a way: from where, how, and to where.
-pub type Leg = (StateId, Reduction, StateId);
+const INCONSISTENT: (StoreId, Status) = (StoreId::FALSE, Status::Inconsistent);
 
 #[derive(Default)]
 pub struct Endings {
     /// A state for each. For the store `false` it is the first that has it.
     pub found: BTreeMap<(StoreId, Status), StateId>,
+    /// Whether an endless run is known.
     pub endless: bool,
-    /// How each state that the search has met was first reached.
-    ways: FxHashMap<StateId, Option<(StateId, Reduction)>>,
+    /// Why the search was cut short, if it was. There may then be more endings, and an endless run.
+    pub cut_off: Option<Undecided>,
+    graphs: Vec<ReducedGraph>,
 }
 
 impl Endings {
-    pub fn way_to(&self, mut state: StateId) -> Option<Vec<Leg>> {
-        let mut legs = Vec::new();
-        while let Some((from, reduction)) = *self.ways.get(&state)? {
-            legs.push((from, reduction, std::mem::replace(&mut state, from)));
+    pub fn way_to(&self, state: StateId) -> Option<Vec<Leg>> {
+        self.graphs.iter().find_map(|graph| graph.way_to(state))
+    }
+
+    /// Explores a graph until `is_enough`, and takes in what that finds.
+    fn explore(
+        &mut self,
+        engine: &mut Engine,
+        mut graph: ReducedGraph,
+        is_enough: impl Fn(&ReducedGraph) -> bool,
+    ) -> Decided<&ReducedGraph> {
+        match graph.explore(engine, is_enough) {
+            Ok(()) => {}
+            Err(Undecided::Halt(halt @ (Halt::Interrupted | Halt::TurnOver))) => return Err(halt.into()),
+            Err(reason) => self.cut_off = Some(reason),
         }
-        legs.reverse();
-        Some(legs)
-    }
-
-    fn add(&mut self, engine: &mut Engine, state: StateId) -> Decided<()> {
-        let status = match engine.store(state) {
-            StoreId::FALSE => Status::Inconsistent,
-            _ if persistent::waiting_count(engine, state)? == 0 => Status::Finished,
-            _ => Status::Suspended,
-        };
-        self.found.entry((engine.store(state), status)).or_insert(state);
-        Ok(())
-    }
-
-    fn has_inconsistent(&self) -> bool {
-        self.found.contains_key(&(StoreId::FALSE, Status::Inconsistent))
+        self.endless |= graph.is_endless || graph.has_cycle();
+        for (&ending, &state) in &graph.endings {
+            self.found.entry(ending).or_insert(state);
+        }
+        self.graphs.push(graph);
+        Ok(&self.graphs[self.graphs.len() - 1])
     }
 }
 
 pub fn endings(engine: &mut Engine, state: StateId, features: Features, wants_ways: bool) -> Decided<Endings> {
-    if features.is_implicational() {
-        let known = by_chaining(engine, state)?;
-        if !wants_ways || known.endless {
-            return Ok(known);
-        }
-        return match Rc::clone(engine.budget()).turn(PATIENCE, || Search::run(engine, state, Contradicted::Kept, None))
-        {
-            Ok(Some(search)) => Ok(search.0),
-            Ok(None) | Err(Undecided::Halt(Halt::States)) => Ok(known),
-            Err(reason) => Err(reason),
-        };
+    if !features.is_implicational() {
+        return by_search(engine, state, features);
     }
-    // A contradicted branch runs in the store `false` alone, so all that dropping it can hide is what happens there:
-    // that an endless run can be left for an end, or that one can start.
-    let (mut endings, is_in_doubt) = Search::run(engine, state, Contradicted::Dropped(false), None)?;
-    if is_in_doubt && features.recursion {
-        let (whole, _) = Search::run(engine, state, Contradicted::Kept, Some(&endings))?;
-        endings.endless |= whole.endless;
-        if let Some(&end) =
-            whole.found.get(&(StoreId::FALSE, Status::Inconsistent)).filter(|_| !endings.has_inconsistent())
-        {
-            endings.found.insert((StoreId::FALSE, Status::Inconsistent), end);
-            for (from, reduction, to) in whole.way_to(end).unwrap_or_default() {
-                endings.ways.entry(to).or_insert(Some((from, reduction)));
-            }
-        }
+    let known = by_chaining(engine, state)?;
+    if !wants_ways || known.endless {
+        return Ok(known);
+    }
+    let with_ways = Rc::clone(engine.budget()).turn(PATIENCE, || by_search(engine, state, features))?;
+    Ok(with_ways.filter(|endings| endings.cut_off.is_none()).unwrap_or(known))
+}
+
+/// A contradicted branch runs in the store `false` alone, so all that dropping it can hide is what happens there: that
+/// an endless run can be left for an end, or that one can start. Only then is there a second search, which keeps them.
+fn by_search(engine: &mut Engine, state: StateId, features: Features) -> Decided<Endings> {
+    let mut endings = Endings::default();
+    let graph = ReducedGraph::new(state, features, Contradicted::Dropped);
+    let first = endings.explore(engine, graph, |_| false)?;
+    let has_dropped = first.has_dropped;
+    let meets_false = first.meets_false;
+    let is_endless = endings.endless;
+    let ends_in_false = endings.found.contains_key(&INCONSISTENT);
+    let is_in_doubt = if is_endless { !ends_in_false } else { meets_false };
+    if is_in_doubt && has_dropped && features.recursion && endings.cut_off.is_none() {
+        let is_enough = |graph: &ReducedGraph| {
+            (is_endless || graph.is_endless) && (ends_in_false || graph.endings.contains_key(&INCONSISTENT))
+        };
+        endings.explore(engine, ReducedGraph::new(state, features, Contradicted::Kept), is_enough)?;
     }
     Ok(endings)
 }
 
 /// Every step is taken sooner or later, so there is an end unless some process that runs runs itself again.
 fn by_chaining(engine: &mut Engine, state: StateId) -> Decided<Endings> {
-    let (process, store) = (engine.process(state), Chain::new(engine, state)?.store);
+    let process = engine.process(state);
+    let store = Chain::new(engine, state)?.store;
     let mut runs = Runs { engine, store, finished: FxHashSet::default(), waiting: Vec::new(), endless: false };
     scc::components(&mut runs, process)?;
-    let (waiting, mut endings) = (runs.waiting, Endings { endless: runs.endless, ..Endings::default() });
-    if !endings.endless {
+    let Runs { waiting, endless, .. } = runs;
+    let mut endings = Endings { endless, ..Endings::default() };
+    if !endless {
         let rest = engine.program.terms.compound(Operator::Parallel, &waiting, &engine.stores)?;
         let end = engine.state(rest, store);
-        endings.add(engine, end)?;
+        endings.found.insert((store, Status::of(engine, end)?), end);
     }
     Ok(endings)
 }
@@ -139,89 +135,6 @@ impl Digraph for Runs<'_> {
     fn finish(&mut self, processes: &[TermId], cyclic: bool) -> Decided<()> {
         self.finished.extend(processes);
         self.endless |= cyclic;
-        Ok(())
-    }
-}
-
-/// The reductions, without the interleavings that make no difference.
-struct Search<'a> {
-    engine: &'a mut Engine,
-    contradicted: Contradicted,
-    finished: FxHashSet<StateId>,
-    endings: Endings,
-    meets_false: bool,
-    /// What is known already, if the search is only to settle what happens in the store `false`.
-    earlier: Option<&'a Endings>,
-}
-
-impl<'a> Search<'a> {
-    /// Also says whether a dropped branch could add to the answer.
-    fn run(
-        engine: &'a mut Engine,
-        state: StateId,
-        contradicted: Contradicted,
-        earlier: Option<&'a Endings>,
-    ) -> Decided<(Endings, bool)> {
-        let endings = Endings { ways: FxHashMap::from_iter([(state, None)]), ..Endings::default() };
-        let mut search =
-            Self { engine, contradicted, finished: FxHashSet::default(), endings, meets_false: false, earlier };
-        scc::components(&mut search, state)?;
-        let is_open = if search.endings.endless { !search.endings.has_inconsistent() } else { search.meets_false };
-        Ok((search.endings, is_open && search.contradicted == Contradicted::Dropped(true)))
-    }
-
-    fn is_settled(&self) -> bool {
-        let own = &self.endings;
-        self.earlier.is_some_and(|earlier| {
-            (earlier.endless || own.endless) && (earlier.has_inconsistent() || own.has_inconsistent())
-        })
-    }
-}
-
-impl Digraph for Search<'_> {
-    type Node = StateId;
-    type Error = Undecided;
-
-    fn is_finished(&self, state: StateId) -> bool {
-        self.finished.contains(&state) || self.is_settled()
-    }
-
-    /// Goes on as long as there is just one step to take, and it leads somewhere new.
-    fn successors(&mut self, mut state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
-        let (mut landmark, mut steps) = (state, 0u64);
-        while self.engine.store(state) != StoreId::FALSE {
-            let known = self.endings.ways.len();
-            self.engine.budget().count_states(known)?;
-            let reductions = persistent::reductions(self.engine, state, &mut self.contradicted)?;
-            for &(reduction, target) in &reductions {
-                self.endings.ways.entry(target).or_insert(Some((state, reduction)));
-            }
-            let next = match reductions[..] {
-                [] => return self.endings.add(self.engine, state),
-                [(_, next)] if self.endings.ways.len() > known => next,
-                _ => {
-                    out.extend(reductions.iter().map(|&(_, target)| target));
-                    return Ok(());
-                }
-            };
-            // Stores only grow, so a process that has come back, perhaps beside others, can do the same again.
-            let has_come_back =
-                self.engine.program.terms.contains(self.engine.process(next), self.engine.process(landmark));
-            if has_come_back && self.engine.store(next) != StoreId::FALSE {
-                self.endings.endless = true;
-                return Ok(());
-            }
-            (state, steps) = (next, steps + 1);
-            landmark = if steps.is_power_of_two() { state } else { landmark };
-        }
-        let (can_end, can_go_on) = self.engine.prospects_in_false(self.engine.process(state))?;
-        (self.meets_false, self.endings.endless) = (true, self.endings.endless || can_go_on);
-        if can_end { self.endings.add(self.engine, state) } else { Ok(()) }
-    }
-
-    fn finish(&mut self, states: &[StateId], cyclic: bool) -> Decided<()> {
-        self.finished.extend(states);
-        self.endings.endless |= cyclic;
         Ok(())
     }
 }

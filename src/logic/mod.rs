@@ -3,4 +3,5 @@
 pub mod endings;
 pub mod formula;
 pub mod paths;
+pub mod reduced_graph;
 pub mod sat;

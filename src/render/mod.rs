@@ -15,7 +15,7 @@ use std::io::{self, Write};
 pub use page::Style;
 
 use self::page::Page;
-use crate::session::report::{Body, Report};
+use crate::session::report::{Body, Report, Unknown};
 
 pub fn text(report: &Report, style: Style) -> String {
     let mut page = Page::new(style, report.notation);
@@ -34,7 +34,7 @@ pub fn text(report: &Report, style: Style) -> String {
             settings.iter().for_each(|(name, value)| page.verbatim(&format!("{name:<13}{value}")))
         }
         Body::Help { text, script_start } => small::write_help(&mut page, text.split_at(*script_start)),
-        Body::Halted { stop, .. } => {
+        Body::Halted(Unknown { stop, .. }) => {
             page.line(&format!("{}: `{}` has no result: {}", style.unsure("unknown"), report.command, stop.reason))
         }
     }

@@ -1,7 +1,7 @@
 //! `run`, walks and formulas.
 
 use super::page::Page;
-use crate::logic::endings::Status;
+use crate::logic::reduced_graph::Status;
 use crate::session::report::{Ending, Excerpt, Found, Holds, Run, Stride, Walk};
 use crate::support::text::{count, grouped, listed};
 
@@ -37,6 +37,9 @@ pub fn write_found(page: &mut Page, found: &Found) {
         return page.proviso("  provided that", found.assumes);
     };
     page.line(&format!("{}: the formula holds {} from {start}", page.style.good("found"), count(length, "step")));
+    if walk.store == "false" {
+        page.line("  The store there is `false`, which entails everything.");
+    }
     write_walk(page, walk);
 }
 
@@ -52,6 +55,8 @@ pub fn write_run(page: &mut Page, run: &Run) {
         format!(": {}", listed(&Vec::from_iter(kinds), "and"))
     };
     page.heading(&match (run.store_count, run.endless) {
+        (0, _) if run.unknown.is_some() => "The reductions can go on for ever, and no ending has been found".to_owned(),
+        (_, false) if run.unknown.is_some() => format!("The reductions can end in {stores}{kinds}"),
         (0, _) => "The reductions never end: they go on for ever".to_owned(),
         (_, true) => format!("The reductions can go on for ever, or end in {stores}{kinds}"),
         (_, false) => format!("The reductions always end, in {stores}{kinds}"),
@@ -59,6 +64,10 @@ pub fn write_run(page: &mut Page, run: &Run) {
     if let Some(endings) = &run.endings {
         endings.iter().for_each(|ending| write_ending(page, ending));
         page.cut(endings.len(), run.ending_count, "endings");
+    }
+    if let Some(unknown) = &run.unknown {
+        let more = if run.endless { "more endings" } else { "more endings, or an endless run" };
+        page.line(&format!("{}: there may be {more}: {}", page.style.unsure("unknown"), unknown.stop.reason));
     }
 }
 

@@ -33,6 +33,12 @@ enum Fate {
     Perpetual,
 }
 
+/// What the runs of a process can do in the store `false`.
+pub struct Prospects {
+    pub can_end: bool,
+    pub can_go_on: bool,
+}
+
 impl Fate {
     fn after_a_step(self) -> Fate {
         if self == Fate::Perpetual { Fate::Perpetual } else { Fate::Mortal }
@@ -73,7 +79,7 @@ impl Absorption {
     }
 
     /// Every guard holds there, so every recursion that the text leads to can be run for ever.
-    pub fn prospects(&mut self, program: &Program, budget: &Budget, term: TermId) -> Decided<(bool, bool)> {
+    pub fn prospects(&mut self, program: &Program, budget: &Budget, term: TermId) -> Decided<Prospects> {
         self.settle_fates(&program.procedures, budget)?;
         let (mut met, mut pending, mut recurs) = (FxHashSet::default(), vec![term], false);
         while let Some(term) = pending.pop().filter(|_| !recurs) {
@@ -86,7 +92,7 @@ impl Absorption {
                 Term::Nil | Term::Tell(_) => {}
             }
         }
-        Ok((self.fate(&program.terms, budget, term) != Fate::Perpetual, recurs))
+        Ok(Prospects { can_end: self.fate(&program.terms, budget, term) != Fate::Perpetual, can_go_on: recurs })
     }
 
     fn perpetual_core(&mut self, program: &mut Program, stores: &mut Stores, term: TermId) -> Decided<TermId> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::absorption::Absorption;
+use super::absorption::{Absorption, Prospects};
 use super::moves::{self, Filter, Move, MoveSet, Moves};
 use super::offers::{Offers, Selection};
 use crate::constraint::{Decided, StoreId, Stores};
@@ -119,7 +119,7 @@ impl Engine {
     }
 
     /// Whether some run of the process ends in the store `false`, and whether some run does not.
-    pub fn prospects_in_false(&mut self, process: TermId) -> Decided<(bool, bool)> {
+    pub fn prospects_in_false(&mut self, process: TermId) -> Decided<Prospects> {
         self.absorption.prospects(&self.program, &self.stores.budget, process)
     }
 

@@ -8,6 +8,7 @@ mod moves;
 mod offers;
 mod order;
 pub mod persistent;
+pub mod text;
 
 pub use engine::{Engine, StateId};
 pub use hiding::open_alike;

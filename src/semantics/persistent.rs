@@ -3,9 +3,10 @@
 
 use super::moves::is_enabled;
 use super::offers::{Offer, Selection};
-use super::{Engine, StateId};
-use crate::constraint::{Decided, StoreId};
+use super::{Engine, StateId, text};
+use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::{Term, TermId, print};
+use crate::support::Fallible;
 use crate::syntax::notation::Notation;
 
 /// One reduction of a state, by the place of its offer.
@@ -21,8 +22,21 @@ pub struct Reduction {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contradicted {
     Kept,
-    /// Not yet, or at least once.
-    Dropped(bool),
+    Dropped,
+}
+
+/// Reductions that are enough to find every ending. There are none only if the state has no reduction at all.
+pub struct PersistentSet {
+    pub reductions: Vec<(Reduction, StateId)>,
+    /// Whether that rests on passing over a contradicted branch.
+    pub drops_a_branch: bool,
+}
+
+/// The reductions of a persistent set, before their targets are built.
+#[derive(Default)]
+struct Chosen {
+    reductions: Vec<Reduction>,
+    drops_a_branch: bool,
 }
 
 fn list(engine: &mut Engine, state: StateId, selection: Selection) -> Decided<()> {
@@ -30,67 +44,87 @@ fn list(engine: &mut Engine, state: StateId, selection: Selection) -> Decided<()
     engine.offers.find(&mut engine.program, &mut engine.stores, process, selection)
 }
 
-/// Empty only if the state has no reduction at all.
-pub fn reductions(
-    engine: &mut Engine,
-    state: StateId,
-    contradicted: &mut Contradicted,
-) -> Decided<Vec<(Reduction, StateId)>> {
+pub fn reductions(engine: &mut Engine, state: StateId, contradicted: Contradicted) -> Decided<PersistentSet> {
     let store = engine.store(state);
-    let mut chosen = Vec::new();
+    let chosen = match outside_choices(engine, state)? {
+        Some(reduction) => Chosen { reductions: vec![reduction], drops_a_branch: false },
+        None => among_choices(engine, state, contradicted)?,
+    };
+    let mut reductions = Vec::new();
+    for reduction in chosen.reductions {
+        let offer = engine.offers.list[reduction.place as usize];
+        let (told, next) = engine.offers.fire(&mut engine.program.terms, &mut engine.stores, offer)?;
+        let after = engine.stores.join(store, told)?;
+        reductions.push((reduction, engine.target(next, after)?));
+    }
+    Ok(PersistentSet { reductions, drops_a_branch: chosen.drops_a_branch })
+}
+
+fn outside_choices(engine: &mut Engine, state: StateId) -> Decided<Option<Reduction>> {
+    let store = engine.store(state);
     list(engine, state, Selection::Sure)?;
     // The last offers are mostly the newest, so a tree of calls is worked off depth first and stays small.
     for place in (0..engine.offers.list.len()).rev() {
         if is_enabled(&mut engine.stores, engine.offers.list[place], store)? {
-            chosen.push(Reduction { selection: Selection::Sure, place: place as u32, is_choice: false });
-            break;
+            return Ok(Some(Reduction { selection: Selection::Sure, place: place as u32, is_choice: false }));
         }
     }
-    if chosen.is_empty() {
-        list(engine, state, Selection::All)?;
-        chosen = among_choices(engine, store, contradicted)?;
-    }
-    let mut take = |reduction: Reduction| {
-        let offer = engine.offers.list[reduction.place as usize];
-        let (told, next) = engine.offers.fire(&mut engine.program.terms, &mut engine.stores, offer)?;
-        let store = engine.stores.join(store, told)?;
-        Ok((reduction, engine.target(next, store)?))
-    };
-    chosen.into_iter().map(&mut take).collect()
+    Ok(None)
 }
 
 /// The branches of the narrowest choice of which none still waits, or else of all choices.
-fn among_choices(engine: &mut Engine, store: StoreId, contradicted: &mut Contradicted) -> Decided<Vec<Reduction>> {
-    let (stores, offers) = (&mut engine.stores, Vec::from_iter(engine.offers.list.iter().copied().zip(0..)));
-    let (mut all, mut best) = (Vec::new(), None::<(Vec<Reduction>, bool)>);
+fn among_choices(engine: &mut Engine, state: StateId, contradicted: Contradicted) -> Decided<Chosen> {
+    let store = engine.store(state);
+    list(engine, state, Selection::All)?;
+    let offers = Vec::from_iter(engine.offers.list.iter().copied().zip(0..));
+    let mut all = Chosen::default();
+    let mut narrowest: Option<Chosen> = None;
     for choice in offers.chunk_by(|(a, _), (b, _)| a.position.choice == b.position.choice).rev() {
-        let (mut own, mut others) = (Vec::new(), Vec::new());
+        let mut enabled = Vec::new();
+        let mut others = Vec::new();
         for &(offer, place) in choice {
-            match is_enabled(stores, offer, store)? {
-                true => own.push(Reduction { selection: Selection::All, place, is_choice: true }),
-                false => others.push(offer),
+            if is_enabled(&mut engine.stores, offer, store)? {
+                enabled.push(Reduction { selection: Selection::All, place, is_choice: true });
+            } else {
+                others.push(offer);
             }
         }
-        all.extend_from_slice(&own);
-        let mut is_closed = !own.is_empty() && best.as_ref().is_none_or(|(best, _)| own.len() < best.len());
-        for &Offer { guard, position, .. } in &others {
-            // A local store of the branch's own can be contradicted while the others go on.
-            is_closed = is_closed
-                && *contradicted != Contradicted::Kept
-                && position.choice.is_some_and(|choice| choice.context == position.context)
-                && stores.join(store, position.context).and_then(|inside| stores.join(inside, guard))?
-                    == StoreId::FALSE;
+        all.reductions.extend_from_slice(&enabled);
+        if enabled.is_empty() || narrowest.as_ref().is_some_and(|best| best.reductions.len() <= enabled.len()) {
+            continue;
         }
-        if is_closed && best.insert((own, !others.is_empty())).0.len() == 1 {
-            break;
+        let waits = |&offer: &Offer| {
+            Decided::Ok(contradicted == Contradicted::Kept || !is_contradicted(&mut engine.stores, offer, store)?)
+        };
+        if others.iter().try_any(waits)? {
+            continue;
         }
+        if let [only] = &mut enabled[..] {
+            only.is_choice = false;
+            return Ok(Chosen { reductions: enabled, drops_a_branch: !others.is_empty() });
+        }
+        narrowest = Some(Chosen { reductions: enabled, drops_a_branch: !others.is_empty() });
     }
-    let Some((mut best, drops)) = best else { return Ok(all) };
-    if drops {
-        *contradicted = Contradicted::Dropped(true);
+    Ok(narrowest.unwrap_or(all))
+}
+
+/// A local store of the branch's own does not count, since it can be contradicted while the other branches go on.
+fn is_contradicted(stores: &mut Stores, Offer { guard, position, .. }: Offer, store: StoreId) -> Decided<bool> {
+    if position.choice.is_none_or(|choice| choice.context != position.context) {
+        return Ok(false);
     }
-    best[0].is_choice = best.len() > 1;
-    Ok(best)
+    let inside = stores.join(store, position.context)?;
+    Ok(stores.join(inside, guard)? == StoreId::FALSE)
+}
+
+/// Whether another branch of the reduction's choice could be taken in some store below a [`text::ceiling`].
+pub fn has_alternative(engine: &mut Engine, state: StateId, reduction: Reduction, ceiling: StoreId) -> Decided<bool> {
+    list(engine, state, reduction.selection)?;
+    let offers = &engine.offers.list;
+    let choice = offers[reduction.place as usize].position.choice;
+    let mut others =
+        offers.iter().zip(0..).filter(|&(offer, place)| offer.position.choice == choice && place != reduction.place);
+    others.try_any(|(offer, _)| text::may_hold(engine, offer.guard, ceiling))
 }
 
 fn print_at(engine: &Engine, offer: Offer, term: TermId, notation: Notation, room: usize) -> Decided<String> {

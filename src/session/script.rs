@@ -13,7 +13,7 @@ use super::environment::settings::Settings;
 use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
 use super::files::{self, examples, save};
 use super::memory::Memory;
-use super::report::{Body, Report, Verdict};
+use super::report::{Body, Report, Unknown, Verdict};
 use super::workspace::Workspace;
 use crate::support::budget::{Budget, Limits, Observer};
 use crate::support::encoding;
@@ -171,7 +171,7 @@ impl Session {
                 if stop.limit.is_some() && commands::builds_a_graph(verb) {
                     stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
                 }
-                Some(Body::Halted { verdict: Verdict::Unknown, stop })
+                Some(Body::Halted(Unknown { verdict: Verdict::Unknown, stop }))
             }
             Err(error) => return Err(error),
         };

@@ -154,3 +154,8 @@ pub fn tower(height: usize) -> String {
 pub fn joined(count: usize, sign: &str, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect::<Vec<_>>().join(sign)
 }
+
+/// `CCPSH_SEEDS` multiplies their number.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("CCPSH_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}

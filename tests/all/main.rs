@@ -5,6 +5,7 @@ mod cases;
 mod cli;
 mod common;
 mod docs;
+mod endless;
 mod errors;
 mod evidence;
 mod export;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::common::{Shell, ccpsh, folder, list, number, quoted, read, sizes, state, text};
+use crate::common::{Shell, ccpsh, folder, list, number, quoted, read, seeds, sizes, state, text};
 
 /// Choices on values of `x`, of which many come to contradict the store, and loops that only `false` can enter or leave.
 fn program(random: &mut Rng) -> String {
@@ -51,10 +51,6 @@ fn levels(graph: &Value, mut passes: impl FnMut(&Value) -> bool) -> Vec<BTreeSet
 fn small_graph(shell: &mut Shell, query: &str) -> Option<Value> {
     let graph = shell.json(&format!("set max-states 200; lts {query}; set max-states 100000"));
     graph["verdict"].is_null().then_some(graph)
-}
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("CCPSH_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
 #[test]

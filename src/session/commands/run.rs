@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use crate::constraint::Decided;
 use crate::evidence::Wording;
-use crate::logic::endings::{Leg, Status, endings};
+use crate::logic::endings::{Endings, endings};
+use crate::logic::reduced_graph::{Leg, Status};
 use crate::semantics::{Engine, persistent};
 use crate::session::context::Context;
 use crate::session::error::Outcome;
-use crate::session::report::{Body, Deed, Ending, Excerpt, Run};
+use crate::session::report::{Body, Deed, Ending, Excerpt, Run, Unknown, Verdict};
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Configuration;
 
@@ -19,17 +20,35 @@ const PATIENCE: u64 = 40_000_000;
 
 pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body> {
     let (state, features) = context.configuration(configuration, "run")?;
-    let (wording, quiet, engine) = (context.wording(), context.detail.quiet, context.engine()?);
+    let wording = context.wording();
+    let quiet = context.detail.quiet;
+    let endings = endings(context.engine()?, state, features, !quiet)?;
+    let Some(reason) = endings.cut_off else { return Ok(Body::Run(report(context.engine()?, &endings, wording)?)) };
+    if endings.found.is_empty() && !endings.endless {
+        return Err(reason.into());
+    }
+    context.budget.restart(context.workspace.settings.limits);
+    let run = report(context.engine()?, &endings, wording)?;
+    let unknown = Unknown { verdict: Verdict::Unknown, stop: context.give_up(reason) };
+    Ok(Body::Run(Run { unknown: Some(unknown), ..run }))
+}
+
+fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<Run> {
     let Wording { notation, rows, room } = wording;
-    let endings = endings(engine, state, features, !quiet)?;
     let mut stores = Vec::from_iter(endings.found.keys().map(|&(store, _)| store));
     stores.dedup();
-    let counts =
-        [Status::Finished, Status::Suspended].map(|own| endings.found.keys().filter(|key| key.1 == own).count());
-    let (ending_count, endless) = (endings.found.len(), endings.endless);
-    let mut run = Run { store_count: stores.len(), stores: None, endless, ending_count, counts, endings: None };
-    if quiet {
-        return Ok(Body::Run(run));
+    let count = |status| endings.found.keys().filter(|ending| ending.1 == status).count();
+    let mut run = Run {
+        store_count: stores.len(),
+        stores: None,
+        endless: endings.endless,
+        ending_count: endings.found.len(),
+        counts: [Status::Finished, Status::Suspended].map(count),
+        endings: None,
+        unknown: None,
+    };
+    if rows == 0 {
+        return Ok(run);
     }
     let named =
         endings.found.iter().map(|(&(store, status), &end)| Ok((engine.stores.print(store, notation)?, status, end)));
@@ -56,13 +75,13 @@ pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body
             path,
         });
     }
-    Ok(Body::Run(Run { endings: Some(listed), ..run }))
+    Ok(Run { endings: Some(listed), ..run })
 }
 
 fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: Wording) -> Decided<Excerpt<Deed>> {
     let is_whole = rows == usize::MAX || way.len() <= SHORT_WAY;
     let mut items = Vec::new();
-    for &(from, reduction, to) in way.iter().filter(|(_, reduction, _)| is_whole || reduction.is_choice).take(rows) {
+    for &Leg { from, reduction, to } in way.iter().filter(|leg| is_whole || leg.reduction.is_choice).take(rows) {
         let by = persistent::action(engine, from, reduction, notation, room)?;
         let store = cut(engine.stores.print(engine.store(to), notation)?, room);
         engine.budget().spend(store.len() / 4)?;

@@ -60,12 +60,15 @@ pub enum Body {
         #[serde(skip)]
         script_start: usize,
     },
-    /// No answer. `verdict` is always `unknown`.
-    Halted {
-        verdict: Verdict,
-        #[serde(flatten)]
-        stop: Stop,
-    },
+    Halted(Unknown),
+}
+
+/// No answer, or not all of it. `verdict` is always `unknown`.
+#[derive(Debug, Serialize)]
+pub struct Unknown {
+    pub verdict: Verdict,
+    #[serde(flatten)]
+    pub stop: Stop,
 }
 
 #[derive(Debug, Serialize)]
@@ -235,7 +238,8 @@ impl Report {
     pub fn is_cut_off(&self) -> bool {
         matches!(
             self.body,
-            Body::Halted { .. }
+            Body::Halted(_)
+                | Body::Run(Run { unknown: Some(_), .. })
                 | Body::Comparison(Comparison { stop: Some(_), .. })
                 | Body::Holds(Holds { stop: Some(_), .. })
         )
@@ -251,7 +255,8 @@ impl Report {
 
     pub fn verdict(&self) -> Option<Verdict> {
         match self.body {
-            Body::Comparison(Comparison { verdict, .. }) | Body::Halted { verdict, .. } => Some(verdict),
+            Body::Comparison(Comparison { verdict, .. }) => Some(verdict),
+            Body::Halted(_) | Body::Run(Run { unknown: Some(_), .. }) => Some(Verdict::Unknown),
             _ => None,
         }
     }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Excerpt, Proviso, Stop};
-use crate::logic::endings::Status;
+use super::{Excerpt, Proviso, Stop, Unknown};
+use crate::logic::reduced_graph::Status;
 
 #[derive(Debug, Serialize)]
 pub struct Holds {
@@ -59,6 +59,9 @@ pub struct Run {
     pub counts: [usize; 2],
     #[serde(skip_serializing_if = "Option::is_none")]
     pub endings: Option<Vec<Ending>>,
+    /// What cut the search short, so that there may be more endings, and an endless run.
+    #[serde(flatten)]
+    pub unknown: Option<Unknown>,
 }
 
 #[derive(Debug, Serialize)]
