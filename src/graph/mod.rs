@@ -6,7 +6,7 @@ pub mod aut_file;
 pub mod aut_writer;
 pub mod closure;
 pub mod condensed;
-mod hiding;
+pub mod hiding;
 pub mod imported;
 mod lts;
 

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
@@ -13,6 +15,9 @@ use crate::support::scc::{self, Digraph};
 use crate::support::{cell, deep};
 use crate::syntax::ast::{Call, Constraint, Definition, Process, Shape, WithTerms, Word};
 use crate::syntax::error::SyntaxError;
+
+/// How many doubtful calls of one command are noted.
+const MOST_NOTED: usize = 5;
 
 pub trait Definitions {
     /// The slot of a procedure, unless it is a member of a family, and the number of its parameters.
@@ -72,6 +77,8 @@ struct Units {
     list: Vec<Unit>,
     places: Vec<Option<u32>>,
     binders: Vec<SmolStr>,
+    /// For each procedure that passes terms on, the first call of it.
+    calls_with_terms: IndexMap<Slot, Site, FxBuildHasher>,
 }
 
 impl Units {
@@ -140,6 +147,9 @@ impl<D: Definitions> Gatherer<'_, D> {
             Some(own) => self.procedures.slot_for(&own.key),
             None => slot.unwrap_or_else(|| self.procedures.slot_for(name)),
         };
+        if call.with_terms.is_some() {
+            self.units.calls_with_terms.entry(slot).or_insert_with(site);
+        }
         if self.procedures.current(slot).is_none() && self.units.place(slot).is_none() {
             let definition = match &call.with_terms {
                 Some(own) => own.definition.clone(),
@@ -161,6 +171,8 @@ pub type Root<'a> = (&'a Process, &'a Constraint);
 pub struct Linked {
     pub(super) callees: SmallVec<[ProcedureId; 4]>,
     pub features: Features,
+    /// The calls that give a number for a parameter which is used as a token, each with that parameter.
+    pub numbers_for_tokens: Vec<(Site, SmolStr)>,
 }
 
 pub fn link<D: Definitions>(
@@ -186,10 +198,25 @@ pub fn link<D: Definitions>(
     for unit in (0..installer.units.list.len()).rev() {
         scc::components(&mut installer, unit).map_err(LinkError::Halt)?;
     }
+    let calls_with_terms = installer.units.calls_with_terms.into_iter();
+    let misused = calls_with_terms
+        .filter_map(|(slot, site)| Some((site, token_given_a_number(procedures, &stores.names, slot)?)));
+    let mut numbers_for_tokens: Vec<(Site, SmolStr)> = misused.take(MOST_NOTED).collect();
+    numbers_for_tokens.dedup_by(|a, b| a.0.callee == b.0.callee);
     let callees = uses.callees(procedures);
     callees.iter().for_each(|&callee| uses.features |= procedures.get(callee).features);
     roots.iter().for_each(|(_, store)| uses.features |= Features::of_constraint(store));
-    Ok(Linked { callees, features: uses.features })
+    Ok(Linked { callees, features: uses.features, numbers_for_tokens })
+}
+
+/// A parameter that is used as a token, and for which the procedure in `slot` passes a term on.
+fn token_given_a_number(procedures: &Procedures, names: &Names, slot: Slot) -> Option<SmolStr> {
+    let passer = procedures.get(procedures.current(slot)?);
+    let callee = passer.callees[0];
+    let passed = passer.with_terms.as_ref()?.terms.iter().zip(&procedures.get(callee).definition.parameters);
+    let mut given_numbers =
+        passed.filter(|(term, _)| term.as_variable().is_none()).map(|(_, parameter)| &parameter.text);
+    given_numbers.find(|parameter| procedures.may_be_token(names, callee, parameter)).cloned()
 }
 
 /// Makes a process's names known now, so that none is later taken for fresh.

@@ -19,6 +19,7 @@ use crate::support::budget::Budget;
 use crate::support::text::cut;
 use crate::syntax::ast::{Configuration, Constraint, Equivalence, Query, Word};
 use crate::syntax::print::{Printer, as_typed};
+use crate::syntax::slip::Slips;
 use crate::syntax::source::{Place, Source, Span};
 use crate::syntax::template::Pattern;
 
@@ -53,6 +54,8 @@ pub struct Context<'a> {
     pub source: &'a Rc<Source>,
     pub span: Span,
     pub events: Vec<Event>,
+    /// Whether the configurations of the command use recursion, without which they have finitely many states.
+    pub has_recursion: bool,
 }
 
 impl Context<'_> {
@@ -62,6 +65,10 @@ impl Context<'_> {
 
     pub fn warn_of(&mut self, warnings: Vec<lint::Warning>) {
         warnings.into_iter().for_each(|(message, span)| self.warn(message, span.unwrap_or(self.span)));
+    }
+
+    pub fn warn_of_slips(&mut self, slips: Slips) {
+        slips.into_iter().for_each(|(slip, span)| self.warn(slip.to_string(), span));
     }
 
     /// `file:line`.
@@ -103,7 +110,10 @@ impl Context<'_> {
     pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
         let (workspace, environment) = (&*self.workspace, &self.workspace.environment);
         let written = match resolve::resolve(workspace, configurations, equivalence)? {
-            Resolution::Imported(starts) => return Ok(Subject::Imported(starts)),
+            Resolution::Imported(starts) => {
+                self.warn_of(Vec::from_iter(lint::reordered_labels(&starts)));
+                return Ok(Subject::Imported(starts));
+            }
             Resolution::Written(written) => written,
         };
         let mut engine = self.memory.engine(self.constraints, environment, self.budget)?;
@@ -113,6 +123,9 @@ impl Context<'_> {
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
             linked = written.link(workspace, engine)?;
         }
+        self.has_recursion = linked.features.recursion;
+        let warnings = written.warnings(environment, &linked, &|span| self.source.place(span));
+        self.events.extend(warnings.into_iter().map(|(message, place)| Event::Warning { message, place }));
         Ok(Subject::Configurations(engine.start(&written.roots(), &linked)?, linked.features))
     }
 

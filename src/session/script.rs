@@ -16,8 +16,8 @@ use super::memory::Memory;
 use super::report::{Body, Report, Unknown, Verdict};
 use super::workspace::Workspace;
 use crate::support::budget::{Budget, Limits, Observer};
-use crate::support::encoding;
 use crate::support::text::{cut, listed, shown};
+use crate::support::{encoding, machine};
 use crate::syntax::ast::{Command, Statement, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
@@ -148,18 +148,32 @@ impl Session {
     }
 
     fn run_statement(&mut self, statement: Statement, source: &Rc<Source>, sink: Sink) -> Outcome<Flow> {
-        let Statement { verb, command, span } = statement;
+        let Statement { verb, command, span, slips } = statement;
         self.commands_run += 1;
         let Self { workspace, memory, budget, detail, .. } = self;
         let constraints = workspace.least_constraints();
-        let mut context =
-            Context { workspace, memory, budget, constraints, detail: *detail, source, span, events: Vec::new() };
+        let mut context = Context {
+            workspace,
+            memory,
+            budget,
+            constraints,
+            detail: *detail,
+            source,
+            span,
+            events: Vec::new(),
+            has_recursion: false,
+        };
+        context.warn_of_slips(slips);
         let outcome = match command {
             Command::Quit => return Ok(Flow::Quit),
             Command::Load(path) => return self.load(&path, source, Showing::IfEchoIsOn, sink),
             Command::Demo(path) => return self.load(&path, source, Showing::Demo, sink),
             Command::Declare(declaration) => commands::declare(&mut context, declaration).map(|()| None),
             Command::Do(task) => {
+                // Limits are on what one command adds, and the machine's are on the sum.
+                if context.memory.game.is_none() && machine::is_short_of_memory() {
+                    context.memory.clear();
+                }
                 budget.restart(context.workspace.settings.limits);
                 commands::perform(&mut context, &task)
             }
@@ -168,7 +182,8 @@ impl Session {
             Ok(body) => body,
             Err(Failure::Undecided(reason)) => {
                 let mut stop = context.give_up(reason);
-                if stop.limit.is_some() && commands::builds_a_graph(verb) {
+                let may_be_endless = context.has_recursion && budget.is_finding_states();
+                if stop.limit.is_some() && commands::builds_a_graph(verb) && may_be_endless {
                     stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
                 }
                 Some(Body::Halted(Unknown { verdict: Verdict::Unknown, stop }))

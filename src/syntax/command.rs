@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smol_str::SmolStr;
 
 use super::ast::{Configuration, Constraint, Quantifier, Word};
+use super::slip::Slips;
 use super::source::Span;
 use super::template;
 use super::token::Verb;
@@ -199,4 +200,5 @@ pub struct Statement {
     pub verb: Verb,
     pub command: Command,
     pub span: Span,
+    pub slips: Slips,
 }

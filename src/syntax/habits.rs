@@ -3,6 +3,7 @@
 use smol_str::StrExt;
 
 use super::error::did_you_mean;
+use super::foreign::for_word_in_process;
 use super::token::{Bracket, Lexeme, Token, Verb};
 use crate::support::text::closest;
 
@@ -12,9 +13,9 @@ pub fn for_name(name: &str) -> Option<String> {
     Some(match lower.as_str() {
         "stop" | "skip" | "nil" => "the process that does nothing is written `0`".to_owned(),
         "tell" | "ask" | "exists" => format!("keywords are in lower case: write `{lower}`"),
-        "when" | "if" | "whenever" | "now" => "a guarded process is written `ask(c) -> P`".to_owned(),
+        "if" | "now" => "a guarded process is written `ask(c) -> P`".to_owned(),
         "local" | "new" | "hide" | "exist" => "hiding is written `exists x. P`".to_owned(),
-        _ => return None,
+        _ => for_word_in_process(name)?.to_owned(),
     })
 }
 
@@ -32,6 +33,10 @@ pub fn for_character(character: char) -> Option<String> {
     let advice = match character {
         '?' => "`help` lists the commands",
         '\\' => "at the prompt, Tab turns `\\to`, `\\par` and the like into their symbols; or write `->` and `||`",
+        '⊥' => "the inconsistent constraint is written `false`",
+        '⊤' => "the constraint that says nothing is written `true`",
+        '∀' => "ccpsh has no `∀`; write `not exists x. not c`, or over a range `all {i in 1..n} c`",
+        '⇔' | '↔' => "ccpsh has no such sign; write `(c => d) & (d => c)`",
         '^' => "constraints are linear, so there are no powers",
         '\x1b' => "this text has a terminal's colour codes in it",
         _ => return None,
@@ -103,12 +108,12 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
         (_, _, Some(Token::Arrow)) if count(Token::Models) > 0 => "in a formula, implication is written `=>`",
         (_, _, Some(Token::Parallel)) if in_constraint || !in_process => "`||` is for processes; write `or` here",
         (_, Token::Name(_), Some(Token::Open(Bracket::Curly))) => "an index follows `_`, as in `a_{i}`",
-        (_, _, Some(Token::DotDot)) => "a range is written `{i in 1..n}`",
+        (_, _, Some(Token::DotDot)) => "a range is written `{i in 1..n}`, and a domain as bounds: `1<=x<=5`",
         (_, _, Some(Token::Percent)) if !in_constraint => "comments start with `#`",
         (Verb::Rule | Verb::Entails, _, Some(Token::Arrow)) => "entailment is written `|-`",
         (_, _, Some(Token::Arrow)) if in_constraint => "in a constraint, implication is written `=>`",
         (_, Token::Close(Bracket::Round), Some(Token::Arrow | Token::Dot)) if in_process => {
-            "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`"
+            "only `ask(c) -> P` goes on to another process; to tell and go on, write `tell(c) || P`, or `tell(c) || ask(c) -> P` if `P` must wait"
         }
         (_, Token::Name(_) | Token::Number(_), Some(Token::Comma)) if in_brackets => "constraints are joined with `&`",
         (Verb::Check | Verb::Why | Verb::Play, _, Some(Token::NotSimilar)) => {

@@ -6,10 +6,10 @@ use super::ast::{Command, Configuration, Statement, Task};
 use super::error::{Fault, SyntaxError, in_words};
 use super::family::{Constants, Writer};
 use super::grammar::CommandParser;
-use super::habits;
 use super::lexer::Lexer;
 use super::source::Span;
 use super::token::{Lexeme, Token, Verb};
+use super::{foreign, habits, slip};
 use crate::support::text::shown;
 
 pub use super::habits::for_name as habit;
@@ -33,7 +33,7 @@ impl<'a> Parser<'a> {
 
     /// The next command, or `None` at the end of the text. A declaration keeps its templates, and `writer` writes out
     /// those of any other command. Without one they are left empty.
-    pub fn next_statement(&mut self, writer: Option<Writer>) -> Result<Option<Statement>, SyntaxError> {
+    pub fn next_statement(&mut self, mut writer: Option<Writer>) -> Result<Option<Statement>, SyntaxError> {
         let lexed = self.lexer.next_command();
         let lexemes = &self.lexer.lexemes;
         let (Some(first), Some(last)) = (lexemes.first(), lexemes.last()) else { return lexed.map(|()| None) };
@@ -44,8 +44,12 @@ impl<'a> Parser<'a> {
             return Err(SyntaxError { hint: Some(hint), ..SyntaxError::new(Fault::UnknownCommand(word), first.span) });
         };
         // The fault that comes first in the text is the one to report.
-        match (self.parse(lexemes, writer), lexed) {
-            (Ok(command), Ok(())) => Ok(Some(Statement { verb, command, span })),
+        match (self.parse(lexemes, &mut writer), lexed) {
+            (Ok(command), Ok(())) => {
+                let mut slips = slip::among_tokens(self.text, lexemes);
+                slips.extend(writer.into_iter().flat_map(|writer| writer.slips));
+                Ok(Some(Statement { verb, command, span, slips }))
+            }
             (Ok(_) | Err(ParseError::UnrecognizedEof { .. }), Err(error)) => Err(error),
             (Err(refusal), _) => Err(self.explain(verb, refusal)),
         }
@@ -57,13 +61,13 @@ impl<'a> Parser<'a> {
         words.map(|lexeme| lexeme.span)
     }
 
-    fn parse(&self, lexemes: &[Lexeme], mut writer: Option<Writer>) -> Result<Command, Refusal> {
+    fn parse(&self, lexemes: &[Lexeme], writer: &mut Option<Writer>) -> Result<Command, Refusal> {
         // `step 0` is a count, although `0` is also a process.
         if let [Lexeme { token: Token::Verb(Verb::Step), .. }, Lexeme { token: Token::Number(0), .. }] = lexemes {
             return Ok(Command::Do(Task::Step(0)));
         }
         let tokens = lexemes.iter().map(|lexeme| Ok((lexeme.span.start, lexeme.token.clone(), lexeme.span.end)));
-        self.grammar.parse(self.text, &mut Vec::new(), &mut writer, tokens)
+        self.grammar.parse(self.text, &mut Vec::new(), writer, tokens)
     }
 
     fn quote(&self, span: Span) -> String {
@@ -72,7 +76,10 @@ impl<'a> Parser<'a> {
 
     fn explain(&self, verb: Verb, refusal: Refusal) -> SyntaxError {
         let (found, span, expected) = match refusal {
-            ParseError::User { error } => return error,
+            ParseError::User { error } => {
+                let advice = foreign::comment_within(self.text, &self.lexer.lexemes).map(str::to_owned);
+                return SyntaxError { hint: advice.or(error.hint), ..error };
+            }
             ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
                 (Some(token), Span { start, end }, expected)
             }
@@ -91,13 +98,18 @@ impl<'a> Parser<'a> {
             _ => "a path",
         };
         let fault = Fault::Unexpected {
-            expected: in_words(&expected, text, self.parse(before, None).is_ok()),
+            expected: in_words(&expected, text, self.parse(before, &mut None).is_ok()),
             found: found.as_ref().map_or("the end of the command".to_owned(), |_| format!("`{}`", self.quote(span))),
         };
         let in_constraint = expected.iter().any(|terminal| terminal == "\"%\"");
-        let hint =
-            habits::for_syntax(verb, before, found.as_ref(), in_constraint).or_else(|| self.unclosed(before, span));
-        SyntaxError { fault, span, hint, unfinished: found.is_none() && self.lexer.ran_out() }
+        let hint = foreign::advice(self.text, lexemes, before.len(), in_constraint)
+            .map(str::to_owned)
+            .or_else(|| habits::for_syntax(verb, before, found.as_ref(), in_constraint))
+            .or_else(|| self.unclosed(before, span));
+        // More lines cannot mend what a `#=` has cut off.
+        let is_cut = before.last().is_some_and(|last| slip::hash_comparison(self.text, last.span).is_some());
+        let unfinished = found.is_none() && self.lexer.ran_out() && !is_cut;
+        SyntaxError { fault, span, hint, unfinished }
     }
 
     /// Points back at a bracket that made the command run on into the line of `fault`.

@@ -1,6 +1,6 @@
 //! Bad input gets its own message, at its place, and changes nothing.
 
-use crate::common::{Shell, command, finish, piped, root};
+use crate::common::{Shell, ccpsh, command, files, finish, folder, piped, read, root};
 
 #[test]
 fn a_syntax_error_shows_its_line_and_spot() {
@@ -133,6 +133,119 @@ fn likely_slips_earn_warnings() {
     assert_eq!(piped(&[], "def P = exists b. 0; def P = 0; rule a |- b; undef a |- b; run ∃a, _x. tell(_x)").err, "");
     assert_eq!(piped(&[], "def F(p) = tell(p); def G(p) = tell(p<3); run F(a) || G(x) || exists a. tell(a=1)").err, "");
     assert_eq!(piped(&[], "def stop = 0; def Q = stop; reset; load paper; load paper").err, "");
+}
+
+#[test]
+fn the_notation_of_other_languages_gets_advice() {
+    for (script, advice) in [
+        ("run tell(x in 1..5)", "`1<=x<=5`"),
+        ("run tell(x ∈ 1..5)", "`1<=x<=5`"),
+        ("run tell(x mod 2 = 0)", "`x%2`"),
+        ("run tell(x <> 2)", "`!=`"),
+        ("run tell(x =< 2)", "written `<=`"),
+        ("run tell(x #= 2)", "`#` starts a comment"),
+        ("entails x #= 2 |- x>1", "`#` starts a comment"),
+        ("run tell(x = 2.5)", "no fractions"),
+        ("run tell(a AND b)", "write `and`"),
+        ("run tell(a <=> b)", "`(c => d) & (d => c)`"),
+        ("run tell(forall x. x>0)", "no `forall`"),
+        ("run tell(⊥)", "`false`"),
+        ("run tell(a[i])", "`a_{i}`"),
+        ("run tell(a[1] = 3)", "`a_{i}`"),
+        ("run par {i in 1..3} P[i]", "`a_{i}`"),
+        ("run tell(a_{i,j})", "`a_{i}_{j}`"),
+        ("run par {i = 1..3} tell(a_{i})", "with `in`"),
+        ("run par {i in 1..3 where i!=2} tell(a_{i})", "follows a comma"),
+        ("run tell(a) // note", "comments start with `#`"),
+        ("run tell(a) -- note", "comments start with `#`"),
+        ("entails x>5 |- x>3 // note", "comments start with `#`"),
+        ("entails x>5 |- x>3 -- an easy one", "comments start with `#`"),
+        ("entails a |- b -- note", "comments start with `#`"),
+        ("run tell(a).", "no full stop"),
+        ("entails a |- b.", "no full stop"),
+        ("run Ask(a) -> 0", "write `ask`"),
+        ("run tell(a) -> P", "`tell(c) || P`"),
+        ("run when c do P", "no `when`"),
+        ("run when x>1 do P", "no `when`"),
+        ("run ask(a) -> 0 otherwise tell(b)", "no `otherwise`"),
+        ("run ask(a) -> 0 + otherwise -> tell(b)", "no `otherwise`"),
+        ("run next tell(a)", "no `next`"),
+        ("run next(tell(a))", "no `next`"),
+        ("def P = 0; run next(P)", "no `next`"),
+        ("run unless a next tell(b)", "no `unless`"),
+        ("run unless(a) -> 0", "no `unless`"),
+    ] {
+        let error = Shell::default().error(script);
+        assert!(error.contains(advice), "{script}: {error}");
+    }
+}
+
+#[test]
+fn a_slip_that_runs_is_warned_of_once_at_its_place() {
+    for (script, marked, advice) in [
+        ("def F_{i} = tell(a_i); check F_1 ~ F_2", "a_i", "write `a_{i}`"),
+        ("def F = par {i in 1..n} tell(a_{i}_i); const n = 2; run F", "a_{i}_i", "write `a_{...}_{i}`"),
+        ("run tell(all {i in 1..3} x_{i}>0 & y>i)", "i)", "put brackets around"),
+        ("def P(k) = 0; run par {i in 1..3} P(i) || P(i )", "i )", "put brackets around"),
+        ("run <ask(exists y. x=y+1) -> tell(z=y), x=3>", "y),", "exists y [c]. P"),
+        ("const d_1 = 3; const d_2 = 4; run par {i in 1..3} tell(x_{i}=d_{i})", "d_{i}", "`const d_3 = N`"),
+        ("const d_1 = 3; def P_{i} = tell(x=d_{i}); run P_1 + P_2", "d_{i}", "`const d_2 = N`"),
+        ("const n = 4; run tell(n=7)", "n=7", "`n` is the constant 4"),
+        ("def P = tell(a & n=7); const n = 4; run P; set constraints general; run P", "n=7", "`undef n`"),
+        ("def P(t) = tell(t); check P(3) ~ tell(true)", "P(3)", "as a token"),
+        ("def P(t) = Q(t); def Q(u) = ask(u) -> 0; def R = P(x+1); run R; run R", "P(x+1)", "as a token"),
+        ("entails x>5 |- x>3 -- easy", "--", "comments start with `#`"),
+        ("entails a |- x #= 2", "#=", "`#` starts a comment"),
+        ("entails x=2 |- x²=4", "x²", "no power"),
+        ("run tell(x = -1)", "-1", "natural numbers"),
+        ("def P = ask(-2 > x+y) -> 0", "-2", "natural numbers"),
+        ("run par {i in 1..2, i in 1..3} tell(a_{i})", "i in 1..3", "hides another index"),
+    ] {
+        let output = piped(&[], script);
+        let column = 1 + script[..script.find(marked).unwrap()].chars().count();
+        let is_placed = output.err.contains(&format!("<stdin>:1:{column}\n"));
+        assert!(is_placed && output.err.contains(advice), "{script}\n{}", output.err);
+        assert_eq!((output.status, output.err.matches("warning").count()), (0, 1), "{script}\n{}", output.err);
+    }
+}
+
+#[test]
+fn a_correct_script_earns_no_warning() {
+    for script in [
+        "def F_{i}(a_i) = tell(a_i & b_{i}); run F_1(x)",
+        "run tell(all {i in 1..3} (x_{i}>0 & y>i)) || par {i in 1..2} tell(a_{i})",
+        "def P(i) = tell(all {i in 1..3} x_{i}>0 & y>i); run P(z)",
+        "run ask(exists y. x=y+1) -> exists y [x=y+1]. tell(z=y)",
+        "const f_0 = 1; const f_1 = 1; run par {i in 2..5} tell(f_{i} = f_{i-1}+f_{i-2})",
+        "const n = 4; run tell(x=n & 1<y<n) || ask(n>2) -> 0 || par {i in 1..2} tell(i<3)",
+        "def P(k, t) = ask(k>0) -> tell(t); run P(3, a)",
+        "entails x>5 |- x>3 - -y # easy",
+        "entails a |- b #=====",
+        "run tell(x-y = -1 & z > -1)",
+    ] {
+        let output = piped(&[], script);
+        assert_eq!((output.status, output.err.as_str()), (0, ""), "{script}");
+    }
+    for example in files("sessions", "ccp").into_iter().chain(files("benches/models", "ccp")) {
+        assert_eq!(piped(&["-q"], read(&example)).err, "", "{example:?}");
+    }
+}
+
+#[test]
+fn a_multi_action_that_two_imports_spell_differently_earns_a_warning() {
+    let system = |label| format!("des (0, 1, 2)\n(0, \"{label}\", 1)\n");
+    let here = folder(&[("a.aut", &system("a|b")), ("b.aut", &system("b|a"))]);
+    let warnings = |pair| ccpsh(here.path(), &["-e", "import A = a.aut; import B = b.aut", "-e", pair]).err;
+    assert!(warnings("check A ~ B").contains("`A` has the label `a|b` and `B` has `b|a`"));
+    assert_eq!(warnings("check A ~ A"), "");
+}
+
+#[test]
+fn an_answer_says_what_was_asked_and_why_false_meets_it() {
+    assert_eq!(piped(&[], "rule a |- b; entails a |- b").out, "yes: a entails b\n");
+    assert_eq!(piped(&[], "entails x<1 & x>1 |- b").out, "yes: x<1 & x>1 entails b, since it is inconsistent\n");
+    assert!(piped(&[], "find tell(false) |= entails(a)").out.contains("`false`, which entails everything"));
+    assert!(!piped(&[], "find tell(a) |= entails(a)").out.contains("everything"));
 }
 
 #[test]

@@ -106,3 +106,31 @@ fn no_number_overflows_silently() {
     assert!(related["verdict"] == "unknown" && related.get("holds").is_none(), "{related}");
     assert!(!shell.holds("entails a |- false"));
 }
+
+#[test]
+fn only_a_growing_graph_of_a_recursive_process_may_have_no_end() {
+    let suggests = |script: &str| {
+        let report = Shell::default().json(script);
+        assert!(report["limit"].is_string(), "{report}");
+        text(&report["reason"]).contains("no end")
+    };
+    let pigeons = "tell(all {i in 0..14} x_{i}<14 & all {i in 0..14, j in 0..i-1} x_{i}!=x_{j}+0*y)";
+    assert!(suggests("set max-states 50; def G = ask(true) -> (G || G); lts G"));
+    assert!(!suggests("set max-states 50; lts par {i in 1..9} tell(a_{i})"));
+    assert!(!suggests(&format!("set max-seconds 0.2; def L = ask(true) -> (L || {pigeons}); lts L")));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_memory_is_below_what_the_process_may_have() {
+    for script in [
+        "def F_{i} = ask(a) -> F_{i+1}; run F_0",
+        "run par {i in 1..5000000} tell(a_{i})",
+        "set max-states 1000000000; def G = ask(true) -> (G || G); lts G; lts G || G",
+    ] {
+        let mut shell = assert_cmd::Command::new("/bin/sh");
+        shell.args(["-c", "ulimit -v 500000; exec \"$0\" -e \"$1\"", env!("CARGO_BIN_EXE_ccpsh"), script]);
+        let output = crate::common::finish(&mut shell);
+        assert!(output.out.contains("max-memory") || output.err.contains("too large"), "{script}: {}", output.err);
+    }
+}

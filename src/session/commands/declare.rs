@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::setting;
-use crate::session::context::Context;
+use crate::session::context::{Context, Event};
 use crate::session::environment::{Meaning, Schema, lint, resolve};
 use crate::session::error::{Cause, Outcome};
 use crate::session::workspace::Workspace;
 use crate::syntax::ast::Declaration;
 use crate::syntax::family::{Writer, Written};
+use crate::syntax::slip::Slips;
 use crate::syntax::template::{self, Pattern};
 
 /// How much of a family is written out when it is declared, for the sake of warnings.
@@ -18,7 +19,7 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
     match declaration {
         Declaration::Def(template) => define(context, *template)?,
         Declaration::Conf(name, template) => {
-            let (written, is_plain) = glance(context, |writer| writer.configuration(&template))?;
+            let Glance { written, is_plain, slips } = glance(context, |writer| writer.configuration(&template))?;
             if let Some(process) = written.as_ref().and_then(|written| written.process()) {
                 context.warn_of(lint::warnings(process, &context.workspace.environment, false));
             }
@@ -27,6 +28,7 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
                 &name.text,
                 plain.unwrap_or_else(|| Meaning::Schema(Rc::new(Schema::Configuration(*template)))),
             );
+            report(context, &name.text, slips);
         }
         Declaration::Const(name, value) => {
             let text = context.text();
@@ -35,7 +37,9 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
             }
         }
         Declaration::Rule(template) => {
-            let ((written, is_plain), text) = (glance(context, |writer| writer.rules(&template))?, context.text());
+            let Glance { written, is_plain, slips } = glance(context, |writer| writer.rules(&template))?;
+            context.warn_of_slips(slips);
+            let text = context.text();
             let environment = &mut context.workspace.environment;
             let warning = written.iter().flatten().find_map(|rule| lint::hidden_from(rule, environment));
             let is_new = match written.filter(|_| is_plain).and_then(|mut rules| rules.pop()) {
@@ -48,7 +52,8 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
             warning.into_iter().for_each(|message| context.warn(message, context.span));
         }
         Declaration::UndefRule(template) => {
-            let ((written, is_plain), text) = (glance(context, |writer| writer.rules(&template))?, context.text());
+            let Glance { written, is_plain, .. } = glance(context, |writer| writer.rules(&template))?;
+            let text = context.text();
             let rules = &mut context.workspace.environment.rules;
             let plain = written.filter(|_| is_plain).and_then(|mut rules| rules.pop());
             if !plain.is_some_and(|rule| rules.remove(&rule)) && !rules.remove_family(&text) {
@@ -78,23 +83,33 @@ fn start_afresh(context: &mut Context, change: &'static str) {
     context.memory.clear();
 }
 
-/// A template as it would be written out now, and whether it is plain. A fault that may pass waits until it is used.
-fn glance<T>(context: &mut Context, write: impl FnOnce(&mut Writer) -> Written<T>) -> Outcome<(Option<T>, bool)> {
+/// A template as it would be written out now.
+struct Glance<T> {
+    /// `None` if it has a fault that may pass, and that waits until it is used.
+    written: Option<T>,
+    is_plain: bool,
+    slips: Slips,
+}
+
+fn glance<T>(context: &mut Context, write: impl FnOnce(&mut Writer) -> Written<T>) -> Outcome<Glance<T>> {
     let mut writer = Writer::new(&context.workspace.environment.constants.values, GLANCE);
-    match write(&mut writer) {
-        Ok(written) => Ok((Some(written), writer.is_plain)),
+    let outcome = write(&mut writer);
+    let Writer { is_plain, slips, .. } = writer;
+    match outcome {
+        Ok(written) => return Ok(Glance { written: Some(written), is_plain, slips }),
         Err(error) if error.fault.is_nonlinear() => {
             context.warn(format!("{}; it can be used only once a `const` makes it so", error.fault), error.span);
-            Ok((None, false))
         }
-        Err(error) if error.fault.may_pass() || !writer.is_plain && error.fault.is_about_values() => Ok((None, false)),
-        Err(error) => Err(error.into()),
+        Err(error) if error.fault.may_pass() || !is_plain && error.fault.is_about_values() => {}
+        Err(error) => return Err(error.into()),
     }
+    Ok(Glance { written: None, is_plain: false, slips })
 }
 
 fn define(context: &mut Context, template: template::Definition) -> Outcome<()> {
-    let (name, sample) = (template.name.key(), vec![1; template.name.indices.len()]);
-    let (written, is_plain) = glance(context, |writer| writer.definition(&template, &sample))?;
+    let name = template.name.key();
+    let sample = vec![1; template.name.indices.len()];
+    let Glance { written, is_plain, slips } = glance(context, |writer| writer.definition(&template, &sample))?;
     if let Some(written) = &written {
         context.warn_of(lint::warnings(&written.body, &context.workspace.environment, true));
     }
@@ -105,10 +120,22 @@ fn define(context: &mut Context, template: template::Definition) -> Outcome<()> 
     }
     let plain = written.filter(|_| is_plain).map(|written| Meaning::Procedure(Rc::new(written)));
     context.define(&name, plain.unwrap_or_else(|| Meaning::Schema(Rc::new(Schema::Procedure(template)))));
+    report(context, &name, slips);
     if !sample.is_empty() {
         start_afresh(context, "a family has been defined");
     }
     Ok(())
+}
+
+/// Reports the slips of an entry that has just been defined, so that its uses need not.
+fn report(context: &mut Context, name: &str, slips: Slips) {
+    if !slips.is_empty()
+        && let Some(entry) = context.workspace.environment.get(name)
+    {
+        context
+            .events
+            .extend(entry.report(slips).into_iter().map(|(message, place)| Event::Warning { message, place }));
+    }
 }
 
 fn undefine(context: &mut Context, pattern: &Pattern) -> Outcome<()> {

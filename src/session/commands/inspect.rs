@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use crate::constraint::Stores;
+use crate::constraint::{StoreId, Stores};
 use crate::evidence::Wording;
 use crate::session::context::Context;
 use crate::session::environment::{Meaning, resolve};
@@ -50,11 +50,15 @@ pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
 pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -> Outcome<Body> {
     context.admit(store);
     context.admit(wanted);
-    let (Wording { notation, room, .. }, engine) = (context.wording(), context.engine()?);
-    let (store, wanted) = (engine.constraint(store)?, engine.constraint(wanted)?);
+    let Wording { notation, room, .. } = context.wording();
+    let [asked_store, asked] = [store, wanted].map(|constraint| cut(as_typed(constraint, notation), room));
+    let engine = context.engine()?;
+    let store = engine.constraint(store)?;
+    let wanted = engine.constraint(wanted)?;
     let holds = engine.stores.entails(store, wanted)?;
-    let print = |store| engine.stores.print(store, notation).map(|text| cut(text, room));
     let verb = if holds { "entails" } else { "does not entail" };
-    let claim = format!("{} {verb} {}", print(store)?, print(wanted)?);
+    let is_vacuous = store == StoreId::FALSE && asked_store != "false";
+    let aside = if is_vacuous { ", since it is inconsistent" } else { "" };
+    let claim = format!("{asked_store} {verb} {asked}{aside}");
     Ok(Body::Holds(Holds { holds, claim, asserted: None, witness: None, stop: None }))
 }

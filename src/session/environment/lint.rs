@@ -1,8 +1,11 @@
 //! What is legal and usually a slip.
 
-use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use crate::graph::hiding;
 use crate::graph::imported::Start;
 use crate::session::environment::{Entry, Environment, Meaning};
 use crate::support::deep;
@@ -102,6 +105,27 @@ pub fn missing_labels(formula: &[Connective], start: &Start) -> Vec<Warning> {
         (format!("`{}` has no transition labelled `{}`{advice}", start.name, shown(label, 60)), Some(span))
     };
     missing.into_iter().take(MOST_WARNINGS).map(warning).collect()
+}
+
+/// Two labels of different systems that spell one multi-action.
+pub fn reordered_labels(starts: &[Start]) -> Option<Warning> {
+    let mut spellings: FxHashMap<Vec<&str>, (&Start, &str)> = FxHashMap::default();
+    for start in starts {
+        for label in start.system.labels.iter().filter(|label| label.contains('|')) {
+            let mut actions = Vec::from_iter(hiding::actions(label));
+            actions.sort_unstable();
+            let (other, first) = *spellings.entry(actions).or_insert((start, label));
+            if first != label && !Rc::ptr_eq(&other.system, &start.system) {
+                let [first, label] = [first, label].map(|label| shown(label, 60));
+                let message = format!(
+                    "`{}` has the label `{first}` and `{}` has `{label}`, which are different here, though mCRL2 takes them for one multi-action; spell them alike in both files",
+                    other.name, start.name
+                );
+                return Some((message, None));
+            }
+        }
+    }
+    None
 }
 
 /// `∃_x. P` hides `_x`, which is a name, though `∃_x P` hides `x`.

@@ -7,6 +7,7 @@ mod rules;
 pub mod settings;
 pub mod sorts;
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -23,7 +24,8 @@ use crate::syntax::ast::{Command, Configuration, Constraint, Declaration, Defini
 use crate::syntax::error::SyntaxError;
 use crate::syntax::family::{Writer, Written};
 use crate::syntax::parser::Parser;
-use crate::syntax::source::{Source, Span};
+use crate::syntax::slip::Slips;
+use crate::syntax::source::{Place, Source, Span};
 use crate::syntax::template::{self, Expression, Pattern};
 
 #[derive(Clone)]
@@ -112,6 +114,8 @@ pub struct Entry {
     pub meaning: Meaning,
     pub text: Text,
     revision: u64,
+    /// The places of the slips that have been reported. A schema is written out again and again.
+    reported: RefCell<Vec<Span>>,
 }
 
 impl Entry {
@@ -122,6 +126,14 @@ impl Entry {
     /// The name of a family, as it was typed.
     pub fn head(&self) -> &str {
         self.pattern().map_or("", |name| &self.text.source.text[name.span.start..name.span.end])
+    }
+
+    /// The warnings for those of some slips in its text that have not been reported.
+    pub fn report(&self, slips: Slips) -> Vec<(String, Place)> {
+        let mut reported = self.reported.borrow_mut();
+        let new = Vec::from_iter(slips.into_iter().filter(|(_, span)| !reported.contains(span)));
+        reported.extend(new.iter().map(|(_, span)| *span));
+        new.into_iter().map(|(slip, span)| (slip.to_string(), self.text.source.place(span))).collect()
     }
 
     /// What is no schema. `values` are those of a family's indices.
@@ -219,7 +231,10 @@ impl Environment {
         self.revision += 1;
         meaning.visit_binders(&mut |binder| self.hiders.entry(binder.clone()).or_default().push(name.clone()));
         let is_family = meaning.template().is_some_and(|template| !template.name.indices.is_empty());
-        let place = self.entries.insert_full(name, Some(Entry { meaning, text, revision: self.revision })).0;
+        let place = self
+            .entries
+            .insert_full(name, Some(Entry { meaning, text, revision: self.revision, reported: RefCell::default() }))
+            .0;
         if is_family && !self.families.contains(&place) {
             // `P_{i}_0` overrides `P_{i}_{j}`. The order owes nothing to the definitions', so `save` keeps it.
             let key = |place: usize| self.entries.get_index(place).map(|(name, _)| (name.matches('{').count(), name));

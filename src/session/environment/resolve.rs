@@ -1,5 +1,6 @@
 //! From the configurations that a command names to states.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
@@ -8,7 +9,7 @@ use smol_str::SmolStr;
 use crate::graph::imported::Start;
 use crate::program::{Definitions, Features, LinkError, Linked, Root, Site, Slot};
 use crate::semantics::{Engine, StateId};
-use crate::session::environment::{Environment, Meaning};
+use crate::session::environment::{Entry, Environment, Meaning};
 use crate::session::error::{Cause, Failure, Location, Outcome};
 use crate::session::workspace::Workspace;
 use crate::support::text::{closest, cut};
@@ -16,6 +17,8 @@ use crate::syntax::ast::{Configuration, Constraint, Definition, Equivalence, Pro
 use crate::syntax::error::did_you_mean;
 use crate::syntax::family::{self, Writer};
 use crate::syntax::parser::habit;
+use crate::syntax::slip::Slip;
+use crate::syntax::source::{Place, Span};
 
 pub enum Subject {
     Configurations(Vec<StateId>, Features),
@@ -37,24 +40,39 @@ pub enum Resolution<'a> {
 }
 
 /// Some configurations, and for each the `conf` that it stands for, if any.
-pub struct Written<'a>(Vec<(&'a Configuration, Option<Conf>)>);
+pub struct Written<'a> {
+    configurations: Vec<(&'a Configuration, Option<Conf>)>,
+    warnings: Warnings,
+}
+
+/// What has been noticed in the entries that were written out.
+type Warnings = RefCell<Vec<(String, Place)>>;
+
+fn write_out(entry: &Entry, values: &[i64], writer: &mut Writer, warnings: &Warnings) -> family::Written<Meaning> {
+    let meaning = entry.write_out(values, writer)?;
+    if !writer.slips.is_empty() {
+        warnings.borrow_mut().extend(entry.report(std::mem::take(&mut writer.slips)));
+    }
+    Ok(meaning)
+}
 
 pub fn resolve<'a>(
     workspace: &Workspace,
     configurations: &'a [Configuration],
     equivalence: Equivalence,
 ) -> Outcome<Resolution<'a>> {
-    let (mut written, mut starts) = (Written(Vec::new()), Vec::new());
+    let mut written = Written { configurations: Vec::new(), warnings: Warnings::default() };
+    let mut starts = Vec::new();
     for configuration in configurations {
-        match follow(&workspace.environment, configuration, workspace.writer())? {
-            Resolved::Pair(conf) => written.0.push((configuration, conf)),
+        match follow(&workspace.environment, configuration, workspace.writer(), &written.warnings)? {
+            Resolved::Pair(conf) => written.configurations.push((configuration, conf)),
             Resolved::Imported(start) => starts.push(start),
         }
     }
     match equivalence {
         Equivalence::Branching if starts.is_empty() => Err(Cause::BranchingOnConfigurations.into()),
         _ if starts.is_empty() => Ok(Resolution::Written(written)),
-        _ if !written.0.is_empty() => Err(Cause::MixedSystems.into()),
+        _ if !written.configurations.is_empty() => Err(Cause::MixedSystems.into()),
         Equivalence::Barbed | Equivalence::Full => {
             Err(Cause::NeedsConfiguration(format!("`by {}`", equivalence.word())).into())
         }
@@ -64,15 +82,20 @@ pub fn resolve<'a>(
     }
 }
 
-struct Library<'a>(&'a Environment, Writer<'a>);
+struct Library<'a> {
+    environment: &'a Environment,
+    writer: Writer<'a>,
+    warnings: &'a Warnings,
+}
 
 impl Definitions for Library<'_> {
     fn signature(&self, name: &str) -> Option<(Option<Slot>, usize)> {
-        self.0.look_up(name).and_then(|(slot, entry, _)| Some((slot, entry.meaning.arity()?)))
+        self.environment.look_up(name).and_then(|(slot, entry, _)| Some((slot, entry.meaning.arity()?)))
     }
 
     fn definition(&mut self, name: &str) -> family::Written<Rc<Definition>> {
-        match self.0.owner(name).map(|(entry, values)| entry.write_out(&values, &mut self.1)).transpose()? {
+        let owner = self.environment.owner(name);
+        match owner.map(|(entry, values)| write_out(entry, &values, &mut self.writer, self.warnings)).transpose()? {
             Some(Meaning::Procedure(definition)) => Ok(definition),
             _ => unreachable!("it has a signature"),
         }
@@ -81,16 +104,39 @@ impl Definitions for Library<'_> {
 
 impl Written<'_> {
     pub fn roots(&self) -> Vec<Root<'_>> {
-        let all = self.0.iter().map(|(own, conf)| conf.as_ref().map_or(*own, |(_, named)| named));
+        let all = self.configurations.iter().map(|(own, conf)| conf.as_ref().map_or(*own, |(_, named)| named));
         all.filter_map(|own| Some((own.process()?, own.store().unwrap_or(const { &Constraint::TRUE })))).collect()
     }
 
     pub fn link(&self, workspace: &Workspace, engine: &mut Engine) -> Outcome<Linked> {
-        let (roots, environment) = (self.roots(), &workspace.environment);
-        let conf_of =
-            |callee: &Word| Some(&self.0[roots.iter().position(|root| has_call(root.0, callee))?].1.as_ref()?.0);
-        let linked = engine.program.link(&mut engine.stores, &roots, || Library(environment, workspace.writer()));
-        linked.map_err(|error| link_failure(environment, error, conf_of))
+        let environment = &workspace.environment;
+        let library = || Library { environment, writer: workspace.writer(), warnings: &self.warnings };
+        let linked = engine.program.link(&mut engine.stores, &self.roots(), library);
+        linked.map_err(|error| link_failure(environment, error, |callee| self.conf_of(callee)))
+    }
+
+    /// The named configuration, if any, in which a call outside all definitions stands.
+    fn conf_of(&self, callee: &Word) -> Option<&SmolStr> {
+        let root = self.roots().iter().position(|root| has_call(root.0, callee))?;
+        self.configurations[root].1.as_ref().map(|(conf, _)| conf)
+    }
+
+    /// What writing out and linking have noticed. `in_command` finds a place in the command's own text.
+    pub fn warnings(
+        &self,
+        environment: &Environment,
+        linked: &Linked,
+        in_command: &dyn Fn(Span) -> Place,
+    ) -> Vec<(String, Place)> {
+        let mut warnings = self.warnings.take();
+        for (Site { callee, caller }, parameter) in &linked.numbers_for_tokens {
+            let slip = Slip::NumberForToken { callee: callee.text.clone(), parameter: parameter.clone() };
+            match caller.as_ref().or_else(|| self.conf_of(callee)).and_then(|owner| environment.owner(owner)) {
+                Some((entry, _)) => warnings.extend(entry.report(vec![(slip, callee.span)])),
+                None => warnings.push((slip.to_string(), in_command(callee.span))),
+            }
+        }
+        warnings
     }
 }
 
@@ -99,7 +145,12 @@ pub fn undefined(environment: &Environment, name: &Word) -> Failure {
 }
 
 /// Looks through the names of configurations.
-fn follow(environment: &Environment, given: &Configuration, mut writer: Writer) -> Outcome<Resolved> {
+fn follow(
+    environment: &Environment,
+    given: &Configuration,
+    mut writer: Writer,
+    warnings: &Warnings,
+) -> Outcome<Resolved> {
     let (mut inside, mut seen) = (None::<Conf>, FxHashSet::default());
     while inside.as_ref().is_none_or(|(conf, _)| seen.insert(conf.clone())) {
         let configuration = inside.as_ref().map_or(given, |(_, named)| named);
@@ -111,7 +162,8 @@ fn follow(environment: &Environment, given: &Configuration, mut writer: Writer) 
         };
         let located = |cause| at_use(environment, cause, word, inside.as_ref().map(|(conf, _)| conf.as_str()));
         let entry = environment.get(&word.text).filter(|entry| entry.meaning.arity().is_none());
-        let meaning = entry.map(|entry| entry.write_out(&[], &mut writer).map_err(|error| entry.text.failure(error)));
+        let meaning =
+            entry.map(|entry| write_out(entry, &[], &mut writer, warnings).map_err(|error| entry.text.failure(error)));
         match (meaning.transpose()?, state) {
             (Some(Meaning::Configuration(named)), None) => inside = Some((word.text.clone(), named)),
             (Some(Meaning::System(system, _)), _) => {

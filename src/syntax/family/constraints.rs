@@ -36,11 +36,12 @@ impl Writer<'_> {
         let operand = |writer: &mut Self, operand| deep(|| writer.constraint(operand));
         Ok(match &**form {
             Form::Name(name) => {
-                let name = self.name(name)?.text;
-                if self.scope.iter().rfind(|(own, _)| *own == name).is_some_and(|(_, index)| index.is_some()) {
+                let name = self.name(name)?;
+                if self.is_index(&name.text) {
                     return self.refuse(Fault::TermForConstraint, *span);
                 }
-                Constraint::Token(name)
+                self.check_scope(&name);
+                Constraint::Token(name.text)
             }
             Form::Truth(true) => Constraint::TRUE,
             Form::Truth(false) => Constraint::FALSE,
@@ -69,9 +70,13 @@ impl Writer<'_> {
         links: &[(Comparison, Expression)],
         span: Span,
     ) -> Written<Constraint> {
-        let (mut left, mut conjuncts) = (self.term(first)?, Vec::new());
-        for (comparison, right) in links {
-            let right = self.term(right)?;
+        let mut left = self.term(first)?;
+        let mut typed_left = first;
+        let mut conjuncts = Vec::new();
+        for (comparison, typed_right) in links {
+            let right = self.term(typed_right)?;
+            self.check_sign([typed_left, typed_right], [&left, &right], *comparison);
+            typed_left = typed_right;
             if left.constant.abs_diff(right.constant) > MAX_SUM as u64 {
                 return self.refuse(Fault::LargeSum, span);
             }
@@ -87,10 +92,15 @@ impl Writer<'_> {
         match &**form {
             Form::Number(value) => Ok(number(*value)),
             Form::Braced(_) => self.number(expression).map(number),
-            Form::Name(name) => {
-                let name = self.name(name)?.text;
-                let value = self.value_of(&name).inspect(|_| self.is_plain = false);
-                Ok(value.map_or_else(|| Sum::variable(name), number))
+            Form::Name(pattern) => {
+                let name = self.name(pattern)?;
+                let value = self.value_of(&name.text);
+                self.check_table(pattern, &name, value.is_some());
+                match value {
+                    Some(_) => self.is_plain = false,
+                    None => self.check_variable(&name),
+                }
+                Ok(value.map_or_else(|| Sum::variable(name.text), number))
             }
             Form::Sum(summands) => summands.iter().try_fold(Sum::default(), |mut sum, (sign, summand)| {
                 let own = deep(|| self.term(summand))?;

@@ -4,15 +4,18 @@ mod arguments;
 mod constraints;
 mod numbers;
 mod processes;
+mod slips;
 
 use std::fmt::Write;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::{SmolStr, SmolStrBuilder};
 
+use self::slips::Occurrence;
 use super::ast::Word;
 use super::error::{Fault, SyntaxError};
+use super::slip::{Slip, Slips};
 use super::source::Span;
 use super::template::{Binder, Clause, Pattern};
 use crate::support::deep;
@@ -29,11 +32,30 @@ pub struct Writer<'a> {
     parts: usize,
     /// Whether all so far has been its own written-out form.
     pub is_plain: bool,
+    /// What has been noticed, for whoever knows the script to take and report.
+    pub slips: Slips,
+    /// All parameters and binders in scope.
+    bound: Vec<SmolStr>,
+    /// The names of the ranges that have ended in this text, and those that the guards above the place hide.
+    past_indices: Vec<SmolStr>,
+    past_guards: Vec<SmolStr>,
+    occurrences: FxHashMap<*const Pattern, Occurrence>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(constants: &'a Constants, room: usize) -> Self {
-        Self { constants, scope: Vec::new(), room, parts: 0, is_plain: true }
+        Self {
+            constants,
+            scope: Vec::new(),
+            room,
+            parts: 0,
+            is_plain: true,
+            slips: Slips::new(),
+            bound: Vec::new(),
+            past_indices: Vec::new(),
+            past_guards: Vec::new(),
+            occurrences: FxHashMap::default(),
+        }
     }
 
     /// The error says what the indices stand for.
@@ -68,7 +90,12 @@ impl<'a> Writer<'a> {
     /// Writes where `names` are parameters or hidden, and so no numbers.
     fn binding<T>(&mut self, names: &[Word], write: impl FnOnce(&mut Self) -> Written<T>) -> Written<T> {
         let hiding = names.iter().filter(|name| self.value_of(&name.text).is_some());
-        self.within(hiding.map(|name| (name.text.clone(), None)).collect(), write).map_err(|error| match error.fault {
+        let hiding = hiding.map(|name| (name.text.clone(), None)).collect();
+        let outer = self.bound.len();
+        self.bound.extend(names.iter().map(|name| name.text.clone()));
+        let written = self.within(hiding, write);
+        self.bound.truncate(outer);
+        written.map_err(|error| match error.fault {
             Fault::UnknownNumber(name) if names.iter().any(|own| own.text == name) => {
                 SyntaxError { fault: Fault::HiddenNumber(name), ..error }
             }
@@ -86,6 +113,12 @@ impl<'a> Writer<'a> {
             Clause::Index(index, bounds) => {
                 let (first, last) = (self.number(&bounds[0])?, self.number(&bounds[1])?);
                 let span = Span { end: bounds[1].span.end, ..index.span };
+                if self.is_index(&index.text) {
+                    self.note(Slip::RepeatedIndex(index.text.clone()), index.span);
+                }
+                if !self.past_indices.contains(&index.text) {
+                    self.past_indices.push(index.text.clone());
+                }
                 self.within(vec![(index.text.clone(), Some(last))], |writer| {
                     writer.count((last - first + 1).max(0) as usize, span)?;
                     let place = writer.scope.len() - 1;
@@ -105,6 +138,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn name(&mut self, pattern: &Pattern) -> Written<Word> {
+        self.check_braces(pattern);
         if pattern.indices.is_empty() {
             return Ok(Word { text: pattern.stem.clone(), span: pattern.span });
         }

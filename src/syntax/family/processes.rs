@@ -23,6 +23,7 @@ fn compound(operator: Operator, mut operands: Vec<Process>) -> Process {
 impl Writer<'_> {
     /// With `values` for the indices in its name.
     pub fn definition(&mut self, template: &template::Definition, values: &[i64]) -> Written<Definition> {
+        self.past_indices.clear();
         let indices = template.name.index_names().zip(values).map(|(name, &value)| (name.clone(), Some(value)));
         self.within(indices.collect(), |writer| {
             writer.count(PARTS_OF_A_MEMBER, template.name.span)?;
@@ -33,8 +34,10 @@ impl Writer<'_> {
     }
 
     pub fn configuration(&mut self, template: &template::Configuration) -> Written<Configuration> {
+        self.past_indices.clear();
         Ok(match template {
             template::Configuration::Pair(process, store) => {
+                self.check_told(store);
                 Configuration::Pair(self.process(process)?, self.constraint(store)?)
             }
             template::Configuration::Bare(process) => Configuration::Bare(self.process(process)?),
@@ -47,9 +50,14 @@ impl Writer<'_> {
         let operand = |writer: &mut Self, operand| deep(|| writer.process(operand));
         let mut process = match &*template.shape {
             template::Shape::Nil => Process::default(),
-            template::Shape::Tell(told) => Process::new(Shape::Tell(self.constraint(told)?)),
+            template::Shape::Tell(told) => {
+                self.check_told(told);
+                Process::new(Shape::Tell(self.constraint(told)?))
+            }
             template::Shape::Ask(guard, body) => {
-                Process::new(Shape::Ask(self.constraint(guard)?, Box::new(operand(self, body)?)))
+                let guard = self.constraint(guard)?;
+                let body = self.after_guard(&guard, |writer| operand(writer, body))?;
+                Process::new(Shape::Ask(guard, Box::new(body)))
             }
             template::Shape::Compound(operator, templates) => {
                 let mut operands = Vec::with_capacity(templates.len());
@@ -113,6 +121,7 @@ impl Writer<'_> {
             }
         }
         if arguments.len() == given.len() {
+            arguments.iter().for_each(|argument| self.check_scope(argument));
             return Ok(Call { name, arguments, renamings, with_terms: None });
         }
         self.is_plain = false;
