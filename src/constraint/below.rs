@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Decided, Mark, StoreId, Stores};
+use super::{Decided, StoreId, Stores, Trigger};
 
 /// Below this many stores an index costs more than it saves.
 const FEW: usize = 24;
@@ -13,9 +13,9 @@ pub struct Below {
     stores: Vec<StoreId>,
     /// For each distinct store, its places.
     groups: Vec<Vec<usize>>,
-    /// The groups that a store with the mark may entail, and those that any may.
-    marked: FxHashMap<Mark, Vec<usize>>,
-    unmarked: Vec<usize>,
+    /// The groups that a store with the trigger may entail, and those that any may.
+    triggered: FxHashMap<Trigger, Vec<usize>>,
+    unconditional: Vec<usize>,
 }
 
 impl Below {
@@ -33,15 +33,15 @@ impl Below {
             if group == self.groups.len() {
                 self.groups.push(Vec::new());
                 let mut least = usize::MAX;
-                lattice.needs(base, store, &mut |marks| {
-                    let load = marks.iter().map(|mark| 1 + self.marked.get(mark).map_or(0, Vec::len)).sum();
+                lattice.needs(base, store, &mut |triggers| {
+                    let load = triggers.iter().map(|trigger| 1 + self.triggered.get(trigger).map_or(0, Vec::len)).sum();
                     if load < least {
                         least = load;
-                        marks.clone_into(&mut rarest);
+                        triggers.clone_into(&mut rarest);
                     }
                 })?;
-                self.unmarked.extend(rarest.is_empty().then_some(group));
-                rarest.drain(..).for_each(|mark| self.marked.entry(mark).or_default().push(group));
+                self.unconditional.extend(rarest.is_empty().then_some(group));
+                rarest.drain(..).for_each(|trigger| self.triggered.entry(trigger).or_default().push(group));
             }
             self.groups[group].push(place);
         }
@@ -59,14 +59,16 @@ impl Below {
             }
             return Ok(());
         }
-        let marks = lattice.marks(self.base, store);
-        for &group in marks.iter().filter_map(|mark| self.marked.get(mark)).flatten().chain(&self.unmarked) {
+        let triggers = lattice.triggers(self.base, store);
+        for &group in
+            triggers.iter().filter_map(|trigger| self.triggered.get(trigger)).flatten().chain(&self.unconditional)
+        {
             lattice.budget.charge(1);
             if is_below(self.stores[self.groups[group][0]])? {
                 places.extend(&self.groups[group]);
             }
         }
-        lattice.budget.charge(marks.len() + places.len() / 4);
+        lattice.budget.charge(triggers.len() + places.len() / 4);
         places.sort();
         places.dedup();
         Ok(())

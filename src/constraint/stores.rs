@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::conjunctive::Lattice;
 use super::general::General;
 use super::system::{Causes, ConstraintSystem, Spelling, Values};
-use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::budget::Budget;
 use crate::syntax::ast;
 use crate::syntax::notation::Notation;
@@ -141,15 +141,15 @@ impl Stores {
         if store == StoreId::FALSE { Ok(store) } else { self.system.barb_beyond(store, other, &self.names) }
     }
 
-    pub fn marks(&self, base: StoreId, store: StoreId) -> Vec<Mark> {
-        let mut marks = Vec::new();
-        self.system.marks(base, store, &mut marks);
-        marks.sort_unstable();
-        marks.dedup();
-        marks
+    pub fn triggers(&self, base: StoreId, store: StoreId) -> Vec<Trigger> {
+        let mut triggers = Vec::new();
+        self.system.triggers(base, store, &mut triggers);
+        triggers.sort_unstable();
+        triggers.dedup();
+        triggers
     }
 
-    pub fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+    pub fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Trigger])) -> Decided<()> {
         self.system.needs(base, wanted, visit)
     }
 

@@ -44,7 +44,7 @@ pub struct Values {
 }
 
 /// A name that a store says more of than another does, with its value if it has just one.
-pub type Mark = (Name, Option<i64>);
+pub type Trigger = (Name, Option<i64>);
 
 /// [`super::Stores`] answers for `true` and `false` in `entails`, `join` and `print`, and for stores that have no
 /// hidden names in `rename`.
@@ -112,25 +112,25 @@ pub trait ConstraintSystem {
         Ok(store)
     }
 
-    /// Adds to `marks` what a consistent store has beyond `base`, which it entails.
-    fn marks(&self, _base: StoreId, _store: StoreId, marks: &mut Vec<Mark>) {
-        marks.push((Name::ZERO, None));
+    /// Adds to `triggers` what a consistent store has beyond `base`, which it entails.
+    fn triggers(&self, _base: StoreId, _store: StoreId, triggers: &mut Vec<Trigger>) {
+        triggers.push((Name::ZERO, None));
     }
 
     /// Visits at least one list, unless `base` entails `wanted` or that is `false`. Every consistent store above both has one of the
-    /// [marks](Self::marks) of each list.
-    fn needs(&self, _base: StoreId, _wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+    /// [triggers](Self::triggers) of each list.
+    fn needs(&self, _base: StoreId, _wanted: StoreId, visit: &mut dyn FnMut(&[Trigger])) -> Decided<()> {
         visit(&[(Name::ZERO, None)]);
         Ok(())
     }
 
-    /// The part of a store that a [`super::Hull`] keeps. A stronger store has a stronger one, and it is its own.
-    fn outline(&mut self, store: StoreId) -> StoreId {
+    /// The part of a store that a [`super::Barbs`] keeps. A stronger store has a stronger one, and it is its own.
+    fn barbs(&mut self, store: StoreId) -> StoreId {
         store
     }
 
     /// An upper bound of two outlines, for `entails` and `barb_beyond` alone. It may not depend on their order.
-    fn merge_outlines(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+    fn unite_barbs(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
         self.join(left, right)
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::{Below, Constraints, Guard, Hull, Name, StoreId, Stores};
+use super::{Barbs, Below, Constraints, Guard, Name, StoreId, Stores};
 use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
 use crate::syntax::family::{Constants, Writer};
 use crate::syntax::notation::Notation;
@@ -192,12 +192,12 @@ fn a_label_leads_to_its_enabling_store_and_a_barb_tells_apart() {
             let barb = stores.0.barb_beyond(store, other).unwrap();
             assert!(stores.entails(store, barb) && !stores.entails(other, barb));
         }
-        // A weaker store makes no difference to a hull, wherever it comes.
-        let mut hull = |list: &[StoreId]| {
-            let hulls: Vec<Hull> = list.iter().map(|&store| Hull::of(store, &mut stores.0)).collect();
-            hulls.into_iter().reduce(|all, next| all.merged(next, &mut stores.0).unwrap())
+        // A weaker store makes no difference to a union, wherever it comes.
+        let mut union = |list: &[StoreId]| {
+            let barbs: Vec<Barbs> = list.iter().map(|&store| Barbs::of(store, &mut stores.0)).collect();
+            barbs.into_iter().reduce(|all, next| all.merged(next, &mut stores.0).unwrap())
         };
-        assert_eq!(hull(&[store, other, enabling]), hull(&[enabling, other]));
+        assert_eq!(union(&[store, other, enabling]), union(&[enabling, other]));
     });
 }
 

@@ -9,7 +9,7 @@ use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::congruence::{Congruence, Matching};
 use crate::game::solver::Solver;
-use crate::game::strong::{Attack, Duel, StrongGame, Suspects};
+use crate::game::strong::{Attack, Duel, StrongGame, Unmatched};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::{Model, Reductions};
@@ -117,7 +117,7 @@ impl LeastDepth {
 
     fn play(&mut self, engine: &mut Engine, pair: Pair, depth: u32) -> Decided<(Outcome, Option<Attack>)> {
         engine.budget().spend(4)?;
-        let mut suspects = Suspects::default();
+        let mut unmatched = Unmatched::default();
         // Agreeing to a given depth is a congruence too.
         if self.equivalence == Equivalence::Saturated && (depth > 1 || engine.is_wide(pair[0])?) {
             let mut congruence = std::mem::take(&mut self.congruence);
@@ -127,17 +127,17 @@ impl LeastDepth {
             self.congruence = congruence;
             match matching {
                 Matching::Complete(_) => return Ok((Outcome::Same(depth), None)),
-                Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
+                Matching::Incomplete(operands) => unmatched = Unmatched::new(engine, &operands)?,
             }
         }
-        if suspects.are_few(engine, pair)? {
-            let attacks = self.duel.focus(engine, pair, &suspects)?;
-            if let won @ (Outcome::Differs(_), _) = self.attack(engine, attacks, &suspects, depth)? {
+        if unmatched.are_few(engine, pair)? {
+            let attacks = self.duel.focus(engine, pair, &unmatched)?;
+            if let won @ (Outcome::Differs(_), _) = self.attack(engine, attacks, &unmatched, depth)? {
                 return Ok(won);
             }
         }
         self.duel.load(engine, pair, None)?;
-        self.attack(engine, self.duel.attacks(), &suspects, depth)
+        self.attack(engine, self.duel.attacks(), &unmatched, depth)
     }
 
     /// The first of the loaded attacks that wins.
@@ -145,7 +145,7 @@ impl LeastDepth {
         &mut self,
         engine: &mut Engine,
         loaded: SmallVec<[Attack; 8]>,
-        suspects: &Suspects,
+        unmatched: &Unmatched,
         depth: u32,
     ) -> Decided<(Outcome, Option<Attack>)> {
         let mut attacks: Vec<(Attack, SmallVec<[StateId; 4]>)> = Vec::new();
@@ -158,7 +158,7 @@ impl LeastDepth {
                 attacks.push((attack, self.duel.answers[..].into()));
             }
         }
-        attacks.sort_by_key(|&(attack, _)| !suspects.include(engine, attack));
+        attacks.sort_by_key(|&(attack, _)| !unmatched.include(engine, attack));
         let mut same = u32::MAX;
         'attacks: for (attack, answers) in attacks {
             let mut longest = 0;

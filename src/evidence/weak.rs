@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::check::Decision;
-use crate::game::silent::ClassId;
+use crate::game::classes::ClassId;
 use crate::game::weak::{Attack, Position};
 use crate::game::weak_methods::{self, Coverage, Powers, WeakDifference};
 use crate::game::{Pair, Side};
@@ -39,7 +39,7 @@ impl Weak {
     }
 
     pub fn on(engine: &mut Engine, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
-        let root = [game.silent.class_of(engine, game.pair[0])?, game.silent.class_of(engine, game.pair[1])?];
+        let root = [game.classes.class_of(engine, game.pair[0])?, game.classes.class_of(engine, game.pair[1])?];
         Ok((Self { game, caught_up: Vec::new() }, root.map(|class| (class, false))))
     }
 
@@ -85,29 +85,29 @@ impl Model for Weak {
     type State = Stand;
 
     fn store(&self, _: &Engine, (class, _): Stand) -> StoreId {
-        self.game.silent.class(class).store
+        self.game.classes.class(class).store
     }
 
     fn stimulate(&mut self, engine: &mut Engine, (class, _): Stand, stimulus: &Stimulus) -> Decided<Stand> {
         let Stimulus::Add(label) = *stimulus else { return Ok((class, false)) };
-        Ok((self.game.silent.adding(engine, class, label)?, false))
+        Ok((self.game.classes.adding(engine, class, label)?, false))
     }
 
     fn steps(&mut self, _: &mut Engine, (class, _): Stand, _: &Stimulus) -> Decided<Vec<Stand>> {
-        Ok(self.game.silent.successors(class).iter().map(|&next| (next, false)).collect())
+        Ok(self.game.classes.successors(class).iter().map(|&next| (next, false)).collect())
     }
 }
 
 impl Refutation for Weak {
     fn reason(&mut self, engine: &mut Engine, stands: [Stand; 2], mover: Side) -> Decided<Reason<Stand>> {
-        let (pair, WeakDifference { solver, silent, .. }) = (stands.map(|(class, _)| class), &mut *self.game);
+        let (pair, WeakDifference { solver, classes, .. }) = (stands.map(|(class, _)| class), &mut *self.game);
         for side in [mover, mover.other()] {
             let [own, other] = side.own_first(pair);
-            if let Some(barb) = silent.barb_beyond(engine, own, other)? {
+            if let Some(barb) = classes.barb_beyond(engine, own, other)? {
                 return Ok(Reason::Barb { side, barb, eventually: true });
             }
         }
-        let [own, other] = mover.own_first(pair).map(|class| silent.class(class).store);
+        let [own, other] = mover.own_first(pair).map(|class| classes.class(class).store);
         if mover.own_first(stands)[0].1 && !engine.stores.entails(other, own)? {
             let barb = engine.stores.barb_beyond(own, other)?;
             self.caught_up.extend([barb, own]);
@@ -116,27 +116,28 @@ impl Refutation for Weak {
         // The game passes over only the answers that have been dealt with above, so it has played this pair.
         let attack = solver.loss(Position::Classes(pair)).and_then(|(attack, _)| attack);
         let is_full = solver.game.is_full;
-        let (side, added, manner, target) = match attack.expect("a pair with equal hulls is refuted only by an attack")
+        let (side, added, manner, target) = match attack
+            .expect("a pair with equal weak barbs is refuted only by an attack")
         {
             Attack::Store(side) if is_full => (side, StoreId::TRUE, Manner::CatchUp, side.own_first(pair)[0]),
             Attack::Store(side) => {
-                return Ok(Reason::Barb { side, barb: silent.class(side.own_first(pair)[0]).store, eventually: true });
+                return Ok(Reason::Barb { side, barb: classes.class(side.own_first(pair)[0]).store, eventually: true });
             }
             Attack::Move { side, added, target } => {
-                let store = silent.class(side.own_first(pair)[0]).store;
+                let store = classes.class(side.own_first(pair)[0]).store;
                 let label = if is_full { engine.stores.label(store, added)? } else { added };
-                (side, label, Manner::Weak, silent.class_of(engine, target)?)
+                (side, label, Manner::Weak, classes.class_of(engine, target)?)
             }
         };
-        let defender = silent.adding(engine, side.own_first(pair)[1], added)?;
-        let mut answers = silent.descendants(defender);
+        let defender = classes.adding(engine, side.own_first(pair)[1], added)?;
+        let mut answers = classes.descendants(defender);
         engine.budget().spend(answers.len())?;
-        answers.sort_by_key(|&answer| silent.class(answer).hull == silent.class(target).hull);
+        answers.sort_by_key(|&answer| classes.class(answer).weak_barbs == classes.class(target).weak_barbs);
         let answers = answers.into_iter().map(|answer| (answer, false)).collect();
         Ok(Reason::Step { side, stimulus: Stimulus::Add(added), manner, target: (target, is_full), answers })
     }
 
     fn player(&self, (class, _): Stand) -> Player {
-        Player::Configuration(self.game.silent.members(class)[0])
+        Player::Configuration(self.game.classes.members(class)[0])
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
-use crate::constraint::{Decided, Mark, StoreId};
+use crate::constraint::{Decided, StoreId, Trigger};
 use crate::program::{Term, TermId};
 use crate::semantics::{Engine, StateId};
 use crate::support::{Fallible, deep};
@@ -31,9 +31,9 @@ pub struct Chain {
     /// The processes to look at, of which the first `done` have been.
     agenda: Vec<TermId>,
     done: usize,
-    /// The `ask`s that wait for each mark.
-    waiting: FxHashMap<Mark, Vec<TermId>>,
-    waits: Trail<(Mark, TermId)>,
+    /// The `ask`s that wait for each trigger.
+    waiting: FxHashMap<Trigger, Vec<TermId>>,
+    waits: Trail<(Trigger, TermId)>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,8 +64,8 @@ impl Chain {
     fn add(&mut self, engine: &mut Engine, constraint: StoreId) -> Decided<()> {
         let before = self.store;
         self.store = engine.stores.join(before, constraint)?;
-        let news = engine.stores.marks(before, self.store);
-        self.agenda.extend(news.iter().filter_map(|mark| self.waiting.get(mark)).flatten());
+        let news = engine.stores.triggers(before, self.store);
+        self.agenda.extend(news.iter().filter_map(|trigger| self.waiting.get(trigger)).flatten());
         Ok(())
     }
 
@@ -81,10 +81,10 @@ impl Chain {
                 Term::Ask(guard, body) if engine.stores.entails(self.store, guard)? => self.start(body),
                 Term::Ask(guard, _) => {
                     let mut first = true;
-                    engine.stores.needs(self.store, guard, &mut |marks| {
-                        for &mark in if std::mem::take(&mut first) { marks } else { &[] } {
-                            if self.waits.insert((mark, process)) {
-                                self.waiting.entry(mark).or_default().push(process);
+                    engine.stores.needs(self.store, guard, &mut |triggers| {
+                        for &trigger in if std::mem::take(&mut first) { triggers } else { &[] } {
+                            if self.waits.insert((trigger, process)) {
+                                self.waiting.entry(trigger).or_default().push(process);
                             }
                         }
                     })?;
@@ -107,14 +107,14 @@ impl Chain {
         }
     }
 
-    fn rewind(&mut self, mark: Checkpoint) {
-        (self.store, self.done) = (mark.store, mark.done);
-        self.agenda.truncate(mark.agenda);
-        while self.started.len() > mark.started {
+    fn rewind(&mut self, before: Checkpoint) {
+        (self.store, self.done) = (before.store, before.done);
+        self.agenda.truncate(before.agenda);
+        while self.started.len() > before.started {
             self.started.pop();
         }
-        while self.waits.len() > mark.waits {
-            self.waits.pop().and_then(|(mark, _)| self.waiting.get_mut(&mark)?.pop());
+        while self.waits.len() > before.waits {
+            self.waits.pop().and_then(|(trigger, _)| self.waiting.get_mut(&trigger)?.pop());
         }
     }
 }
@@ -138,11 +138,11 @@ impl Proof<'_> {
             Term::Nil | Term::Exists { .. } => Ok(None),
             Term::Tell(conclusion) => self.refute_conclusion(premise, conclusion),
             Term::Ask(guard, body) => {
-                let mark = self.other.checkpoint();
+                let before = self.other.checkpoint();
                 self.other.add(self.engine, guard)?;
                 let premise = self.engine.stores.join(premise, guard)?;
                 let refuted = if self.other.store == StoreId::FALSE { None } else { self.refute(body, premise)? };
-                self.other.rewind(mark);
+                self.other.rewind(before);
                 Ok(refuted)
             }
             Term::Compound(_, operands) => {

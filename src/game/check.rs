@@ -90,7 +90,7 @@ impl<M> Contender<M> {
 }
 
 /// The game needs no closure, but can be quadratic where many states share a store. Refinement cannot. Once the game has
-/// kept to the suspects' moves in a wide state, a thorough one starts beside it.
+/// kept to the moves of unmatched components in a wide state, a thorough one starts beside it.
 fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
     let start = |focus| Some(Box::new(Solver::new(StrongGame::new(equivalence, focus), pair)));

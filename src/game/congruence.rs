@@ -12,9 +12,10 @@ use smallvec::SmallVec;
 
 use super::Pair;
 use super::footprint::Footprints;
+use super::opening::open_alike;
 use crate::constraint::{Below, Decided, StoreId};
 use crate::program::{Operator, Term, TermId};
-use crate::semantics::{Engine, Move, MoveSet, StateId, open_alike};
+use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::{Fallible, deep};
 
 /// Up to this many copies of an operand are matched one by one, and more only all at once.
@@ -114,15 +115,15 @@ impl Congruence {
         store: StoreId,
         differs: Differs,
     ) -> Decided<Matching> {
-        let unmatched = Ok(Matching::Incomplete(Vec::new()));
+        let no_match = Ok(Matching::Incomplete(Vec::new()));
         // Branches that are prefixes are what the game compares anyway.
         if operator == Operator::Choice && !terms.iter().try_any(|&term| has_concurrent_branch(engine, term))? {
-            return unmatched;
+            return no_match;
         }
         let (Some(mut left), Some(mut right)) =
             (flatten(engine, operator, terms[0])?, flatten(engine, operator, terms[1])?)
         else {
-            return unmatched;
+            return no_match;
         };
         let mut any_matched = false;
         for (term, copies) in &mut left {
@@ -149,7 +150,7 @@ impl Congruence {
         }
         pairs.dedup();
         if !any_matched && pairs.is_empty() {
-            return unmatched;
+            return no_match;
         }
         // What is left over may still be bisimilar as a whole, as `a || b` is to its interleavings.
         let [left, right] =
@@ -230,7 +231,7 @@ fn pair_off(
     pairs: &mut Vec<Pair>,
 ) -> Decided<[Vec<StateId>; 2]> {
     let [left, right] = bucket;
-    let mut search = Search { partners: vec![None; right.len()], tried: Vec::new(), right, differs };
+    let mut search = AugmentingPaths { partners: vec![None; right.len()], tried: Vec::new(), right, differs };
     let mut left_over = Vec::new();
     for state in left {
         search.tried.clear();
@@ -245,14 +246,14 @@ fn pair_off(
 }
 
 /// Kuhn's augmenting paths. A pair that is only assumed may have to give way.
-struct Search<'a> {
+struct AugmentingPaths<'a> {
     right: Vec<StateId>,
     partners: Vec<Option<StateId>>,
     tried: Vec<bool>,
     differs: Differs<'a>,
 }
 
-impl Search<'_> {
+impl AugmentingPaths<'_> {
     fn place(&mut self, engine: &mut Engine, state: StateId) -> Decided<bool> {
         engine.budget().spend(1 + self.right.len() / 16)?;
         for free in [true, false] {

@@ -2,10 +2,11 @@
 
 pub mod chaining;
 pub mod check;
+pub mod classes;
 pub mod congruence;
 mod footprint;
 mod independence;
-pub mod silent;
+mod opening;
 pub mod solver;
 pub mod strong;
 #[cfg(test)]

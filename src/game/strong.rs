@@ -15,7 +15,7 @@ use crate::semantics::{Engine, Filter, Move, MoveSet, StateId};
 use crate::support::Fallible;
 use crate::syntax::ast::Equivalence;
 
-const FEW_SUSPECTS: usize = 64;
+const FEW_UNMATCHED: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Attack {
@@ -60,13 +60,13 @@ impl Duel {
         Ok(())
     }
 
-    /// Loads only the suspects' attacks and their answers, and gives those attacks.
-    pub fn focus(&mut self, engine: &mut Engine, pair: Pair, suspects: &Suspects) -> Decided<SmallVec<[Attack; 8]>> {
+    /// Loads only the attacks of unmatched components and their answers, and gives those attacks.
+    pub fn focus(&mut self, engine: &mut Engine, pair: Pair, unmatched: &Unmatched) -> Decided<SmallVec<[Attack; 8]>> {
         let may_answer = |stores: &Stores, [enabling, after]: [StoreId; 2]| {
-            suspects.0.iter().try_any(|own| Ok(stores.entails(own.0, enabling)? && stores.entails(own.1, after)?))
+            unmatched.0.iter().try_any(|own| Ok(stores.entails(own.0, enabling)? && stores.entails(own.1, after)?))
         };
         self.load(engine, pair, Some(&may_answer))?;
-        Ok(self.attacks().into_iter().filter(|&attack| suspects.include(engine, attack)).collect())
+        Ok(self.attacks().into_iter().filter(|&attack| unmatched.include(engine, attack)).collect())
     }
 
     /// The moves that the other side does not have itself.
@@ -112,21 +112,21 @@ impl Duel {
 
 /// Tells the moves of the operands that found no match from the rest. The difference is likely to be among them.
 #[derive(Default)]
-pub struct Suspects(FxHashSet<(StoreId, StoreId)>);
+pub struct Unmatched(FxHashSet<(StoreId, StoreId)>);
 
-impl Suspects {
+impl Unmatched {
     pub fn new(engine: &mut Engine, operands: &[StateId]) -> Decided<Self> {
-        let (mut suspects, mut moves) = (Self::default(), Vec::new());
+        let (mut unmatched, mut moves) = (Self::default(), Vec::new());
         for &operand in operands {
             engine.moves(operand, MoveSet::Least, &mut moves)?;
-            suspects.0.extend(moves.iter().map(|step| (step.enabling, engine.store(step.target))));
+            unmatched.0.extend(moves.iter().map(|step| (step.enabling, engine.store(step.target))));
         }
-        Ok(suspects)
+        Ok(unmatched)
     }
 
     /// Whether it pays to try their moves by themselves.
     pub fn are_few(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
-        Ok((1..=FEW_SUSPECTS).contains(&self.0.len()) && pair.into_iter().try_any(|state| engine.is_wide(state))?)
+        Ok((1..=FEW_UNMATCHED).contains(&self.0.len()) && pair.into_iter().try_any(|state| engine.is_wide(state))?)
     }
 
     pub fn include(&self, engine: &Engine, attack: Attack) -> bool {
@@ -142,7 +142,7 @@ pub struct StrongGame {
     pub focus: Focus,
 }
 
-/// In a wide state the attacker may keep to the suspects' moves. Its wins are still wins, but its losses prove nothing.
+/// In a wide state the attacker may keep to the moves of unmatched components. Its wins are still wins, but its losses prove nothing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Focus {
     Never,
@@ -176,7 +176,7 @@ impl Game for StrongGame {
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
     ) -> Decided<()> {
-        let mut suspects = Suspects::default();
+        let mut unmatched = Unmatched::default();
         if self.duel.equivalence == Equivalence::Saturated {
             if let Some(weaker) = self.weaker.find(engine, pair, is_lost)? {
                 plan.shortcut = Some(Because::WeakerStore);
@@ -189,12 +189,12 @@ impl Game for StrongGame {
                     pairs.into_iter().for_each(|pair| plan.require(None, true, [pair]));
                     return Ok(());
                 }
-                Matching::Incomplete(operands) => suspects = Suspects::new(engine, &operands)?,
+                Matching::Incomplete(operands) => unmatched = Unmatched::new(engine, &operands)?,
             }
         }
-        let attacks = if self.focus != Focus::Never && suspects.are_few(engine, pair)? {
+        let attacks = if self.focus != Focus::Never && unmatched.are_few(engine, pair)? {
             self.focus = Focus::Used;
-            self.duel.focus(engine, pair, &suspects)?
+            self.duel.focus(engine, pair, &unmatched)?
         } else {
             self.duel.load(engine, pair, None).map(|()| self.duel.attacks())?
         };
@@ -203,7 +203,7 @@ impl Game for StrongGame {
             let (target, answers) = (attack.step.target, &self.duel.answers);
             if !answers.contains(&target) {
                 let pairs = answers.iter().map(|&answer| attack.side.own_first([target, answer]));
-                plan.require(Some(attack), suspects.include(engine, attack), pairs);
+                plan.require(Some(attack), unmatched.include(engine, attack), pairs);
             }
             if answers.is_empty() {
                 break;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Pair;
-use super::silent::Silent;
+use super::classes::SilentClasses;
 use super::solver::Solver;
 use super::strong::{Focus, StrongGame, move_set};
 use crate::constraint::{Decided, StoreId, Stores};
@@ -106,8 +106,9 @@ fn the_game_and_the_limited_closure_each_decide_alone() {
 fn the_weak_and_the_full_game_each_decide_alone() {
     let counts = [Equivalence::Weak, Equivalence::Full].map(|equivalence| {
         for_cases(equivalence, |engine, pair, equivalent, case| {
-            let (mut solver, mut silent) = (Solver::weak(pair, equivalence == Equivalence::Full), Silent::default());
-            assert_eq!(in_short_turns(engine, |engine| solver.solve(engine, &mut silent)), equivalent, "{case}");
+            let (mut solver, mut classes) =
+                (Solver::weak(pair, equivalence == Equivalence::Full), SilentClasses::default());
+            assert_eq!(in_short_turns(engine, |engine| solver.solve(engine, &mut classes)), equivalent, "{case}");
         })
     });
     assert_eq!(counts, [340, 200]);

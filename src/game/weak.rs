@@ -10,22 +10,22 @@
 
 use rustc_hash::FxHashSet;
 
+use super::classes::{ClassId, SilentClasses};
 use super::congruence::{Congruence, Matching, WeakerStores};
 use super::footprint::footprint;
-use super::silent::{ClassId, Silent};
 use super::solver::{Game, IsLost, Plan, Solver};
 use super::{Because, Pair, Side};
-use crate::constraint::{Decided, Hull, Name, StoreId};
+use crate::constraint::{Barbs, Decided, Name, StoreId};
 use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::Fallible;
 
 /// How many parts of a component that found no match are searched for its names.
-const SUSPECT_PARTS: usize = 100;
+const UNMATCHED_PARTS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
     /// Two states as they are, before their reductions are explored. In the full game they may match by components,
-    /// and if they do not and `may_settle`, they may once their sure steps are taken.
+    /// and if they do not and `may_settle`, they may once their determinate steps are taken.
     States {
         pair: Pair,
         may_settle: bool,
@@ -61,24 +61,24 @@ pub struct WeakGame {
     congruence: Congruence,
     weaker: WeakerStores,
     /// The names of the root's components that found no match. The difference is likely to be about one.
-    suspects: FxHashSet<Name>,
+    unmatched: FxHashSet<Name>,
     moves: Vec<Move>,
 }
 
 impl Solver<WeakGame> {
     pub fn weak(root: Pair, is_full: bool) -> Self {
-        let (weaker, suspects, moves) = Default::default();
-        let game = WeakGame { is_full, root, congruence: Congruence::full(), weaker, suspects, moves };
+        let (weaker, unmatched, moves) = Default::default();
+        let game = WeakGame { is_full, root, congruence: Congruence::full(), weaker, unmatched, moves };
         Self::new(game, Position::States { pair: root, may_settle: is_full })
     }
 
     /// The pairs of a game that has been won.
-    pub fn bisimulation(&self, silent: &Silent) -> Vec<(Pair, Because)> {
+    pub fn bisimulation(&self, classes: &SilentClasses) -> Vec<(Pair, Because)> {
         let pairs = self.strategy().into_iter().filter_map(|(position, shortcut)| match position {
             Position::States { pair, .. } => Some((pair, shortcut?)),
-            Position::Classes(classes) => {
-                let because = if classes[0] == classes[1] { Because::Identical } else { Because::Moves };
-                Some((classes.map(|class| silent.members(class)[0]), because))
+            Position::Classes(pair) => {
+                let because = if pair[0] == pair[1] { Because::Identical } else { Because::Moves };
+                Some((pair.map(|class| classes.members(class)[0]), because))
             }
             Position::Reply { .. } | Position::Answer { .. } | Position::Barb(..) => None,
         });
@@ -105,7 +105,7 @@ impl WeakGame {
                 Matching::Complete(pairs) => (Because::Components, pairs),
                 Matching::Incomplete(operands) => {
                     for operand in operands.into_iter().filter(|_| pair == self.root) {
-                        self.suspects.extend(footprint(engine, engine.process(operand), SUSPECT_PARTS)?.asked);
+                        self.unmatched.extend(footprint(engine, engine.process(operand), UNMATCHED_PARTS)?.asked);
                     }
                     return Ok(false);
                 }
@@ -121,13 +121,13 @@ impl WeakGame {
     fn attack_from(
         &mut self,
         engine: &mut Engine,
-        silent: &Silent,
+        classes: &SilentClasses,
         side: Side,
         pair: [ClassId; 2],
         plan: &mut Plan<Self>,
     ) -> Decided<()> {
         let [own, other] = side.own_first(pair);
-        let [store, others] = [own, other].map(|class| silent.class(class).store);
+        let [store, others] = [own, other].map(|class| classes.class(class).store);
         if !engine.stores.entails(others, store)? {
             if self.is_full {
                 plan.require(
@@ -139,25 +139,25 @@ impl WeakGame {
             }
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
         }
-        for &member in silent.members(own) {
+        for &member in classes.members(own) {
             engine.moves(member, if self.is_full { MoveSet::Least } else { MoveSet::Labelled }, &mut self.moves)?;
             // The other side can reach this store, so it follows into `false` whenever the label leads there.
             for step in self.moves.iter().filter(|step| step.enabling != StoreId::FALSE) {
                 engine.budget().spend(2)?;
                 let added =
                     if self.is_full { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
-                let (attacker, defender) = (step.target, engine.adding(silent.members(other)[0], added)?);
-                let mut promising = self.suspects.is_empty() || added == StoreId::TRUE;
+                let (attacker, defender) = (step.target, engine.adding(classes.members(other)[0], added)?);
+                let mut promising = self.unmatched.is_empty() || added == StoreId::TRUE;
                 if !promising {
-                    engine.stores.visit_names(added, &mut |name| promising |= self.suspects.contains(&name));
+                    engine.stores.visit_names(added, &mut |name| promising |= self.unmatched.contains(&name));
                 }
                 let attack = Some(Attack::Move { side, added, target: attacker });
                 let at_once = self
                     .is_full
                     .then(|| Position::States { pair: side.own_first([attacker, defender]), may_settle: true });
-                match (silent.known_class(attacker), silent.known_class(defender)) {
+                match (classes.known_class(attacker), classes.known_class(defender)) {
                     (Some(attacker), Some(defender)) => {
-                        let answers = self.answers(engine, silent, side, [attacker, defender], false)?;
+                        let answers = self.answers(engine, classes, side, [attacker, defender], false)?;
                         answers
                             .into_iter()
                             .for_each(|answers| plan.require(attack, promising, at_once.into_iter().chain(answers)));
@@ -181,28 +181,30 @@ impl WeakGame {
     fn answers(
         &self,
         engine: &Engine,
-        silent: &Silent,
+        classes: &SilentClasses,
         side: Side,
         [attacker, defender]: [ClassId; 2],
         all: bool,
     ) -> Decided<Option<Vec<Position>>> {
-        let (wanted, successors) = (silent.class(attacker), silent.successors(defender));
+        let (wanted, successors) = (classes.class(attacker), classes.successors(defender));
         if attacker == defender || successors.binary_search(&attacker).is_ok() {
             return Ok(None);
         }
         engine.budget().charge(successors.len() / 2);
         let may_answer = |class: ClassId| {
-            let class = silent.class(class);
+            let class = classes.class(class);
             Decided::Ok(
-                class.hull.covers(wanted.hull, &engine.stores)? && wanted.hull.covers(class.own, &engine.stores)?,
+                class.weak_barbs.covers(wanted.weak_barbs, &engine.stores)?
+                    && wanted.weak_barbs.covers(class.barbs, &engine.stores)?,
             )
         };
         let pair = |class: ClassId| {
-            (silent.class(class).hull == wanted.hull).then(|| Position::Classes(side.own_first([attacker, class])))
+            (classes.class(class).weak_barbs == wanted.weak_barbs)
+                .then(|| Position::Classes(side.own_first([attacker, class])))
         };
         let go = |defender: ClassId| Position::Answer { side, attacker, defender };
         // Answers that keep the two stores equal keep the relation small, so they come first.
-        let is_level = |&class: &ClassId| silent.class(class).store == wanted.store;
+        let is_level = |&class: &ClassId| classes.class(class).store == wanted.store;
         let mut answers =
             Vec::from_iter(std::iter::once(defender).chain(successors.iter().copied()).filter(is_level).find_map(pair));
         if !all {
@@ -211,10 +213,10 @@ impl WeakGame {
         }
         let mut later = Vec::new();
         for next in successors.iter().copied().try_filter(|&next| may_answer(next))? {
-            if engine.stores.entails(wanted.store, silent.class(next).store)? { &mut answers } else { &mut later }
+            if engine.stores.entails(wanted.store, classes.class(next).store)? { &mut answers } else { &mut later }
                 .push(go(next));
         }
-        if !self.is_full || engine.stores.entails(silent.class(defender).store, wanted.store)? {
+        if !self.is_full || engine.stores.entails(classes.class(defender).store, wanted.store)? {
             answers.extend(pair(defender));
         }
         answers.append(&mut later);
@@ -225,12 +227,12 @@ impl WeakGame {
 impl Game for WeakGame {
     type Position = Position;
     type Attack = Attack;
-    type Shared = Silent;
+    type Shared = SilentClasses;
 
     fn open(
         &mut self,
         engine: &mut Engine,
-        silent: &mut Silent,
+        classes: &mut SilentClasses,
         position: Position,
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
@@ -238,29 +240,32 @@ impl Game for WeakGame {
         let answers = match position {
             Position::States { pair, .. } if pair[0] == pair[1] || self.shortcut(engine, pair, is_lost, plan)? => None,
             Position::States { pair: [left, right], may_settle } => {
-                let settled = [silent.settle(engine, left)?, silent.settle(engine, right)?];
+                let settled = [classes.settle(engine, left)?, classes.settle(engine, right)?];
                 Some(vec![match may_settle && settled != [left, right] {
                     true => Position::States { pair: settled, may_settle: false },
-                    false => Position::Classes([silent.class_of(engine, left)?, silent.class_of(engine, right)?]),
+                    false => Position::Classes([classes.class_of(engine, left)?, classes.class_of(engine, right)?]),
                 }])
             }
             Position::Classes([left, right]) if left == right => None,
-            Position::Classes([left, right]) if silent.class(left).hull != silent.class(right).hull => Some(Vec::new()),
+            Position::Classes([left, right]) if classes.class(left).weak_barbs != classes.class(right).weak_barbs => {
+                Some(Vec::new())
+            }
             Position::Classes(pair) => {
-                return Side::BOTH.into_iter().try_for_each(|side| self.attack_from(engine, silent, side, pair, plan));
+                return Side::BOTH.into_iter().try_for_each(|side| self.attack_from(engine, classes, side, pair, plan));
             }
             Position::Reply { side, attacker, defender } => {
-                let classes = [silent.class_of(engine, attacker)?, silent.class_of(engine, defender)?];
-                self.answers(engine, silent, side, classes, false)?
+                let both = [classes.class_of(engine, attacker)?, classes.class_of(engine, defender)?];
+                self.answers(engine, classes, side, both, false)?
             }
             Position::Answer { side, attacker, defender } => {
-                self.answers(engine, silent, side, [attacker, defender], true)?
+                self.answers(engine, classes, side, [attacker, defender], true)?
             }
             Position::Barb(class, barb) => {
-                let successors = silent.successors(class).iter().copied();
-                let wanted = Hull::of(barb, &mut engine.stores);
-                let hopeful = successors.try_filter(|&next| silent.class(next).hull.covers(wanted, &engine.stores))?;
-                let is_near = hopeful.iter().try_any(|&next| engine.stores.entails(silent.class(next).store, barb))?;
+                let successors = classes.successors(class).iter().copied();
+                let wanted = Barbs::of(barb, &mut engine.stores);
+                let hopeful =
+                    successors.try_filter(|&next| classes.class(next).weak_barbs.covers(wanted, &engine.stores))?;
+                let is_near = hopeful.iter().try_any(|&next| engine.stores.entails(classes.class(next).store, barb))?;
                 (!is_near).then(|| hopeful.into_iter().map(|next| Position::Barb(next, barb)).collect())
             }
         };

@@ -10,7 +10,7 @@
 use std::rc::Rc;
 
 use super::check::{Contender, Decision};
-use super::silent::Silent;
+use super::classes::SilentClasses;
 use super::solver::Solver;
 use super::strong::{Focus, StrongGame};
 use super::weak::WeakGame;
@@ -65,7 +65,7 @@ pub struct Bisimulation {
 
 pub struct WeakDifference {
     pub solver: Box<Solver<WeakGame>>,
-    pub silent: Silent,
+    pub classes: SilentClasses,
     /// The given pair, or an independent part of it.
     pub pair: Pair,
 }
@@ -115,13 +115,13 @@ impl Contest {
     fn take_turns(
         &mut self,
         engine: &mut Engine,
-        silent: &mut Silent,
+        classes: &mut SilentClasses,
         question: Question,
     ) -> Decided<Option<Box<Solver<WeakGame>>>> {
         let budget = Rc::clone(engine.budget());
         for is_full in [false, true] {
             let contender = if is_full { &mut self.full } else { &mut self.weak };
-            let Some((won, solver)) = contender.take_turn(&budget, |solver| solver.solve(engine, silent))? else {
+            let Some((won, solver)) = contender.take_turn(&budget, |solver| solver.solve(engine, classes))? else {
                 continue;
             };
             if !won && (!is_full || question.full_decides) {
@@ -129,7 +129,7 @@ impl Contest {
                 return Ok(Some(solver));
             }
             if won {
-                self.proof = Some((solver.bisimulation(silent), is_full));
+                self.proof = Some((solver.bisimulation(classes), is_full));
             }
             if won && (is_full || question.weak_decides) {
                 self.stop();
@@ -180,10 +180,10 @@ impl Division {
     fn take_turns(
         &mut self,
         engine: &mut Engine,
-        silent: &mut Silent,
+        classes: &mut SilentClasses,
     ) -> Decided<Option<(Box<Solver<WeakGame>>, Pair)>> {
         for place in 0..self.contests.len() {
-            if let Some(solver) = self.contests[place].take_turns(engine, silent, self.question)? {
+            if let Some(solver) = self.contests[place].take_turns(engine, classes, self.question)? {
                 self.difference.method = Some((solver, self.contests[place].pair));
                 self.contests.iter_mut().for_each(Contest::stop);
             }
@@ -191,7 +191,7 @@ impl Division {
         let states = || self.contests.iter().flat_map(|contest| contest.pair).filter(|_| self.contests.len() > 1);
         let budget = Rc::clone(engine.budget());
         let can_fail = |_: &mut _| {
-            states().try_any(|state| silent.class_of(engine, state).map(|class| silent.class(class).can_fail))
+            states().try_any(|state| classes.class_of(engine, state).map(|class| classes.class(class).can_fail))
         };
         Ok(self
             .difference
@@ -222,12 +222,12 @@ fn search(
     Powers { coverage, is_local, richer }: Powers,
     assumed: &mut Option<Pairs>,
 ) -> Decided<Decision> {
-    let (budget, mut silent) = (Rc::clone(engine.budget()), Silent::default());
+    let (budget, mut classes) = (Rc::clone(engine.budget()), SilentClasses::default());
     let question = Question { by_full, full_decides: by_full || !has_choice, weak_decides: coverage == Coverage::All };
     let proved =
         |pairs, engine| Ok(Decision::WeaklyEquivalent(Bisimulation { pairs, engine, assumes_no_relations: false }));
     let (mut cutting, mut divisions) = (Contender::new(Some(())), vec![Division::new(engine, vec![pair], question)]);
-    let mut in_richer: Contender<(Box<Engine>, Silent, Solver<WeakGame>)> = Contender::new(None);
+    let mut in_richer: Contender<(Box<Engine>, SilentClasses, Solver<WeakGame>)> = Contender::new(None);
     let (mut wants_richer, mut deadline) = (!by_full && coverage != Coverage::All, u64::MAX);
     while budget.work() < deadline {
         if let Some((parts, ())) = cutting.take_turn(&budget, |()| independence::parts(engine, pair))? {
@@ -237,8 +237,8 @@ fn search(
         let mut is_alike = false;
         for place in 0..divisions.len() {
             let division = &mut divisions[place];
-            if let Some((solver, pair)) = division.take_turns(engine, &mut silent)? {
-                return Ok(Decision::WeaklyDifferent(Box::new(WeakDifference { solver, silent, pair })));
+            if let Some((solver, pair)) = division.take_turns(engine, &mut classes)? {
+                return Ok(Decision::WeaklyDifferent(Box::new(WeakDifference { solver, classes, pair })));
             }
             match division.proved() {
                 Some(is_full) if is_full || division.question.weak_decides => {
@@ -258,12 +258,12 @@ fn search(
         if wants_richer && (is_alike || !is_running) {
             wants_richer = false;
             in_richer.method =
-                richer()?.map(|(engine, pair)| (Box::new(engine), Silent::default(), Solver::weak(pair, false)));
+                richer()?.map(|(engine, pair)| (Box::new(engine), SilentClasses::default(), Solver::weak(pair, false)));
         }
-        if let Some((true, (engine, silent, solver))) =
-            in_richer.take_turn(&budget, |(engine, silent, solver)| solver.solve(engine, silent))?
+        if let Some((true, (engine, classes, solver))) =
+            in_richer.take_turn(&budget, |(engine, classes, solver)| solver.solve(engine, classes))?
         {
-            return proved(solver.bisimulation(&silent), Some(engine));
+            return proved(solver.bisimulation(&classes), Some(engine));
         }
         if !is_running && in_richer.method.is_none() {
             break;

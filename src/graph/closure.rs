@@ -173,7 +173,7 @@ impl Closure {
             engine.budget().spend(2)?;
             let (reached, own) = (self.states[edge.target.index()], Self::enabling(edge));
             if engine.store(reached) == own {
-                let names = Vec::from_iter(engine.stores.marks(base, own).into_iter().map(|(name, _)| name));
+                let names = Vec::from_iter(engine.stores.triggers(base, own).into_iter().map(|(name, _)| name));
                 let place = *weakest.entry((engine.process(reached), names)).or_insert(self.derivers.len());
                 if let Some(known) = self.derivers.get_mut(place) {
                     let other = Self::enabling(self.lts.edge(*known));

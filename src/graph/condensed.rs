@@ -22,7 +22,7 @@ impl Condensed {
     /// `relabel` gives a transition of a node its label here, or leaves it out.
     pub fn new(original: &Lts, relabel: impl Fn(Node, Edge) -> Option<Label>, budget: &Budget) -> Result<Self, Halt> {
         let nodes = vec![UNSEEN; original.node_count()];
-        let mut search = Search { original, relabel, budget, nodes, order: Vec::new(), members: Vec::new() };
+        let mut search = SilentGraph { original, relabel, budget, nodes, order: Vec::new(), members: Vec::new() };
         // Files tend to number a target after its source, so going backwards most nodes need no search.
         for node in original.nodes().rev() {
             if !search.is_finished(node) && search.silent(node).all(|target| search.is_finished(target)) {
@@ -30,7 +30,7 @@ impl Condensed {
             }
             scc::components(&mut search, node)?;
         }
-        let Search { relabel, nodes, order, members, .. } = search;
+        let SilentGraph { relabel, nodes, order, members, .. } = search;
         let mut lts = Lts::default();
         for group in order.chunk_by(|a, b| nodes[a.index()] == nodes[b.index()]) {
             for &member in group {
@@ -68,7 +68,7 @@ impl Condensed {
     }
 }
 
-struct Search<'a, F> {
+struct SilentGraph<'a, F> {
     original: &'a Lts,
     relabel: F,
     budget: &'a Budget,
@@ -78,7 +78,7 @@ struct Search<'a, F> {
     members: Vec<Node>,
 }
 
-impl<F: Fn(Node, Edge) -> Option<Label>> Search<'_, F> {
+impl<F: Fn(Node, Edge) -> Option<Label>> SilentGraph<'_, F> {
     fn silent(&self, node: Node) -> impl Iterator<Item = Node> {
         self.original
             .edges(node)
@@ -87,7 +87,7 @@ impl<F: Fn(Node, Edge) -> Option<Label>> Search<'_, F> {
     }
 }
 
-impl<F: Fn(Node, Edge) -> Option<Label>> Digraph for Search<'_, F> {
+impl<F: Fn(Node, Edge) -> Option<Label>> Digraph for SilentGraph<'_, F> {
     type Node = Node;
     type Error = Halt;
 

@@ -11,7 +11,7 @@ use crate::constraint::{Decided, StoreId, Undecided};
 use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::{Decision, decide};
-use crate::game::silent::Silent;
+use crate::game::classes::SilentClasses;
 use crate::game::solver::Solver;
 use crate::game::weak_methods::{Bisimulation, Coverage, Powers, WeakDifference};
 use crate::game::{Pair, Side};
@@ -41,11 +41,11 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -
             let (mut refutation, mut root) = Weak::new(engine, pair, game)?;
             // A person expects the pair that was typed, so a part is played only where the whole is too hard.
             if refutation.game.pair != pair {
-                let (mut solver, mut silent) =
-                    (Box::new(Solver::weak(pair, refutation.game.solver.game.is_full)), Silent::default());
-                if Rc::clone(engine.budget()).turn(FIRST_TURN, || solver.solve(engine, &mut silent)) == Ok(Some(false))
+                let (mut solver, mut classes) =
+                    (Box::new(Solver::weak(pair, refutation.game.solver.game.is_full)), SilentClasses::default());
+                if Rc::clone(engine.budget()).turn(FIRST_TURN, || solver.solve(engine, &mut classes)) == Ok(Some(false))
                 {
-                    (refutation, root) = Weak::on(engine, Box::new(WeakDifference { solver, silent, pair }))?;
+                    (refutation, root) = Weak::on(engine, Box::new(WeakDifference { solver, classes, pair }))?;
                 }
             }
             let in_part = refutation.game.pair != pair;
@@ -89,7 +89,7 @@ impl Rules {
         like: StateId,
         safe: &dyn Fn(&mut Engine, StateId) -> Decided<bool>,
     ) -> Decided<StateId> {
-        let (mut found, mut silent) = (IndexSet::<_, FxBuildHasher>::from_iter(first), Silent::default());
+        let (mut found, mut classes) = (IndexSet::<_, FxBuildHasher>::from_iter(first), SilentClasses::default());
         let (budget, mut open, mut taken, mut turn) = (Rc::clone(engine.budget()), Vec::new(), 0, FIRST_TURN);
         while taken < found.len() || !open.is_empty() {
             for _ in 0..LOT {
@@ -100,9 +100,9 @@ impl Rules {
                     if found.len() < LOT {
                         found.extend(ordered_moves(engine, state, MoveSet::Reductions)?.iter().map(|step| step.target));
                     }
-                    let settled = silent.settle(engine, state)?;
+                    let settled = classes.settle(engine, state)?;
                     for step in ordered_moves(engine, settled, MoveSet::Reductions)? {
-                        found.insert(silent.settle(engine, step.target)?);
+                        found.insert(classes.settle(engine, step.target)?);
                     }
                     found.insert(settled);
                     budget.count_states(found.len())?;

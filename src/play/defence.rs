@@ -34,7 +34,7 @@ pub enum Reply<State> {
     Shown(State),
 }
 
-struct Position<State> {
+struct Stage<State> {
     pair: [State; 2],
     attacks: Vec<(Side, (Ply, State))>,
     /// Where the last option leads, if that is a retreat.
@@ -43,7 +43,7 @@ struct Position<State> {
 
 struct Defender<A: Arena> {
     arena: A,
-    line: Vec<Position<A::State>>,
+    line: Vec<Stage<A::State>>,
 }
 
 pub fn open<A: Arena + 'static>(engine: &mut Engine, arena: A, pair: [A::State; 2]) -> Decided<Opening> {
@@ -70,7 +70,7 @@ impl<A: Arena> Defender<A> {
         played: Vec<Ply>,
         retreat: Option<(Ply, [A::State; 2])>,
     ) -> Decided<Scene> {
-        if let Some(earlier) = self.line.iter().position(|position| position.pair == pair) {
+        if let Some(earlier) = self.line.iter().position(|stage| stage.pair == pair) {
             return Ok(self.over(pair, played, Some(End::Repeated(earlier))));
         }
         let (mut attacks, (ply, retreat)) = (Vec::new(), retreat.unzip());
@@ -80,7 +80,7 @@ impl<A: Arena> Defender<A> {
             );
         }
         let options: Vec<Ply> = attacks.iter().map(|(_, (ply, _))| ply.clone()).chain(ply).collect();
-        self.line.push(Position { pair, attacks, retreat });
+        self.line.push(Stage { pair, attacks, retreat });
         let end = options.is_empty().then_some(End::NoAttack);
         Ok(Scene { options, ..self.over(pair, played, end) })
     }
@@ -89,7 +89,7 @@ impl<A: Arena> Defender<A> {
 impl<A: Arena> Opponent for Defender<A> {
     fn respond(&mut self, engine: &mut Engine, turn: usize, choice: Choice) -> Decided<Scene> {
         self.line.truncate(turn + 1);
-        let Position { pair, ref attacks, retreat } = self.line[turn];
+        let Stage { pair, ref attacks, retreat } = self.line[turn];
         let option = match choice {
             Choice::Option(option) => option,
             Choice::Add(added) => {

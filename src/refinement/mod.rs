@@ -15,7 +15,7 @@ mod tests;
 
 use self::additive::Additive;
 use self::partition::History;
-use self::silent::Silent;
+use self::silent::SilentSignatures;
 use self::splitter::Splitter;
 use self::strong::Strong;
 use crate::constraint::{Decided, Stores};
@@ -30,7 +30,7 @@ use crate::syntax::ast::Equivalence;
 
 enum Method {
     Strong(Option<dependents::Dependents>),
-    Silent(Box<Silent>),
+    Silent(Box<SilentSignatures>),
     Additive(Box<Additive>),
 }
 
@@ -65,7 +65,7 @@ impl Refinement {
         let graph = Condensed::new(&system.lts, |_, edge| Some(relabel(edge.label)), &stores.budget)?;
         let start = |mut graph: Condensed, is_branching| {
             let history = History::through(std::mem::take(&mut graph.nodes), vec![0; graph.members.len()]);
-            Self::new(history, Method::Silent(Box::new(Silent::new(graph, is_branching))))
+            Self::new(history, Method::Silent(Box::new(SilentSignatures::new(graph, is_branching))))
         };
         let mut branching = start(graph, true);
         if equivalence == Equivalence::Branching {

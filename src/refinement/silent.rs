@@ -16,7 +16,7 @@ use crate::graph::condensed::{Condensed, SILENT};
 use crate::graph::{Lts, Node};
 use crate::support::sets::{SetId, Sets};
 
-pub struct Silent {
+pub struct SilentSignatures {
     pub graph: Condensed,
     is_branching: bool,
     sets: Sets,
@@ -70,7 +70,7 @@ fn targets(lts: &Lts, node: Node, silent: bool) -> impl Iterator<Item = Node> {
     lts.edges(node).filter(move |edge| (edge.label == SILENT) == silent).map(|edge| edge.target)
 }
 
-impl Silent {
+impl SilentSignatures {
     pub fn new(graph: Condensed, is_branching: bool) -> Self {
         let (lts, count) = (&graph.lts, graph.lts.node_count());
         let predecessors = [false, true].map(|silent| Dependents::new(lts, |node| targets(lts, node, silent)));
@@ -126,7 +126,7 @@ impl Silent {
     }
 }
 
-impl Signatures for Silent {
+impl Signatures for SilentSignatures {
     fn update(
         &mut self,
         blocks: &[BlockId],

@@ -79,12 +79,12 @@ fn write_ending(page: &mut Page, Ending { store, status, waiting, path }: &Endin
         Status::Inconsistent => page.style.bad("inconsistent"),
     };
     let way = path.as_ref().map_or(String::new(), |Excerpt { items, total }| {
-        let (steps, deeds) = (count(*total, "step"), Vec::from_iter(items.iter().map(|deed| &*deed.by)).join(", "));
+        let (steps, actions) = (count(*total, "step"), Vec::from_iter(items.iter().map(|step| &*step.by)).join(", "));
         match items.len() {
             _ if *total == 0 => " from the start".to_owned(),
             0 => format!(" after {steps}"),
-            shown if shown == *total => format!(" after {deeds}"),
-            _ => format!(" after {steps}, choosing {deeds}"),
+            shown if shown == *total => format!(" after {actions}"),
+            _ => format!(" after {steps}, choosing {actions}"),
         }
     });
     page.line(&format!("    {status}{way}"));

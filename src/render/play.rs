@@ -87,7 +87,7 @@ fn option(page: &Page, ply: &Ply) -> String {
 
 fn sentence(page: &Page, ply: &Ply, is_yours: bool) -> String {
     let (who, s) = if is_yours { ("You", "") } else { ("The shell", "s") };
-    let deed = match ply {
+    let step = match ply {
         Ply::Move { side, manner, label, to } => {
             let (side, added) = (side.word(), page.style.accent(label));
             match manner {
@@ -110,5 +110,5 @@ fn sentence(page: &Page, ply: &Ply, is_yours: bool) -> String {
         Ply::Approach { side, to } => format!("take{s} the {} to {to} by silent steps", side.word()),
         Ply::Retreat { side, to } | Ply::Answer { side, to } => format!("answer{s} on the {} with {to}", side.word()),
     };
-    format!("{who} {deed}.")
+    format!("{who} {step}.")
 }

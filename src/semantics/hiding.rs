@@ -1,8 +1,7 @@
 //! Hiding with local stores (R5, LR5).
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Engine, StateId};
 use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::program::{Term, TermId, Terms, binders};
 
@@ -52,33 +51,4 @@ pub fn tell(terms: &Terms, stores: &mut Stores, exists: TermId, told: StoreId) -
     let Term::Exists { binders, local, .. } = terms.get(exists) else { return Ok((StoreId::TRUE, told)) };
     let local = stores.join(local, told)?;
     Ok((local, stores.rename(local, &|index| index.checked_sub(binders).map(Name::hidden))?))
-}
-
-/// For `<exists x [e]. P, d>` and `<exists x [e]. Q, d>`: `<P, d ⊔ e>` and `<Q, d ⊔ e>`, with fresh free names for `x`.
-pub fn open_alike(engine: &mut Engine, pair: [TermId; 2], store: StoreId) -> Decided<Option<[StateId; 2]>> {
-    let (terms, stores) = (&mut engine.program.terms, &mut engine.stores);
-    let [Term::Exists { binders, local, body: left }, Term::Exists { binders: b, local: l, body: right }] =
-        pair.map(|term| terms.get(term))
-    else {
-        return Ok(None);
-    };
-    if (binders, local) != (b, l) {
-        return Ok(None);
-    }
-    let mut taken = FxHashSet::default();
-    stores.visit_names(store, &mut |name| taken.extend([name]));
-    for term in pair {
-        binders::visit_names(terms, stores, term, &|_, _| true, &mut |name, _| taken.extend([name]));
-    }
-    let mut fresh = Vec::new();
-    for &hint in terms.hints(pair[0]) {
-        stores.budget.charge(taken.len());
-        fresh.push(stores.names.fresh(hint, |name| taken.contains(&name)));
-        taken.extend(fresh.last());
-    }
-    let image = |index: u32| fresh.get(index as usize).copied();
-    let local = stores.rename(local, &image)?;
-    let store = stores.join(store, local)?;
-    let bodies = [binders::rename(terms, stores, left, 0, &image)?, binders::rename(terms, stores, right, 0, &image)?];
-    Ok(Some(bodies.map(|body| engine.state(body, store))))
 }

@@ -11,7 +11,7 @@ pub mod persistent;
 pub mod text;
 
 pub use engine::{Engine, StateId};
-pub use hiding::open_alike;
+
 pub use moves::{Filter, Move, MoveSet};
 pub use offers::Selection;
 pub use order::{order_moves, ordered_moves};

@@ -163,8 +163,8 @@ pub fn first_reduction(engine: &mut Engine, state: StateId, selection: Selection
 #[inline]
 pub fn is_enabled(stores: &mut Stores, offer: Offer, store: StoreId) -> Decided<bool> {
     Ok(stores.entails(store, offer.guard)?
-        || offer.position.context != StoreId::TRUE && {
-            let inside = stores.join(store, offer.position.context)?;
+        || offer.surroundings.context != StoreId::TRUE && {
+            let inside = stores.join(store, offer.surroundings.context)?;
             stores.entails(inside, offer.guard)?
         })
 }
@@ -183,11 +183,11 @@ fn add_moves(
         &[StoreId::TRUE]
     } else if set == MoveSet::Reductions {
         return Ok(());
-    } else if set == MoveSet::Least && !offer.position.hidden {
+    } else if set == MoveSet::Least && !offer.surroundings.hidden {
         &[offer.guard]
     } else {
         // LR2 under LR5
-        let guard = Guard { wanted: offer.guard, local: offer.position.context };
+        let guard = Guard { wanted: offer.guard, local: offer.surroundings.context };
         found = engine.stores.causes(store, guard, set == MoveSet::Labelled)?;
         if !found.complete && engine.moves.relations {
             return Err(Undecided::InfiniteLabels);

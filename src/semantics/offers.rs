@@ -19,9 +19,9 @@ id! {
 pub enum Selection {
     All,
     /// Those in no choice. Such a step commutes with every other, and none can disable it.
-    Sure,
+    OutsideChoices,
     /// Of those, the ones that unfold no recursion, so that taking them comes to an end.
-    SureAndFinite,
+    OutsideChoicesAndRecursion,
 }
 
 /// An operator that stays when a part of it takes a step.
@@ -36,7 +36,7 @@ struct Frame {
 
 /// The place of a part in the whole process.
 #[derive(Clone, Copy)]
-pub struct Position {
+pub struct Surroundings {
     frame: Option<FrameId>,
     /// Whether an `exists` is around it.
     pub hidden: bool,
@@ -59,7 +59,7 @@ pub struct Offer {
     pub guard: StoreId,
     told: StoreId,
     next: TermId,
-    pub position: Position,
+    pub surroundings: Surroundings,
 }
 
 impl Offer {
@@ -80,15 +80,15 @@ impl Offer {
 pub struct Offers {
     pub list: Vec<Offer>,
     frames: Vec<Frame>,
-    pending: Vec<(TermId, Position)>,
+    pending: Vec<(TermId, Surroundings)>,
     hiding: Hiding,
 }
 
 impl Offers {
     #[inline]
-    fn enter(&mut self, term: TermId, place: Option<u32>, part: TermId, position: Position) -> Position {
-        self.frames.push(Frame { term, place, part, outer: position.frame });
-        Position { frame: Some(FrameId::new(self.frames.len() - 1)), ..position }
+    fn enter(&mut self, term: TermId, place: Option<u32>, part: TermId, surroundings: Surroundings) -> Surroundings {
+        self.frames.push(Frame { term, place, part, outer: surroundings.frame });
+        Surroundings { frame: Some(FrameId::new(self.frames.len() - 1)), ..surroundings }
     }
 
     /// Fills `list`.
@@ -104,9 +104,9 @@ impl Offers {
         self.pending.clear();
         // Sums of calls can reach one branch by exponentially many ways.
         let mut seen = FxHashSet::default();
-        let top = Position { frame: None, hidden: false, context: StoreId::TRUE, choice: None };
+        let top = Surroundings { frame: None, hidden: false, context: StoreId::TRUE, choice: None };
         self.pending.push((process, top));
-        while let Some((term, position)) = self.pending.pop() {
+        while let Some((term, surroundings)) = self.pending.pop() {
             stores.budget.spend(1)?;
             match program.terms.get(term) {
                 Term::Nil => {}
@@ -117,20 +117,20 @@ impl Offers {
                         guard,
                         told,
                         next,
-                        position,
+                        surroundings,
                     }))
                 }
                 // R3, LR3
                 Term::Compound(Operator::Parallel, components) => {
                     let first = self.pending.len();
                     for (place, component) in components.terms().enumerate() {
-                        let position = self.enter(term, Some(place as u32), component, position);
+                        let surroundings = self.enter(term, Some(place as u32), component, surroundings);
                         // The leading prefixes need not wait their turn.
                         match Offer::effect(program.terms.get(component)) {
                             Some((guard, told, next)) if self.pending.len() == first => {
-                                self.list.push(Offer { term: component, guard, told, next, position })
+                                self.list.push(Offer { term: component, guard, told, next, surroundings })
                             }
-                            _ => self.pending.push((component, position)),
+                            _ => self.pending.push((component, surroundings)),
                         }
                     }
                     self.pending[first..].reverse();
@@ -139,22 +139,26 @@ impl Offers {
                 // R4, LR4
                 Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
                 Term::Compound(Operator::Choice, branches) => {
-                    let choice = position.choice.or(Some(Choice { frame: position.frame, context: position.context }));
-                    self.pending.extend(branches.terms().rev().map(|branch| (branch, Position { choice, ..position })));
+                    let choice = surroundings
+                        .choice
+                        .or(Some(Choice { frame: surroundings.frame, context: surroundings.context }));
+                    self.pending
+                        .extend(branches.terms().rev().map(|branch| (branch, Surroundings { choice, ..surroundings })));
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
-                    let inside = self.enter(term, None, body, position);
-                    let context = self.hiding.inside(&program.terms, stores, position.context, term)?;
-                    self.pending.push((body, Position { hidden: true, context, ..inside }));
+                    let inside = self.enter(term, None, body, surroundings);
+                    let context = self.hiding.inside(&program.terms, stores, surroundings.context, term)?;
+                    self.pending.push((body, Surroundings { hidden: true, context, ..inside }));
                 }
                 // R6, LR6
                 Term::Call(procedure, _)
-                    if selection == Selection::SureAndFinite && program.procedures.get(procedure).recursive => {}
+                    if selection == Selection::OutsideChoicesAndRecursion
+                        && program.procedures.get(procedure).recursive => {}
                 Term::Call(..) => {
-                    if position.choice.is_none() || seen.insert((term, position.frame)) {
+                    if surroundings.choice.is_none() || seen.insert((term, surroundings.frame)) {
                         let body = program.unfold(stores, term)?;
-                        self.pending.push((body, position));
+                        self.pending.push((body, surroundings));
                     }
                 }
             }
@@ -165,14 +169,14 @@ impl Offers {
     /// The component of `process` that an offer is in, unless an `exists` or a further composition is around it.
     #[inline]
     pub fn component(&self, offer: Offer, process: TermId) -> Option<TermId> {
-        let frame = self.frames[offer.position.frame?.index()];
+        let frame = self.frames[offer.surroundings.frame?.index()];
         (frame.term == process && frame.outer.is_none() && frame.place.is_some()).then_some(frame.part)
     }
 
     /// The `exists` around an offer, outermost first.
     pub fn hiders(&self, offer: Offer) -> Vec<TermId> {
         let frame = |id: Option<FrameId>| id.map(|id| self.frames[id.index()]);
-        let frames = std::iter::successors(frame(offer.position.frame), |inner| frame(inner.outer));
+        let frames = std::iter::successors(frame(offer.surroundings.frame), |inner| frame(inner.outer));
         let mut hiders = Vec::from_iter(frames.filter(|frame| frame.place.is_none()).map(|frame| frame.term));
         hiders.reverse();
         hiders
@@ -190,7 +194,7 @@ impl Offers {
     #[inline]
     pub fn fire(&mut self, terms: &mut Terms, stores: &mut Stores, offer: Offer) -> Decided<(StoreId, TermId)> {
         let (mut told, mut next) = (offer.told, offer.next);
-        let mut outer = offer.position.frame;
+        let mut outer = offer.surroundings.frame;
         while let Some(frame) = outer.map(|frame| self.frames[frame.index()]) {
             match frame.place {
                 Some(place) => next = terms.replace(frame.term, place as usize, next, stores)?,

@@ -62,11 +62,11 @@ pub fn reductions(engine: &mut Engine, state: StateId, contradicted: Contradicte
 
 fn outside_choices(engine: &mut Engine, state: StateId) -> Decided<Option<Reduction>> {
     let store = engine.store(state);
-    list(engine, state, Selection::Sure)?;
+    list(engine, state, Selection::OutsideChoices)?;
     // The last offers are mostly the newest, so a tree of calls is worked off depth first and stays small.
     for place in (0..engine.offers.list.len()).rev() {
         if is_enabled(&mut engine.stores, engine.offers.list[place], store)? {
-            return Ok(Some(Reduction { selection: Selection::Sure, place: place as u32, is_choice: false }));
+            return Ok(Some(Reduction { selection: Selection::OutsideChoices, place: place as u32, is_choice: false }));
         }
     }
     Ok(None)
@@ -79,7 +79,7 @@ fn among_choices(engine: &mut Engine, state: StateId, contradicted: Contradicted
     let offers = Vec::from_iter(engine.offers.list.iter().copied().zip(0..));
     let mut all = Chosen::default();
     let mut narrowest: Option<Chosen> = None;
-    for choice in offers.chunk_by(|(a, _), (b, _)| a.position.choice == b.position.choice).rev() {
+    for choice in offers.chunk_by(|(a, _), (b, _)| a.surroundings.choice == b.surroundings.choice).rev() {
         let mut enabled = Vec::new();
         let mut others = Vec::new();
         for &(offer, place) in choice {
@@ -109,11 +109,11 @@ fn among_choices(engine: &mut Engine, state: StateId, contradicted: Contradicted
 }
 
 /// A local store of the branch's own does not count, since it can be contradicted while the other branches go on.
-fn is_contradicted(stores: &mut Stores, Offer { guard, position, .. }: Offer, store: StoreId) -> Decided<bool> {
-    if position.choice.is_none_or(|choice| choice.context != position.context) {
+fn is_contradicted(stores: &mut Stores, Offer { guard, surroundings, .. }: Offer, store: StoreId) -> Decided<bool> {
+    if surroundings.choice.is_none_or(|choice| choice.context != surroundings.context) {
         return Ok(false);
     }
-    let inside = stores.join(store, position.context)?;
+    let inside = stores.join(store, surroundings.context)?;
     Ok(stores.join(inside, guard)? == StoreId::FALSE)
 }
 
@@ -121,9 +121,11 @@ fn is_contradicted(stores: &mut Stores, Offer { guard, position, .. }: Offer, st
 pub fn has_alternative(engine: &mut Engine, state: StateId, reduction: Reduction, ceiling: StoreId) -> Decided<bool> {
     list(engine, state, reduction.selection)?;
     let offers = &engine.offers.list;
-    let choice = offers[reduction.place as usize].position.choice;
-    let mut others =
-        offers.iter().zip(0..).filter(|&(offer, place)| offer.position.choice == choice && place != reduction.place);
+    let choice = offers[reduction.place as usize].surroundings.choice;
+    let mut others = offers
+        .iter()
+        .zip(0..)
+        .filter(|&(offer, place)| offer.surroundings.choice == choice && place != reduction.place);
     others.try_any(|(offer, _)| text::may_hold(engine, offer.guard, ceiling))
 }
 

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use smol_str::SmolStr;
 
 use super::echo::Echo;
-use super::environment::resolve::{self, Resolution, Subject};
 use super::environment::{Meaning, Text, lint};
 use super::error::{Cause, Outcome};
 use super::memory::Memory;
 use super::report::{Report, Stop};
+use super::resolve::{self, Resolution, Subject};
 use super::workspace::{Request, Workspace};
 use crate::constraint::{Constraints, Undecided};
 use crate::evidence::Wording;

@@ -2,14 +2,38 @@
 
 use std::rc::Rc;
 
-use super::commands::play::Game;
-use super::commands::stepping::Refined;
 use super::environment::Environment;
 use super::error::{Cause, Outcome};
+use super::report::Proviso;
+use super::report::play::Role;
+use super::system::System;
 use crate::constraint::{Constraints, Stores};
+use crate::play::{Opponent, Scene};
 use crate::program::Slot;
+use crate::refinement::Refinement;
 use crate::semantics::Engine;
 use crate::support::budget::Budget;
+use crate::syntax::ast::Query;
+
+/// The rounds computed so far for one query.
+pub struct Refined {
+    pub query: Rc<Query>,
+    pub system: System,
+    pub refinement: Refinement,
+}
+
+/// A strategy cannot be made again for sure, since which method decides depends on what is remembered. So it is kept.
+pub struct Game {
+    pub query: Rc<Query>,
+    pub opponent: Box<dyn Opponent>,
+    pub scenes: Vec<Scene>,
+    pub role: Role,
+    /// An imported system has none.
+    pub constraints: Option<Constraints>,
+    pub assumes: Option<Proviso>,
+    pub has_relations: bool,
+    pub in_part: bool,
+}
 
 #[derive(Default)]
 pub struct Memory {

@@ -8,7 +8,9 @@ pub mod error;
 pub mod files;
 mod memory;
 pub mod report;
+mod resolve;
 mod script;
+mod system;
 mod workspace;
 
 pub use context::{Detail, Event};

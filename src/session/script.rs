@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::commands;
+use super::commands::{self, save};
 use super::context::{Context, Detail, Event};
 use super::echo::{Bookmark, Echo};
 use super::environment::lint;
 use super::environment::settings::Settings;
 use super::error::{Cause, Diagnostic, Failure, Location, Outcome};
-use super::files::{self, examples, save};
+use super::files::{self, examples};
 use super::memory::Memory;
 use super::report::{Body, Report, Unknown, Verdict};
 use super::workspace::Workspace;

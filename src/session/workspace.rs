@@ -2,15 +2,12 @@
 
 use std::rc::Rc;
 
-use super::commands::graphs::Shown;
-use super::commands::stepping::Stepping;
-use super::commands::walk::Walk;
 use super::environment::settings::Settings;
 use super::environment::{Environment, Text};
 use super::error::Outcome;
 use crate::constraint::Constraints;
 use crate::support::machine;
-use crate::syntax::ast::Query;
+use crate::syntax::ast::{Constraint, Query};
 use crate::syntax::family::Writer;
 
 const PARTS_PER_STATE: usize = 8;
@@ -22,6 +19,44 @@ const LEAST_ROOM: usize = 100_000;
 pub struct Request {
     pub query: Rc<Query>,
     pub revision: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Figure {
+    Lts,
+    Closure,
+    Partition { round: usize },
+    Quotient,
+}
+
+/// The graph that `export` writes.
+#[derive(Clone)]
+pub struct Shown {
+    pub request: Request,
+    pub figure: Figure,
+}
+
+#[derive(Clone)]
+pub struct Stepping {
+    pub request: Request,
+    /// The round last shown.
+    pub round: usize,
+    /// After `refine C`, stepping starts again from P0.
+    pub replay: bool,
+}
+
+#[derive(Clone)]
+pub enum Action {
+    Go(usize),
+    Add(Rc<Constraint>),
+}
+
+#[derive(Clone)]
+pub struct Walk {
+    pub request: Request,
+    /// The system in which its first moves were numbered.
+    pub constraints: Constraints,
+    pub actions: Vec<Action>,
 }
 
 #[derive(Clone, Default)]

@@ -52,6 +52,12 @@ fn grow<T: Clone + Default>(table: &mut Vec<T>, length: usize) {
     table.resize(length, T::default());
 }
 
+/// A number that looks random, and is the same on every run and every machine.
+pub fn scrambled(place: usize) -> u32 {
+    let word = (place as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((word ^ word >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+}
+
 /// `any` and `filter` for tests that can be cut off.
 pub trait Fallible: Iterator + Sized {
     fn try_any<E>(&mut self, mut test: impl FnMut(Self::Item) -> Result<bool, E>) -> Result<bool, E> {

@@ -10,7 +10,7 @@ use super::rules::Rules;
 use super::shortest_paths;
 use super::tokens::{self, OwnTokens, Parts, Tokens};
 use super::zone::{self, Bound};
-use crate::constraint::{Decided, Mark, Name, Names, StoreId};
+use crate::constraint::{Decided, Name, Names, StoreId, Trigger};
 use crate::support::budget::Budget;
 use crate::support::id;
 use crate::support::interner::Interner;
@@ -146,7 +146,7 @@ impl Lattice {
     }
 
     /// The variable of a bound with its value, if the store gives it one.
-    pub fn value_mark(&self, store: StoreId, atom: Atom) -> Option<Mark> {
+    pub fn value_trigger(&self, store: StoreId, atom: Atom) -> Option<Trigger> {
         let Atom::Bound(bound) = atom else { return None };
         let variable = Some(bound.plus.max(bound.minus)).filter(|_| !bound.is_relation())?;
         Some((variable, Some(zone::value(self.zone(store), variable)?)))

@@ -19,7 +19,7 @@ pub use shortest_paths::MAX_RELATED_VARIABLES;
 use self::lattice::Atom;
 use self::zone::Bound;
 use super::system::{Causes, ConstraintSystem, Spelling, Values};
-use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::text::natural_order;
 use crate::syntax::ast;
 use crate::syntax::notation::Notation;
@@ -149,24 +149,24 @@ impl ConstraintSystem for Lattice {
         Ok(Values { list, are_all })
     }
 
-    fn marks(&self, base: StoreId, store: StoreId, marks: &mut Vec<Mark>) {
+    fn triggers(&self, base: StoreId, store: StoreId, triggers: &mut Vec<Trigger>) {
         for atom in self.lacking(base, store) {
-            marks.extend(atom.names().map(|name| (name, None)).chain(self.value_mark(store, atom)));
+            triggers.extend(atom.names().map(|name| (name, None)).chain(self.value_trigger(store, atom)));
         }
     }
 
-    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
+    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Trigger])) -> Decided<()> {
         for atom in self.lacking(base, wanted) {
-            match self.value_mark(wanted, atom) {
-                Some(mark) => visit(&[mark]),
-                None => visit(&atom.names().map(|name| (name, None)).collect::<smallvec::SmallVec<[Mark; 2]>>()),
+            match self.value_trigger(wanted, atom) {
+                Some(trigger) => visit(&[trigger]),
+                None => visit(&atom.names().map(|name| (name, None)).collect::<smallvec::SmallVec<[Trigger; 2]>>()),
             }
         }
         Ok(())
     }
 
     /// Without relations, an atom of a union of stores is an atom of one of them.
-    fn outline(&mut self, store: StoreId) -> StoreId {
+    fn barbs(&mut self, store: StoreId) -> StoreId {
         if !self.zone(store).iter().any(|bound| bound.is_relation()) {
             return store;
         }
@@ -175,7 +175,7 @@ impl ConstraintSystem for Lattice {
     }
 
     /// All atoms of both, neither closed nor checked.
-    fn merge_outlines(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
+    fn unite_barbs(&mut self, left: StoreId, right: StoreId) -> Decided<StoreId> {
         let set = self.all_tokens(left, right);
         let mut bounds = [self.zone(left), self.zone(right)].concat();
         zone::tighten(&mut bounds);

@@ -28,7 +28,7 @@ use self::linear::{Linear, Variable};
 use self::parts::{Part, PartId, PartList, Parts};
 use self::print::Printer;
 use super::system::{Causes, ConstraintSystem, Spelling, Values};
-use super::{Decided, Guard, Image, Mark, Name, Names, StoreId};
+use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::Fallible;
 use crate::support::budget::Budget;
 use crate::support::text::natural_order;
@@ -91,7 +91,7 @@ impl General {
         Ok(&self.projections[&key])
     }
 
-    fn marks_of(&self, id: PartId) -> impl Iterator<Item = Mark> {
+    fn triggers_of(&self, id: PartId) -> impl Iterator<Item = Trigger> {
         let part = self.lattice.parts.get(id);
         part.model.iter().map(|&(variable, value)| (variable.name, part.is_value.then_some(value as i64)))
     }
@@ -135,7 +135,7 @@ impl ConstraintSystem for General {
     }
 
     fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
-        self.lattice.list(store).iter().flat_map(|&id| self.marks_of(id)).for_each(|(name, _)| visit(name));
+        self.lattice.list(store).iter().flat_map(|&id| self.triggers_of(id)).for_each(|(name, _)| visit(name));
     }
 
     fn print(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
@@ -229,13 +229,13 @@ impl ConstraintSystem for General {
         Ok(store)
     }
 
-    fn marks(&self, base: StoreId, store: StoreId, marks: &mut Vec<Mark>) {
-        let own = self.lattice.beyond(store, base).flat_map(|id| self.marks_of(id));
-        marks.extend(own.flat_map(|(name, value)| [(name, value), (name, None)]));
+    fn triggers(&self, base: StoreId, store: StoreId, triggers: &mut Vec<Trigger>) {
+        let own = self.lattice.beyond(store, base).flat_map(|id| self.triggers_of(id));
+        triggers.extend(own.flat_map(|(name, value)| [(name, value), (name, None)]));
     }
 
-    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Mark])) -> Decided<()> {
-        self.lattice.lacking(base, wanted)?.into_iter().for_each(|id| visit(&self.marks_of(id).collect::<Vec<_>>()));
+    fn needs(&self, base: StoreId, wanted: StoreId, visit: &mut dyn FnMut(&[Trigger])) -> Decided<()> {
+        self.lattice.lacking(base, wanted)?.into_iter().for_each(|id| visit(&self.triggers_of(id).collect::<Vec<_>>()));
         Ok(())
     }
 }

@@ -7,14 +7,13 @@ use crate::evidence::{self, Evidence, Rounds};
 use crate::game::Pair;
 use crate::game::check::{Decision, decide};
 use crate::game::weak_methods::{Bisimulation, Coverage, Powers};
-
 use crate::program::Features;
 use crate::semantics::{Engine, StateId};
 use crate::session::context::Context;
-use crate::session::environment::resolve::{Resolution, Subject, resolve};
 use crate::session::error::{Failure, Outcome};
 use crate::session::memory::new_engine;
 use crate::session::report::{Assertion, Body, Comparison, Proviso, Sense, Verdict};
+use crate::session::resolve::{Resolution, Subject, resolve};
 use crate::session::workspace::Workspace;
 use crate::support::budget::Budget;
 use crate::syntax::ast::Query;

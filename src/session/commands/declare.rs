@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use super::setting;
+use super::inspect::setting;
 use crate::session::context::{Context, Event};
-use crate::session::environment::{Meaning, Schema, lint, resolve};
+use crate::session::environment::{Meaning, Schema, lint};
 use crate::session::error::{Cause, Outcome};
+use crate::session::resolve;
 use crate::session::workspace::Workspace;
 use crate::syntax::ast::Declaration;
 use crate::syntax::family::{Writer, Written};

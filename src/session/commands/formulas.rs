@@ -10,9 +10,9 @@ use crate::logic::sat::{Described, Evaluator, Model, Reductions};
 use crate::semantics::{Engine, MoveSet, order_moves};
 use crate::session::context::Context;
 use crate::session::environment::lint;
-use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Outcome};
 use crate::session::report::{Body, Excerpt, Found, Holds, Proviso, Stride, Witness};
+use crate::session::resolve::Subject;
 use crate::support::text::cut;
 use crate::syntax::ast::{Claim, Connective, Equivalence, Stimulus};
 

@@ -2,32 +2,21 @@
 
 use std::rc::Rc;
 
-use crate::constraint::Decided;
+use crate::constraint::{Constraints, Decided};
 use crate::evidence::Wording;
+use crate::graph::additions::{self, Additions};
+use crate::graph::closure::{Closure, Deriving};
+use crate::graph::imported::Reachable;
 use crate::graph::{EdgeId, Node};
 use crate::refinement::quotient::Quotient;
-use crate::semantics::Engine;
-use crate::session::commands::system::{System, system};
+use crate::semantics::{Engine, MoveSet};
 use crate::session::context::Context;
-use crate::session::error::Outcome;
-use crate::session::report::{Body, Graph, GraphKind, Origin, Size, State, Transition};
-use crate::session::workspace::Request;
-use crate::syntax::ast::Query;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Figure {
-    Lts,
-    Closure,
-    Partition { round: usize },
-    Quotient,
-}
-
-/// The graph that `export` writes.
-#[derive(Clone)]
-pub struct Shown {
-    pub request: Request,
-    pub figure: Figure,
-}
+use crate::session::error::{Cause, Outcome};
+use crate::session::report::{Body, Graph, GraphKind, Origin, Proviso, Size, State, Transition};
+use crate::session::resolve::Subject;
+use crate::session::system::{self, System};
+use crate::session::workspace::{Figure, Shown};
+use crate::syntax::ast::{Equivalence, Query};
 
 /// A whole system, or its quotient.
 pub struct View<'a> {
@@ -79,6 +68,51 @@ impl View<'_> {
         let (states, transitions) = (wording.rows > 0).then_some((states, transitions)).unzip();
         Ok(Body::Graph(Graph { kind, state_count: self.state_count(), transition_count, states, transitions }))
     }
+}
+
+/// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
+pub fn system(
+    context: &mut Context,
+    &Query { ref configurations, equivalence, alone, depth, .. }: &Query,
+    closed: bool,
+) -> Outcome<System> {
+    let (states, features) = match context.subject(configurations, equivalence)? {
+        Subject::Configurations(states, features) => (states, features),
+        Subject::Imported(_) if alone => return Err(Cause::NeedsConfiguration("`alone`".to_owned()).into()),
+        Subject::Imported(starts) => {
+            let (system, frontier) = Reachable::within(&starts, depth, context.budget)?;
+            return Ok(System {
+                graph: system::Graph::Imported(Box::new(system)),
+                equivalence,
+                constraints: None,
+                assumes: None,
+                frontier,
+            });
+        }
+    };
+    let (set, deriving) = match equivalence {
+        Equivalence::Weak if context.constraints == Constraints::General => {
+            return Err(Cause::WeakRefinement("the general constraint system").into());
+        }
+        Equivalence::Weak if features.relations => return Err(Cause::WeakRefinement("a program with relations").into()),
+        _ if alone => (MoveSet::Reductions, Deriving::Nothing),
+        Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
+        Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
+        _ => (MoveSet::Labelled, Deriving::Nothing),
+    };
+    let (constraints, engine) = (Some(context.constraints), context.engine()?);
+    let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
+    let frontier = match depth {
+        Some(depth) => closure.reach_within(engine, depth)?,
+        None => closure.complete(engine).map(|()| Vec::new())?,
+    };
+    let additions =
+        if equivalence.is_weak() { additions::complete(engine, &mut closure)? } else { Additions::default() };
+    let assumes = match equivalence == Equivalence::Weak && features.variables {
+        true => Some(Proviso::WeakLabels),
+        false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
+    };
+    Ok(System { graph: system::Graph::Configurations(closure, additions), equivalence, constraints, assumes, frontier })
 }
 
 pub fn lts(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {

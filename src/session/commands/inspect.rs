@@ -1,16 +1,19 @@
-//! `show` and `entails`.
+//! `show`, `entails` and the list of settings.
 
 use std::cell::RefCell;
 
+use super::save;
 use crate::constraint::{StoreId, Stores};
 use crate::evidence::Wording;
 use crate::session::context::Context;
-use crate::session::environment::{Meaning, resolve};
-use crate::session::error::Outcome;
-use crate::session::files::save;
+use crate::session::environment::Meaning;
+use crate::session::environment::settings::Setting;
+use crate::session::error::{Cause, Outcome};
 use crate::session::report::{Body, Holds};
-use crate::support::text::cut;
-use crate::syntax::ast::Constraint;
+use crate::session::resolve;
+use crate::support::text::{closest, cut, listed};
+use crate::syntax::ast::{Constraint, Word};
+use crate::syntax::error::did_you_mean;
 use crate::syntax::print::{Printer, as_typed};
 use crate::syntax::template::Pattern;
 
@@ -61,4 +64,18 @@ pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -
     let aside = if is_vacuous { ", since it is inconsistent" } else { "" };
     let claim = format!("{asked_store} {verb} {asked}{aside}");
     Ok(Body::Holds(Holds { holds, claim, asserted: None, witness: None, stop: None }))
+}
+
+pub fn list_settings(context: &Context, settings: &[Setting]) -> Body {
+    let entry = |&setting: &Setting| (setting.name(), context.workspace.settings.value(setting));
+    Body::Settings { settings: settings.iter().map(entry).collect() }
+}
+
+pub fn setting(name: &Word) -> Outcome<Setting> {
+    Setting::named(&name.text).ok_or_else(|| {
+        let names = Setting::ALL.map(Setting::name);
+        let advice =
+            closest(&name.text, names).map_or_else(|| format!("there are {}", listed(&names, "and")), did_you_mean);
+        Cause::UnknownSetting(name.text.clone()).at(name.span).noting(advice)
+    })
 }

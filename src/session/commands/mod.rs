@@ -2,31 +2,31 @@
 
 mod compare;
 mod declare;
+mod export;
 mod formulas;
-pub mod graphs;
+mod graphs;
 pub mod help;
+mod import;
 mod inspect;
-pub mod play;
-pub mod rounds;
+mod page;
+mod play;
+mod rounds;
 mod run;
-pub mod stepping;
-pub mod system;
-pub mod walk;
+pub mod save;
+mod stepping;
+mod walk;
 
 pub use self::declare::declare;
 use self::formulas::Purpose;
 use self::stepping::Advance;
-use self::walk::Action;
 use super::context::Context;
 use super::environment::settings::Setting;
 use super::environment::{lint, sorts};
 use super::error::{Cause, Failure, Outcome};
-use super::files::{export, import, save};
 use super::report::Body;
+use super::workspace::Action;
 use crate::constraint::{Constraints, Undecided};
-use crate::support::text::{closest, listed};
 use crate::syntax::ast::{Command, Task, Word};
-use crate::syntax::error::did_you_mean;
 use crate::syntax::token::Verb;
 
 /// Runs a command that may take time. Only those that work on files have no report.
@@ -84,12 +84,12 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::Entails(store, wanted) => inspect::entails(context, store, wanted)?,
         Task::Run(configuration) => run::run(context, configuration)?,
         Task::Explore(query) => walk::explore(context, query)?,
-        Task::Go(number) => walk::walk_on(context, 0, Some(Action::Go(*number)), 0)?,
-        Task::Add(constraint) => walk::walk_on(context, 0, Some(Action::Add(constraint.clone().into())), 0)?,
-        Task::GoBack(steps) => walk::walk_on(context, *steps, None, 0)?,
-        Task::GoRandom(steps) => walk::walk_on(context, 0, None, *steps)?,
-        Task::Settings(None) => list_settings(context, &Setting::ALL),
-        Task::Settings(Some(name)) => list_settings(context, &[setting(name)?]),
+        Task::Go(number) => go_on(context, 0, Some(Action::Go(*number)), 0)?,
+        Task::Add(constraint) => go_on(context, 0, Some(Action::Add(constraint.clone().into())), 0)?,
+        Task::GoBack(steps) => go_on(context, *steps, None, 0)?,
+        Task::GoRandom(steps) => go_on(context, 0, None, *steps)?,
+        Task::Settings(None) => inspect::list_settings(context, &Setting::ALL),
+        Task::Settings(Some(name)) => inspect::list_settings(context, &[inspect::setting(name)?]),
         Task::Help(topic) => help::page(topic.as_ref())?,
         Task::Import(what) => return on_file(import::import(context, &what.0, &what.1, &what.2), &what.1),
         Task::Export(path) => return on_file(export::export(context, path), path),
@@ -125,16 +125,10 @@ fn why_again(context: &mut Context) -> Outcome<Body> {
     body.map_err(Failure::at_command)
 }
 
-fn list_settings(context: &Context, settings: &[Setting]) -> Body {
-    let entry = |&setting: &Setting| (setting.name(), context.workspace.settings.value(setting));
-    Body::Settings { settings: settings.iter().map(entry).collect() }
-}
-
-fn setting(name: &Word) -> Outcome<Setting> {
-    Setting::named(&name.text).ok_or_else(|| {
-        let names = Setting::ALL.map(Setting::name);
-        let advice =
-            closest(&name.text, names).map_or_else(|| format!("there are {}", listed(&names, "and")), did_you_mean);
-        Cause::UnknownSetting(name.text.clone()).at(name.span).noting(advice)
-    })
+/// `go` and `add` belong to the game while there is one, and otherwise to the walk.
+fn go_on(context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<Body> {
+    match context.workspace.game {
+        Some(_) => play::play_on(context, undone, action, random),
+        None => walk::walk_on(context, undone, action, random),
+    }
 }

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::compare::decide_pair;
-use super::walk::{Action, scrambled};
 use crate::constraint::{Constraints, Decided, Undecided};
 use crate::evidence::{self, Player, Rounds, Wording};
 use crate::game::Side;
@@ -11,28 +10,18 @@ use crate::game::check::Decision;
 use crate::game::weak_methods::Bisimulation;
 use crate::logic::formula::Stimulus;
 use crate::play::configurations::{self, Rules};
-use crate::play::{Choice, End, Opponent, Ply, Scene, imported};
+use crate::play::{Choice, End, Ply, Scene, imported};
 use crate::semantics::Engine;
 use crate::session::context::Context;
-use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Outcome};
+use crate::session::memory::Game;
 use crate::session::report::play::{self as report, Play, Role};
-use crate::session::report::{Body, Proviso, Sense, Verdict};
+use crate::session::report::{Body, Sense, Verdict};
+use crate::session::resolve::Subject;
+use crate::session::workspace::Action;
+use crate::support::scrambled;
 use crate::support::text::cut;
 use crate::syntax::ast::{Constraint, Equivalence, Query};
-
-/// A strategy cannot be made again for sure, since which method decides depends on what is remembered. So it is kept.
-pub struct Game {
-    query: Rc<Query>,
-    opponent: Box<dyn Opponent>,
-    scenes: Vec<Scene>,
-    role: Role,
-    /// An imported system has none.
-    constraints: Option<Constraints>,
-    assumes: Option<Proviso>,
-    has_relations: bool,
-    in_part: bool,
-}
 
 pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
     let (equivalence, mut constraints, mut assumes, mut has_relations) = (query.equivalence, None, None, false);

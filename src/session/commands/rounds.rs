@@ -10,8 +10,8 @@ use crate::refinement::partition::{BlockId, History};
 use crate::refinement::reasons::Reason;
 use crate::refinement::strong::dominator;
 use crate::semantics::Engine;
-use crate::session::commands::system::{Graph, System};
 use crate::session::report::{Block, Changes, Domination, Excerpt, Partition, Split, SplitKind, Transition};
+use crate::session::system::{Graph, System};
 use crate::support::text::cut;
 
 /// How many members of each block are listed when not all states can be.

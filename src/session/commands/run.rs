@@ -9,7 +9,7 @@ use crate::logic::reduced_graph::{Leg, Status};
 use crate::semantics::{Engine, persistent};
 use crate::session::context::Context;
 use crate::session::error::Outcome;
-use crate::session::report::{Body, Deed, Ending, Excerpt, Run, Unknown, Verdict};
+use crate::session::report::{Body, Ending, Excerpt, Run, RunStep, Unknown, Verdict};
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Configuration;
 
@@ -78,14 +78,14 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
     Ok(Run { endings: Some(listed), ..run })
 }
 
-fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: Wording) -> Decided<Excerpt<Deed>> {
+fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: Wording) -> Decided<Excerpt<RunStep>> {
     let is_whole = rows == usize::MAX || way.len() <= SHORT_WAY;
     let mut items = Vec::new();
     for &Leg { from, reduction, to } in way.iter().filter(|leg| is_whole || leg.reduction.is_choice).take(rows) {
         let by = persistent::action(engine, from, reduction, notation, room)?;
         let store = cut(engine.stores.print(engine.store(to), notation)?, room);
         engine.budget().spend(store.len() / 4)?;
-        items.push(Deed { by, choice: reduction.is_choice, store });
+        items.push(RunStep { by, choice: reduction.is_choice, store });
     }
     Ok(Excerpt { items, total: way.len() })
 }

@@ -2,33 +2,16 @@
 
 use std::rc::Rc;
 
+use super::graphs::system;
+use super::rounds::Round;
 use crate::constraint::Decided;
-use crate::refinement::Refinement;
 use crate::semantics::Engine;
-use crate::session::commands::graphs::{Figure, Shown};
-use crate::session::commands::rounds::Round;
-use crate::session::commands::system::{System, system};
 use crate::session::context::Context;
 use crate::session::error::{Cause, Failure, Outcome};
+use crate::session::memory::Refined;
 use crate::session::report::{Body, Refine, Step};
-use crate::session::workspace::Request;
+use crate::session::workspace::{Figure, Request, Shown, Stepping};
 use crate::syntax::ast::Query;
-
-#[derive(Clone)]
-pub struct Stepping {
-    request: Request,
-    /// The round last shown.
-    round: usize,
-    /// After `refine C`, stepping starts again from P0.
-    replay: bool,
-}
-
-/// The rounds computed so far for one query.
-pub struct Refined {
-    query: Rc<Query>,
-    system: System,
-    refinement: Refinement,
-}
 
 pub enum Advance {
     By(usize),

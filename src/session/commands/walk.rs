@@ -10,28 +10,15 @@ use crate::graph::imported::Reachable;
 use crate::program::Features;
 use crate::semantics::{Engine, Move, MoveSet, StateId, ordered_moves};
 use crate::session::context::Context;
-use crate::session::environment::resolve::Subject;
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::report::{self, Body, Choice, Excerpt, Stride};
-use crate::session::workspace::Request;
+use crate::session::resolve::Subject;
+use crate::session::workspace::{Action, Walk};
+use crate::support::scrambled;
 use crate::support::text::cut;
-use crate::syntax::ast::{Constraint, Equivalence, Query};
+use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser;
-
-#[derive(Clone)]
-pub enum Action {
-    Go(usize),
-    Add(Rc<Constraint>),
-}
-
-#[derive(Clone)]
-pub struct Walk {
-    request: Request,
-    /// The system in which its first moves were numbered.
-    constraints: Constraints,
-    actions: Vec<Action>,
-}
 
 #[derive(Clone)]
 enum Spot {
@@ -64,9 +51,6 @@ pub fn follow(context: &mut Context, query: &Rc<Query>, numbers: Vec<usize>) -> 
 
 /// Undoes the last `undone` actions, takes `action`, and then `random` moves.
 pub fn walk_on(context: &mut Context, undone: usize, action: Option<Action>, random: usize) -> Outcome<Body> {
-    if context.workspace.game.is_some() {
-        return super::play::play_on(context, undone, action, random);
-    }
     let none = Cause::NothingInProgress("nothing is being explored; start with `explore C` or `play C ~ D`");
     let mut walk = context.workspace.walk.clone().ok_or(none)?;
     context.check_fresh(&walk.request, "the walk began", "explore")?;
@@ -139,12 +123,6 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     let (path, moves) = (wording.rows > 0).then_some((path, choices)).unzip();
     (context.workspace.walk, context.workspace.game) = (Some(walk), None);
     Ok(report::Walk { process, store, move_count: exits.len(), path, moves, imported })
-}
-
-/// The same on every run and every machine.
-pub fn scrambled(place: usize) -> u32 {
-    let word = (place as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((word ^ word >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
 }
 
 impl Label {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use super::Text;
+use super::text::Text;
 use crate::session::error::{Cause, Outcome};
 use crate::syntax::error::{Fault, SyntaxError};
 use crate::syntax::family::{self, Writer};

@@ -2,10 +2,11 @@
 
 mod constants;
 pub mod lint;
-pub mod resolve;
+
 mod rules;
 pub mod settings;
 pub mod sorts;
+mod text;
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -17,15 +18,14 @@ use smol_str::SmolStr;
 
 use self::constants::Constants;
 use self::rules::Rules;
-use super::error::{Cause, Failure, Location, Outcome};
+pub use self::text::Text;
+use super::error::Outcome;
 use crate::graph::imported::Imported;
 use crate::program::Slot;
 use crate::syntax::ast::{Command, Configuration, Constraint, Declaration, Definition, Process, Query, Shape};
-use crate::syntax::error::SyntaxError;
 use crate::syntax::family::{Writer, Written};
-use crate::syntax::parser::Parser;
 use crate::syntax::slip::Slips;
-use crate::syntax::source::{Place, Source, Span};
+use crate::syntax::source::{Place, Span};
 use crate::syntax::template::{self, Expression, Pattern};
 
 #[derive(Clone)]
@@ -40,28 +40,6 @@ pub enum Meaning {
 pub enum Schema {
     Procedure(template::Definition),
     Configuration(template::Configuration),
-}
-
-/// A command as it was typed.
-#[derive(Clone)]
-pub struct Text {
-    pub source: Rc<Source>,
-    pub span: Span,
-}
-
-impl Text {
-    pub fn as_str(&self) -> &str {
-        &self.source.text[self.span.start..self.span.end]
-    }
-
-    pub fn command(&self, writer: Option<Writer>) -> Written<Command> {
-        let statement = Parser::at(&self.source.text[..self.span.end], self.span.start).next_statement(writer)?;
-        Ok(statement.map_or(Command::Quit, |statement| statement.command))
-    }
-
-    pub fn failure(&self, error: SyntaxError) -> Failure {
-        Cause::Syntax(error.fault).located(Location::Place(self.source.place(error.span))).noting(error.hint)
-    }
 }
 
 /// Where an imported system comes from: the absolute path of its file, and the labels that were made silent.
@@ -167,7 +145,7 @@ impl Environment {
     }
 
     /// The entry of that name and its slot, or else the family that has such a member, with the values of its indices.
-    fn look_up(&self, name: &str) -> Option<(Option<Slot>, &Entry, Vec<i64>)> {
+    pub fn look_up(&self, name: &str) -> Option<(Option<Slot>, &Entry, Vec<i64>)> {
         if let Some((place, _, Some(entry))) = self.entries.get_full(name) {
             return Some((Some(Slot::of_entry(place)), entry, Vec::new()));
         }

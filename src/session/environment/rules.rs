@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
-use super::Text;
+use super::text::Text;
 use crate::session::error::Outcome;
 use crate::syntax::ast::{Command, Declaration, Rule, Sort};
 use crate::syntax::family::Writer;

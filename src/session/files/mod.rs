@@ -1,10 +1,6 @@
 //! Finding, reading and safely replacing files.
 
 pub mod examples;
-pub mod export;
-pub mod import;
-mod page;
-pub mod save;
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};

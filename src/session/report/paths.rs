@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Excerpt, Proviso, Stop, Unknown};
+use super::parts::{Excerpt, Proviso, Stop, Unknown};
 use crate::logic::reduced_graph::Status;
 
 #[derive(Debug, Serialize)]
@@ -70,12 +70,12 @@ pub struct Ending {
     pub status: Status,
     pub waiting: Excerpt<String>,
     /// `None` if it is too long to work out.
-    pub path: Option<Excerpt<Deed>>,
+    pub path: Option<Excerpt<RunStep>>,
 }
 
 /// A reduction on the way to an ending.
 #[derive(Debug, Serialize)]
-pub struct Deed {
+pub struct RunStep {
     pub by: String,
     pub choice: bool,
     pub store: String,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Proviso, Sense, Verdict};
+use super::parts::{Proviso, Sense, Verdict};
 use crate::evidence::Manner;
 use crate::game::Side;
 

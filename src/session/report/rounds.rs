@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Excerpt, Proviso, Sense, State, Transition};
+use super::parts::{Excerpt, Proviso, Sense, State, Transition};
 
 #[derive(Debug, Serialize)]
 #[serde(transparent)]

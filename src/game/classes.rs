@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::constraint::{Decided, Hull, StoreId, Undecided};
+use crate::constraint::{Barbs, Decided, StoreId, Undecided};
 use crate::program::TermId;
 use crate::semantics::{Engine, Selection, StateId};
 use crate::support::scc::{self, Digraph};
@@ -18,9 +18,9 @@ id! {
 
 pub struct Class {
     pub store: StoreId,
-    /// The hull of the store, and that of all that the class can reach. Weakly bisimilar states share the second.
-    pub own: Hull,
-    pub hull: Hull,
+    /// The barbs of the store, and those of all that the class can reach. Weakly bisimilar states share the second.
+    pub barbs: Barbs,
+    pub weak_barbs: Barbs,
     /// Whether it can reach the store `false`.
     pub can_fail: bool,
     members: Range<usize>,
@@ -28,16 +28,16 @@ pub struct Class {
 }
 
 #[derive(Default)]
-pub struct Silent {
+pub struct SilentClasses {
     settled: Vec<Option<StateId>>,
     class_of: Vec<Option<ClassId>>,
-    classes: Vec<Class>,
+    list: Vec<Class>,
     members: Vec<StateId>,
     successors: Vec<ClassId>,
     states_seen: usize,
 }
 
-impl Silent {
+impl SilentClasses {
     /// The class of the state that `state` settles in.
     pub fn class_of(&mut self, engine: &mut Engine, state: StateId) -> Decided<ClassId> {
         let state = self.settle(engine, state)?;
@@ -46,7 +46,7 @@ impl Silent {
                 return Ok(class);
             }
             self.states_seen = self.members.len();
-            scc::components(&mut Search { silent: self, engine }, state)?;
+            scc::components(&mut SettledGraph { classes: self, engine }, state)?;
         }
     }
 
@@ -62,7 +62,7 @@ impl Silent {
     }
 
     pub fn class(&self, class: ClassId) -> &Class {
-        &self.classes[class.index()]
+        &self.list[class.index()]
     }
 
     pub fn members(&self, class: ClassId) -> &[StateId] {
@@ -84,15 +84,15 @@ impl Silent {
         found.into_iter().collect()
     }
 
-    /// A barb that `class` can reach and `other` cannot, if their hulls show one.
+    /// A barb that `class` can reach and `other` cannot, if their weak barbs show one.
     pub fn barb_beyond(&self, engine: &mut Engine, class: ClassId, other: ClassId) -> Decided<Option<StoreId>> {
-        let (known, mut class) = (self.class(other).hull, Some(class));
+        let (known, mut class) = (self.class(other).weak_barbs, Some(class));
         while let Some(here) = class {
-            if !known.covers(self.class(here).own, &engine.stores)? {
-                return self.class(here).own.barb_beyond(known, &mut engine.stores).map(Some);
+            if !known.covers(self.class(here).barbs, &engine.stores)? {
+                return self.class(here).barbs.barb_beyond(known, &mut engine.stores).map(Some);
             }
             let is_beyond =
-                |&&next: &&ClassId| known.covers(self.class(next).hull, &engine.stores).map(|covers| !covers);
+                |&&next: &&ClassId| known.covers(self.class(next).weak_barbs, &engine.stores).map(|covers| !covers);
             class = self.successors(here).iter().try_filter(is_beyond)?.first().map(|&&next| next);
         }
         Ok(None)
@@ -110,7 +110,7 @@ impl Silent {
             // Every process is weakly bisimilar to `0` in the store `false`.
             let next = match engine.store(state) {
                 StoreId::FALSE => Some(engine.state(TermId::NIL, StoreId::FALSE)).filter(|&next| next != state),
-                _ => engine.first_reduction(state, Selection::SureAndFinite)?,
+                _ => engine.first_reduction(state, Selection::OutsideChoicesAndRecursion)?,
             };
             let Some(next) = next else { break state };
             state = next;
@@ -120,33 +120,33 @@ impl Silent {
     }
 }
 
-struct Search<'a> {
-    silent: &'a mut Silent,
+struct SettledGraph<'a> {
+    classes: &'a mut SilentClasses,
     engine: &'a mut Engine,
 }
 
-impl Search<'_> {
+impl SettledGraph<'_> {
     fn settled_reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
         let first = out.len();
         self.engine.reductions(state, out)?;
         for target in &mut out[first..] {
-            *target = self.silent.settle(self.engine, *target)?;
+            *target = self.classes.settle(self.engine, *target)?;
         }
         Ok(())
     }
 }
 
-impl Digraph for Search<'_> {
+impl Digraph for SettledGraph<'_> {
     type Node = StateId;
     type Error = Undecided;
 
     fn is_finished(&self, state: StateId) -> bool {
-        matches!(self.silent.class_of.get(state.index()), Some(Some(_)))
+        matches!(self.classes.class_of.get(state.index()), Some(Some(_)))
     }
 
     fn successors(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
-        self.silent.states_seen += 1;
-        self.engine.budget().count_states(self.silent.states_seen)?;
+        self.classes.states_seen += 1;
+        self.engine.budget().count_states(self.classes.states_seen)?;
         self.settled_reductions(state, out)
     }
 
@@ -155,24 +155,25 @@ impl Digraph for Search<'_> {
         for &member in members {
             self.settled_reductions(member, &mut targets)?;
         }
-        let Self { silent, engine } = self;
+        let Self { classes, engine } = self;
         let mut successors: Vec<ClassId> =
-            targets.iter().filter_map(|target| *silent.class_of.get(target.index())?).collect();
+            targets.iter().filter_map(|target| *classes.class_of.get(target.index())?).collect();
         successors.sort_unstable();
         successors.dedup();
         let store = engine.store(members[0]);
-        let own = Hull::of(store, &mut engine.stores);
-        let hull =
-            successors.iter().try_fold(own, |hull, &next| hull.merged(silent.class(next).hull, &mut engine.stores))?;
-        let can_fail = store == StoreId::FALSE || successors.iter().any(|&next| silent.class(next).can_fail);
+        let barbs = Barbs::of(store, &mut engine.stores);
+        let weak_barbs = successors
+            .iter()
+            .try_fold(barbs, |all, &next| all.merged(classes.class(next).weak_barbs, &mut engine.stores))?;
+        let can_fail = store == StoreId::FALSE || successors.iter().any(|&next| classes.class(next).can_fail);
         for member in members {
-            *cell(&mut silent.class_of, member.index()) = Some(ClassId::new(silent.classes.len()));
+            *cell(&mut classes.class_of, member.index()) = Some(ClassId::new(classes.list.len()));
         }
-        let (first_member, first_successor) = (silent.members.len(), silent.successors.len());
-        silent.members.extend(members);
-        silent.successors.extend(successors);
-        let (members, successors) = (first_member..silent.members.len(), first_successor..silent.successors.len());
-        silent.classes.push(Class { store, own, hull, can_fail, members, successors });
+        let (first_member, first_successor) = (classes.members.len(), classes.successors.len());
+        classes.members.extend(members);
+        classes.successors.extend(successors);
+        let (members, successors) = (first_member..classes.members.len(), first_successor..classes.successors.len());
+        classes.list.push(Class { store, barbs, weak_barbs, can_fail, members, successors });
         Ok(())
     }
 }

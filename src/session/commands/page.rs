@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::graphs::View;
+use super::rounds::Round;
 use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::imported::SILENT_LABELS;
@@ -12,8 +14,6 @@ use crate::picture::Picture;
 use crate::picture::page::{Redundancy, Rounds, Split, Story, refusal};
 use crate::refinement::partition::BlockId;
 use crate::semantics::Engine;
-use crate::session::commands::graphs::View;
-use crate::session::commands::rounds::Round;
 use crate::session::report::{SplitKind, Transition};
 use crate::support::text::count;
 

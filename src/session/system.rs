@@ -2,20 +2,17 @@
 
 use crate::constraint::{Constraints, Decided, StoreId};
 use crate::evidence::Wording;
-use crate::graph::additions::{self, Additions};
-use crate::graph::closure::{self, Closure, Deriving};
+use crate::graph::additions::Additions;
+use crate::graph::closure::{self, Closure};
 use crate::graph::imported::Reachable;
 use crate::graph::{EdgeId, Label, Lts, Node};
 use crate::refinement::Refinement;
 use crate::refinement::quotient::Quotient;
 use crate::refinement::reasons::{self, Blocks, Reason};
-use crate::semantics::{Engine, MoveSet};
-use crate::session::context::Context;
-use crate::session::environment::resolve::Subject;
-use crate::session::error::{Cause, Outcome};
+use crate::semantics::Engine;
 use crate::session::report::{Origin, Proviso, Sense, State, Transition};
 use crate::support::text::cut;
-use crate::syntax::ast::{Equivalence, Query};
+use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
 
 pub struct System {
@@ -32,51 +29,6 @@ pub enum Graph {
     /// The additions are those of a weak refinement.
     Configurations(Box<Closure>, Additions),
     Imported(Box<Reachable>),
-}
-
-/// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
-pub fn system(
-    context: &mut Context,
-    &Query { ref configurations, equivalence, alone, depth, .. }: &Query,
-    closed: bool,
-) -> Outcome<System> {
-    let (states, features) = match context.subject(configurations, equivalence)? {
-        Subject::Configurations(states, features) => (states, features),
-        Subject::Imported(_) if alone => return Err(Cause::NeedsConfiguration("`alone`".to_owned()).into()),
-        Subject::Imported(starts) => {
-            let (system, frontier) = Reachable::within(&starts, depth, context.budget)?;
-            return Ok(System {
-                graph: Graph::Imported(Box::new(system)),
-                equivalence,
-                constraints: None,
-                assumes: None,
-                frontier,
-            });
-        }
-    };
-    let (set, deriving) = match equivalence {
-        Equivalence::Weak if context.constraints == Constraints::General => {
-            return Err(Cause::WeakRefinement("the general constraint system").into());
-        }
-        Equivalence::Weak if features.relations => return Err(Cause::WeakRefinement("a program with relations").into()),
-        _ if alone => (MoveSet::Reductions, Deriving::Nothing),
-        Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
-        Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
-        _ => (MoveSet::Labelled, Deriving::Nothing),
-    };
-    let (constraints, engine) = (Some(context.constraints), context.engine()?);
-    let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
-    let frontier = match depth {
-        Some(depth) => closure.reach_within(engine, depth)?,
-        None => closure.complete(engine).map(|()| Vec::new())?,
-    };
-    let additions =
-        if equivalence.is_weak() { additions::complete(engine, &mut closure)? } else { Additions::default() };
-    let assumes = match equivalence == Equivalence::Weak && features.variables {
-        true => Some(Proviso::WeakLabels),
-        false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
-    };
-    Ok(System { graph: Graph::Configurations(closure, additions), equivalence, constraints, assumes, frontier })
 }
 
 impl System {

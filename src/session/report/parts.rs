@@ -1,0 +1,150 @@
+//! What several reports are made of.
+
+use serde::Serialize;
+
+use crate::constraint::Constraints;
+use crate::syntax::ast::Equivalence;
+use crate::syntax::notation::Notation;
+
+/// The answer to whether two configurations are equivalent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// They are bisimilar.
+    Equivalent,
+    /// They are not.
+    Different,
+    /// A limit was met, or the question cannot be decided exactly.
+    Unknown,
+}
+
+/// No answer, or not all of it. `verdict` is always `unknown`.
+#[derive(Debug, Serialize)]
+pub struct Unknown {
+    pub verdict: Verdict,
+    #[serde(flatten)]
+    pub stop: Stop,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Stop {
+    pub reason: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    Initial,
+    Reached,
+    Derived,
+}
+
+#[derive(Debug, Serialize)]
+pub struct State {
+    pub id: usize,
+    pub process: String,
+    pub store: String,
+    pub origin: Origin,
+    /// For a state of rule (rd): the first transition derives one to it with the label of the second.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub derived_from: Option<Box<[Transition; 2]>>,
+    /// For a state of a quotient: how many it stands for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<usize>,
+    /// Whether it has transitions beyond the depth that was asked for.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub more: bool,
+    #[serde(skip)]
+    pub imported: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Transition {
+    pub from: usize,
+    pub label: String,
+    pub to: usize,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Size {
+    pub state_count: usize,
+    pub transition_count: usize,
+}
+
+/// In which sense states are compared.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Sense {
+    pub equivalence: &'static str,
+    #[serde(skip)]
+    pub is_weak: bool,
+    /// An imported system has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub constraints: Option<Constraints>,
+}
+
+impl Sense {
+    pub fn new(equivalence: Equivalence, constraints: Option<Constraints>) -> Self {
+        let is_plain = constraints.is_none() && matches!(equivalence, Equivalence::Saturated | Equivalence::Syntactic);
+        Self {
+            equivalence: if is_plain { "strong" } else { equivalence.word() },
+            is_weak: equivalence.is_weak(),
+            constraints,
+        }
+    }
+
+    /// What to add to the name of the equivalence.
+    pub fn aside(self) -> &'static str {
+        if self.constraints == Some(Constraints::General) { ", general constraints" } else { "" }
+    }
+}
+
+impl std::fmt::Display for Sense {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}{}", self.equivalence, self.aside())
+    }
+}
+
+/// What an `equivalent` takes for granted beyond the usual.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(into = "&str")]
+pub enum Proviso {
+    UnpublishedStore,
+    WeakLabels,
+}
+
+impl From<Proviso> for &str {
+    fn from(_: Proviso) -> Self {
+        "the environment adds no relations between variables"
+    }
+}
+
+/// A list, or its start.
+#[derive(Debug, Serialize)]
+#[serde(transparent)]
+pub struct Excerpt<T> {
+    pub items: Vec<T>,
+    #[serde(skip)]
+    pub total: usize,
+}
+
+impl<T> Excerpt<T> {
+    /// Makes at most `rows` items, and counts the rest.
+    pub fn of<S, E>(
+        all: impl IntoIterator<Item = S>,
+        rows: usize,
+        item: impl FnMut(S) -> Result<T, E>,
+    ) -> Result<Self, E> {
+        let mut all = all.into_iter().fuse();
+        let items: Vec<T> = all.by_ref().take(rows).map(item).collect::<Result<_, E>>()?;
+        Ok(Self { total: items.len() + all.count(), items })
+    }
+}
+
+impl State {
+    pub fn text(&self, notation: Notation) -> String {
+        let text = if self.imported { self.process.clone() } else { notation.pair(&self.process, &self.store) };
+        if self.more { text + " ..." } else { text }
+    }
+}
