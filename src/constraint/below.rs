@@ -27,7 +27,8 @@ impl Below {
         }
         lattice.budget.spend(self.stores.len())?;
         *self = Self { base, stores: std::mem::take(&mut self.stores), ..Self::default() };
-        let (mut groups, mut rarest) = (FxHashMap::default(), Vec::new());
+        let mut groups = FxHashMap::default();
+        let mut rarest = Vec::new();
         for (place, &store) in self.stores.iter().enumerate() {
             let group = *groups.entry(store).or_insert(self.groups.len());
             if group == self.groups.len() {

@@ -43,10 +43,8 @@ pub fn between(
     before.note(&old?);
     before.note_store(&engine.stores.print(engine.store(source), notation)?);
     let is_alone = before.components.values().sum::<u64>() == 1;
-    let (process, store) = (
-        engine.print_process(engine.process(target), notation, room)?,
-        engine.stores.print(engine.store(target), notation)?,
-    );
+    let process = engine.print_process(engine.process(target), notation, room)?;
+    let store = engine.stores.print(engine.store(target), notation)?;
     let short = before.abridged(&new?).unwrap_or(SAME.to_owned());
     let is_worth_it = process.chars().count() > SHORT && short.len() < process.len();
     let abridged =
@@ -114,7 +112,9 @@ impl Before {
 
 /// Cuts the text of a store at each `join` outside brackets.
 fn conjuncts<'a>(store: &'a str, join: &str) -> Vec<&'a str> {
-    let (mut found, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut found = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (place, c) in store.char_indices() {
         depth += i32::from(c == '(') - i32::from(c == ')');
         if depth == 0 && store[place..].starts_with(join) {

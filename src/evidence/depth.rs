@@ -70,7 +70,8 @@ impl LeastDepth {
     }
 
     fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: u32) -> Decided<()> {
-        let (mut low, mut depth) = (0, 0);
+        let mut low = 0;
+        let mut depth = 0;
         let mut high = loop {
             match self.probe(engine, pair, depth)? {
                 Outcome::Differs(found) => break found,
@@ -203,7 +204,8 @@ impl Refutation for LeastDepth {
             let [own, other] = side.own_first(stores);
             return Ok(Reason::Barb { side, barb: engine.stores.barb_beyond(own, other)?, eventually: false });
         };
-        let (side, target) = (attack.side, attack.step.target);
+        let side = attack.side;
+        let target = attack.step.target;
         let may_answer: Filter = &|stores, [enabling, _]| stores.entails(attack.step.enabling, enabling);
         let is_wide = self.equivalence == Equivalence::Saturated && engine.is_wide(side.own_first(pair)[1])?;
         self.duel.load(engine, pair, is_wide.then_some(may_answer))?;

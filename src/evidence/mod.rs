@@ -23,9 +23,7 @@ use crate::game::Pair;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::check::Decision;
 use crate::game::weak_methods::WeakDifference;
-
 use crate::logic::formula::{FormulaId, Formulas};
-
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
@@ -122,7 +120,8 @@ pub fn for_imported(engine: &mut Engine, rounds: Rounds, wording: Wording) -> De
     if rounds.are_equivalent() {
         return proof::of_partition(&rounds.history, wording, |node| Ok(rounds.system.name(node))).map(Evidence::Proof);
     }
-    let (pair, least) = (rounds.roots().map(|node| (node, None)), (!rounds.equivalence.is_weak()).then_some(true));
+    let pair = rounds.roots().map(|node| (node, None));
+    let least = (!rounds.equivalence.is_weak()).then_some(true);
     let start = (pair, pair.map(|stand| rounds.player(stand)));
     Ok(Evidence::Difference(Box::new(explain(engine, &mut Builder::new(rounds), start, least, wording)?)))
 }
@@ -134,7 +133,8 @@ fn strongly(
     by: Equivalence,
     wording: Wording,
 ) -> Decided<Difference> {
-    let (least, start) = (refutation.minimise(engine, pair)?, (pair, pair.map(Player::Configuration)));
+    let least = refutation.minimise(engine, pair)?;
+    let start = (pair, pair.map(Player::Configuration));
     if by == Equivalence::Syntactic {
         return story::tell(engine, &mut refutation, start, &|_| 0, wording);
     }
@@ -143,7 +143,8 @@ fn strongly(
 
 fn weakly(engine: &mut Engine, whole: Pair, game: Box<WeakDifference>, wording: Wording) -> Decided<Difference> {
     let (refutation, root) = Weak::new(engine, whole, game)?;
-    let (pair, is_full) = (refutation.game.pair, refutation.game.solver.game.is_full);
+    let pair = refutation.game.pair;
+    let is_full = refutation.game.solver.game.is_full;
     let builder = &mut Builder::new(refutation);
     let difference = explain(engine, builder, (root, pair.map(Player::Configuration)), None, wording)?;
     let watcher = if is_full { builder.evaluator.model.watcher(engine, whole)? } else { None };

@@ -52,7 +52,8 @@ impl Rounds {
     fn one_step(&mut self, engine: &mut Engine, side: Side, edge: EdgeId, other: Node) -> Decided<Reason<Stand>> {
         let edge = self.system.lts.edge(edge);
         let stimulus = self.stimulus(edge.label);
-        let (mut answers, is_silent) = (self.steps(engine, (other, None), &stimulus)?, stimulus == Stimulus::Silent);
+        let mut answers = self.steps(engine, (other, None), &stimulus)?;
+        let is_silent = stimulus == Stimulus::Silent;
         answers.extend(is_silent.then_some((other, None)));
         let manner = if is_silent { Manner::SilentStep } else { Manner::Labelled };
         Ok(Reason::Step { side, stimulus, manner, target: (edge.target, None), answers })
@@ -77,7 +78,8 @@ impl Model for Rounds {
 
 impl Refutation for Rounds {
     fn reason(&mut self, engine: &mut Engine, stands: [Stand; 2], mover: Side) -> Decided<Reason<Stand>> {
-        let (pair, history) = (stands.map(|(node, _)| node), &self.history);
+        let pair = stands.map(|(node, _)| node);
+        let history = &self.history;
         if let [(own, Some((edge, round))), (other, _)] = mover.own_first(stands)
             && history.block(own, round) == history.block(other, round)
         {

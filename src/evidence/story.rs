@@ -45,7 +45,9 @@ pub struct Ending {
 impl Ending {
     /// Without what is added.
     pub fn clause(&self) -> String {
-        let (own, other, barb) = (self.side.word(), self.side.other().word(), &self.barb);
+        let own = self.side.word();
+        let other = self.side.other().word();
+        let barb = &self.barb;
         match self.eventually {
             true => format!("the {own} can reach a store that entails {barb}, and the {other} cannot"),
             false => format!("the {own} store entails {barb}, and the {other} does not"),
@@ -83,8 +85,9 @@ pub fn tell<R: Refutation>(
             }
         };
         let best = answers.iter().rev().copied().max_by_key(|&answer| strength(side.own_first([target, answer])));
-        let ([own, other], to, answer) =
-            (side.own_first(players), refutation.player(target), best.map(|answer| refutation.player(answer)));
+        let [own, other] = side.own_first(players);
+        let to = refutation.player(target);
+        let answer = best.map(|answer| refutation.player(answer));
         let is_idle = manner == Manner::Silent && own == to && answer.as_ref() == Some(&other);
         told.turn_count += usize::from(!is_idle);
         if let Some(story) = told.story.as_mut().filter(|story| !is_idle && story.len() < wording.rows.div_ceil(2)) {
@@ -106,6 +109,8 @@ pub fn tell<R: Refutation>(
             });
         }
         let (Some(best), Some(answer)) = (best, answer) else { return Ok(told) };
-        (pair, players, mover) = (side.own_first([target, best]), side.own_first([to, answer]), side);
+        pair = side.own_first([target, best]);
+        players = side.own_first([to, answer]);
+        mover = side;
     }
 }

@@ -54,7 +54,8 @@ impl Weak {
             signals.push(engine.program.terms.tell(signal, &engine.stores));
         }
         for &guard in indexmap::IndexSet::<_>::from_iter(&self.caught_up).into_iter().take(MOST_WATCHERS) {
-            let (terms, stores) = (&mut engine.program.terms, &engine.stores);
+            let terms = &mut engine.program.terms;
+            let stores = &engine.stores;
             let branches: Vec<_> = signals.iter().map(|&signal| (terms.ask(guard, signal, stores), 1)).collect();
             let watcher = terms.compound(Operator::Choice, &branches, stores)?;
             let [left, right] = pair.map(|state| {
@@ -100,7 +101,8 @@ impl Model for Weak {
 
 impl Refutation for Weak {
     fn reason(&mut self, engine: &mut Engine, stands: [Stand; 2], mover: Side) -> Decided<Reason<Stand>> {
-        let (pair, WeakDifference { solver, classes, .. }) = (stands.map(|(class, _)| class), &mut *self.game);
+        let pair = stands.map(|(class, _)| class);
+        let WeakDifference { solver, classes, .. } = &mut *self.game;
         for side in [mover, mover.other()] {
             let [own, other] = side.own_first(pair);
             if let Some(barb) = classes.barb_beyond(engine, own, other)? {

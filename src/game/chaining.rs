@@ -48,8 +48,14 @@ struct Checkpoint {
 impl Chain {
     /// Runs a configuration to its final store.
     pub fn new(engine: &mut Engine, state: StateId) -> Decided<Self> {
-        let (started, agenda, waiting, waits) = Default::default();
-        let mut chain = Self { store: engine.store(state), started, agenda, done: 0, waiting, waits };
+        let mut chain = Self {
+            store: engine.store(state),
+            started: Default::default(),
+            agenda: Default::default(),
+            done: 0,
+            waiting: Default::default(),
+            waits: Default::default(),
+        };
         chain.start(engine.process(state));
         chain.derives(engine, StoreId::FALSE)?;
         Ok(chain)
@@ -108,7 +114,8 @@ impl Chain {
     }
 
     fn rewind(&mut self, before: Checkpoint) {
-        (self.store, self.done) = (before.store, before.done);
+        self.store = before.store;
+        self.done = before.done;
         self.agenda.truncate(before.agenda);
         while self.started.len() > before.started {
             self.started.pop();
@@ -190,7 +197,9 @@ pub fn compare(engine: &mut Engine, pair: [StateId; 2]) -> Decided<Chained> {
     let mut proved = Trail::default();
     for side in Side::BOTH {
         let [own, other] = side.own_first(pair);
-        let (process, store, other) = (engine.process(own), engine.store(own), Chain::new(engine, other)?);
+        let process = engine.process(own);
+        let store = engine.store(own);
+        let other = Chain::new(engine, other)?;
         let mut proof = Proof {
             engine,
             side,

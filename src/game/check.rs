@@ -82,7 +82,8 @@ impl<M> Contender<M> {
         let result = budget.turn(self.turn, || go_on(method));
         self.turn = self.turn.saturating_mul(2);
         if matches!(result, Err(Undecided::Halt(Halt::States))) {
-            (self.method, self.is_exhausted) = (None, true);
+            self.method = None;
+            self.is_exhausted = true;
             return Ok(None);
         }
         Ok(result?.and_then(|result| Some((result, self.method.take()?))))
@@ -94,11 +95,14 @@ impl<M> Contender<M> {
 fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> Decided<Decision> {
     let deriving = if equivalence == Equivalence::Saturated { Deriving::Comparable } else { Deriving::Nothing };
     let start = |focus| Some(Box::new(Solver::new(StrongGame::new(equivalence, focus), pair)));
-    let (mut game, mut thorough, mut is_focused) = (Contender::new(start(Focus::Allowed)), Contender::new(None), false);
+    let mut game = Contender::new(start(Focus::Allowed));
+    let mut thorough = Contender::new(None);
+    let mut is_focused = false;
     let mut exploration = Contender::new(Some(Box::new(Closure::new(engine, &pair, move_set(equivalence), deriving)?)));
     let budget = Rc::clone(engine.budget());
     while game.is_running() || thorough.is_running() || exploration.is_running() {
-        let (turn, mut pairs) = (game.turn, usize::MAX);
+        let turn = game.turn;
+        let mut pairs = usize::MAX;
         let solve = |solver: &mut Box<Solver<StrongGame>>| {
             let won = solver.solve(engine, &mut ());
             if solver.game.focus == Focus::Used && !std::mem::replace(&mut is_focused, true) {
@@ -118,7 +122,8 @@ fn decide_strong(engine: &mut Engine, pair: Pair, equivalence: Equivalence) -> D
             } else {
                 turn
             };
-            (thorough.turn, exploration.turn) = (turn, turn);
+            thorough.turn = turn;
+            exploration.turn = turn;
         }
         if let Some((equivalent, solver)) = thorough.take_turn(&budget, |solver| solver.solve(engine, &mut ()))? {
             return Ok(Decision::Game { equivalent, solver });

@@ -86,7 +86,8 @@ impl SilentClasses {
 
     /// A barb that `class` can reach and `other` cannot, if their weak barbs show one.
     pub fn barb_beyond(&self, engine: &mut Engine, class: ClassId, other: ClassId) -> Decided<Option<StoreId>> {
-        let (known, mut class) = (self.class(other).weak_barbs, Some(class));
+        let known = self.class(other).weak_barbs;
+        let mut class = Some(class);
         while let Some(here) = class {
             if !known.covers(self.class(here).barbs, &engine.stores)? {
                 return self.class(here).barbs.barb_beyond(known, &mut engine.stores).map(Some);
@@ -169,10 +170,12 @@ impl Digraph for SettledGraph<'_> {
         for member in members {
             *cell(&mut classes.class_of, member.index()) = Some(ClassId::new(classes.list.len()));
         }
-        let (first_member, first_successor) = (classes.members.len(), classes.successors.len());
+        let first_member = classes.members.len();
+        let first_successor = classes.successors.len();
         classes.members.extend(members);
         classes.successors.extend(successors);
-        let (members, successors) = (first_member..classes.members.len(), first_successor..classes.successors.len());
+        let members = first_member..classes.members.len();
+        let successors = first_successor..classes.successors.len();
         classes.list.push(Class { store, barbs, weak_barbs, can_fail, members, successors });
         Ok(())
     }

@@ -40,7 +40,8 @@ pub struct WeakerStores(FxHashMap<[TermId; 2], SmallVec<[StoreId; 4]>>);
 impl WeakerStores {
     /// The same processes in a weaker store, unless they are known to differ there.
     pub fn find(&mut self, engine: &mut Engine, pair: Pair, is_lost: &dyn Fn(Pair) -> bool) -> Decided<Option<Pair>> {
-        let (processes, store) = (pair.map(|state| engine.process(state)), engine.store(pair[0]));
+        let processes = pair.map(|state| engine.process(state));
+        let store = engine.store(pair[0]);
         let stores = self.0.entry(processes).or_default();
         let mut place = 0;
         while let Some(&other) = stores.get(place) {
@@ -129,7 +130,9 @@ impl Congruence {
         for (term, copies) in &mut left {
             if let Some(others) = right.get_mut(term) {
                 let common = (*copies).min(*others);
-                (*copies, *others, any_matched) = (*copies - common, *others - common, true);
+                *copies -= common;
+                *others -= common;
+                any_matched = true;
             }
         }
         let mut buckets: IndexMap<(u64, u32), [Vec<StateId>; 2], FxBuildHasher> = IndexMap::default();
@@ -177,7 +180,8 @@ impl Congruence {
         }
         engine.moves(state, MoveSet::Least, &mut self.moves)?;
         self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling))?;
-        let (mut least, mut weaker) = (Vec::new(), Vec::new());
+        let mut least = Vec::new();
+        let mut weaker = Vec::new();
         for step in &self.moves {
             engine.budget().spend(1)?;
             self.below.find(&engine.stores, step.enabling, false, &mut weaker)?;

@@ -21,8 +21,9 @@ pub struct Footprint {
 
 /// That of the first `most` parts of the process.
 pub fn footprint(engine: &mut Engine, process: TermId, most: usize) -> Decided<Footprint> {
-    let (mut footprint, mut met, mut done) =
-        (Footprint::default(), IndexSet::<_, FxBuildHasher>::from_iter([process]), 0);
+    let mut footprint = Footprint::default();
+    let mut met = IndexSet::<_, FxBuildHasher>::from_iter([process]);
+    let mut done = 0;
     while let Some(&term) = met.get_index(done).filter(|_| done < most) {
         engine.budget().spend(2)?;
         done += 1;

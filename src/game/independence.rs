@@ -37,14 +37,16 @@ pub fn parts(engine: &mut Engine, pair: Pair) -> Decided<Vec<Pair>> {
         }
     }
     engine.budget().spend(pieces.len() + engine.stores.ties.len())?;
-    let (mut sets, mut first_use) = (UnionFind::new(pieces.len() + engine.stores.ties.len()), FxHashMap::default());
+    let mut sets = UnionFind::new(pieces.len() + engine.stores.ties.len());
+    let mut first_use = FxHashMap::default();
     let lists = pieces.iter().map(|(_, _, names)| &names[..]).chain(engine.stores.ties.iter().map(|tie| &tie[..]));
     for (place, names) in lists.enumerate() {
         names.iter().for_each(|&name| sets.unite(*first_use.entry(name).or_insert(place), place));
     }
     let mut parts = Vec::new();
     for group in sets.groups().into_iter().filter(|group| group[0] < pieces.len()) {
-        let (mut components, mut stores) = ([Vec::new(), Vec::new()], [StoreId::TRUE; 2]);
+        let mut components = [Vec::new(), Vec::new()];
+        let mut stores = [StoreId::TRUE; 2];
         for (side, piece, _) in group.into_iter().filter_map(|place| pieces.get(place)) {
             match *piece {
                 Piece::Component(component, copies) => components[*side as usize].push((component, copies)),

@@ -8,7 +8,8 @@ use crate::semantics::{Engine, StateId};
 
 /// For `<exists x [e]. P, d>` and `<exists x [e]. Q, d>`: `<P, d ⊔ e>` and `<Q, d ⊔ e>`, with fresh free names for `x`.
 pub fn open_alike(engine: &mut Engine, pair: [TermId; 2], store: StoreId) -> Decided<Option<[StateId; 2]>> {
-    let (terms, stores) = (&mut engine.program.terms, &mut engine.stores);
+    let terms = &mut engine.program.terms;
+    let stores = &mut engine.stores;
     let [Term::Exists { binders, local, body: left }, Term::Exists { binders: b, local: l, body: right }] =
         pair.map(|term| terms.get(term))
     else {

@@ -117,9 +117,18 @@ const ROOT: NodeId = NodeId(0);
 impl<G: Game> Solver<G> {
     pub fn new(game: G, root: G::Position) -> Self {
         let plan = Plan { shortcut: None, duties: Vec::new(), answers: Vec::new() };
-        let (nodes, duties, answers, queues, failed) = Default::default();
-        let mut solver =
-            Self { game, nodes, duties, plan, answers, queues, spent: [0; 2], failed, losses: false, next_sweep: 64 };
+        let mut solver = Self {
+            game,
+            nodes: Default::default(),
+            duties: Default::default(),
+            plan,
+            answers: Default::default(),
+            queues: Default::default(),
+            spent: [0; 2],
+            failed: Default::default(),
+            losses: false,
+            next_sweep: 64,
+        };
         solver.node(root);
         solver.need(ROOT, true);
         solver
@@ -179,7 +188,8 @@ impl<G: Game> Solver<G> {
     fn need(&mut self, id: NodeId, urgent: bool) {
         let node = &mut self.nodes[id.index()];
         if !node.needed || (urgent && !node.urgent) {
-            (node.needed, node.urgent) = (true, urgent);
+            node.needed = true;
+            node.urgent = urgent;
             self.queues[usize::from(urgent)].push_back(id);
         }
     }
@@ -188,7 +198,8 @@ impl<G: Game> Solver<G> {
     /// No status changes, and [`Solver::visit`] finds again all that the root still relies on.
     fn sweep(&mut self) {
         if self.losses && self.nodes.len() >= self.next_sweep {
-            (self.losses, self.next_sweep) = (false, 2 * self.nodes.len());
+            self.losses = false;
+            self.next_sweep = 2 * self.nodes.len();
             self.nodes.values_mut().for_each(|node| node.needed = false);
             self.queues.iter_mut().for_each(VecDeque::clear);
             self.need(ROOT, true);
@@ -236,7 +247,8 @@ impl<G: Game> Solver<G> {
         self.game.open(engine, shared, position, &is_lost, &mut self.plan)?;
         engine.budget().charge(2 * self.plan.duties.len());
 
-        let (first, base) = (DutyId::new(self.duties.len()), self.answers.len());
+        let first = DutyId::new(self.duties.len());
+        let base = self.answers.len();
         let mut start = base;
         self.answers.extend_from_slice(&self.plan.answers);
         for &(attack, promising, end) in &self.plan.duties {
@@ -273,7 +285,8 @@ impl<G: Game> Solver<G> {
         let Duty { owner, promising, .. } = self.duties[id.index()];
         while let Some(place) = self.duties[id.index()].answers.clone().next() {
             let answer = self.node(self.answers[place]);
-            let (duty, node) = (&mut self.duties[id.index()], &mut self.nodes[answer.index()]);
+            let duty = &mut self.duties[id.index()];
+            let node = &mut self.nodes[answer.index()];
             let Status::Lost { depth, .. } = node.status else {
                 duty.next_watcher = node.watchers.replace(id);
                 return self.need(answer, promising && self.nodes[owner.index()].urgent);

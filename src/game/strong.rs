@@ -116,7 +116,8 @@ pub struct Unmatched(FxHashSet<(StoreId, StoreId)>);
 
 impl Unmatched {
     pub fn new(engine: &mut Engine, operands: &[StateId]) -> Decided<Self> {
-        let (mut unmatched, mut moves) = (Self::default(), Vec::new());
+        let mut unmatched = Self::default();
+        let mut moves = Vec::new();
         for &operand in operands {
             engine.moves(operand, MoveSet::Least, &mut moves)?;
             unmatched.0.extend(moves.iter().map(|step| (step.enabling, engine.store(step.target))));
@@ -200,7 +201,8 @@ impl Game for StrongGame {
         };
         for attack in attacks {
             self.duel.answer(engine, attack, false)?;
-            let (target, answers) = (attack.step.target, &self.duel.answers);
+            let target = attack.step.target;
+            let answers = &self.duel.answers;
             if !answers.contains(&target) {
                 let pairs = answers.iter().map(|&answer| attack.side.own_first([target, answer]));
                 plan.require(Some(attack), unmatched.include(engine, attack), pairs);

@@ -67,8 +67,14 @@ pub struct WeakGame {
 
 impl Solver<WeakGame> {
     pub fn weak(root: Pair, is_full: bool) -> Self {
-        let (weaker, unmatched, moves) = Default::default();
-        let game = WeakGame { is_full, root, congruence: Congruence::full(), weaker, unmatched, moves };
+        let game = WeakGame {
+            is_full,
+            root,
+            congruence: Congruence::full(),
+            weaker: Default::default(),
+            unmatched: Default::default(),
+            moves: Default::default(),
+        };
         Self::new(game, Position::States { pair: root, may_settle: is_full })
     }
 
@@ -146,7 +152,8 @@ impl WeakGame {
                 engine.budget().spend(2)?;
                 let added =
                     if self.is_full { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
-                let (attacker, defender) = (step.target, engine.adding(classes.members(other)[0], added)?);
+                let attacker = step.target;
+                let defender = engine.adding(classes.members(other)[0], added)?;
                 let mut promising = self.unmatched.is_empty() || added == StoreId::TRUE;
                 if !promising {
                     engine.stores.visit_names(added, &mut |name| promising |= self.unmatched.contains(&name));
@@ -186,7 +193,8 @@ impl WeakGame {
         [attacker, defender]: [ClassId; 2],
         all: bool,
     ) -> Decided<Option<Vec<Position>>> {
-        let (wanted, successors) = (classes.class(attacker), classes.successors(defender));
+        let wanted = classes.class(attacker);
+        let successors = classes.successors(defender);
         if attacker == defender || successors.binary_search(&attacker).is_ok() {
             return Ok(None);
         }

@@ -91,7 +91,8 @@ struct Question {
 
 impl Contest {
     fn new(engine: &Engine, pair: Pair, question: Question) -> Self {
-        let (differs, is_level) = (pair[0] != pair[1], engine.store(pair[0]) == engine.store(pair[1]));
+        let differs = pair[0] != pair[1];
+        let is_level = engine.store(pair[0]) == engine.store(pair[1]);
         let game = |is_full| Box::new(Solver::weak(pair, is_full));
         let strong = || Box::new(Solver::new(StrongGame::new(Equivalence::Saturated, Focus::Never), pair));
         Self {
@@ -108,7 +109,9 @@ impl Contest {
     }
 
     fn stop(&mut self) {
-        (self.weak.method, self.full.method, self.strong.method) = (None, None, None);
+        self.weak.method = None;
+        self.full.method = None;
+        self.strong.method = None;
     }
 
     /// Gives the game that shows a difference, if one does.
@@ -222,13 +225,16 @@ fn search(
     Powers { coverage, is_local, richer }: Powers,
     assumed: &mut Option<Pairs>,
 ) -> Decided<Decision> {
-    let (budget, mut classes) = (Rc::clone(engine.budget()), SilentClasses::default());
+    let budget = Rc::clone(engine.budget());
+    let mut classes = SilentClasses::default();
     let question = Question { by_full, full_decides: by_full || !has_choice, weak_decides: coverage == Coverage::All };
     let proved =
         |pairs, engine| Ok(Decision::WeaklyEquivalent(Bisimulation { pairs, engine, assumes_no_relations: false }));
-    let (mut cutting, mut divisions) = (Contender::new(Some(())), vec![Division::new(engine, vec![pair], question)]);
+    let mut cutting = Contender::new(Some(()));
+    let mut divisions = vec![Division::new(engine, vec![pair], question)];
     let mut in_richer: Contender<(Box<Engine>, SilentClasses, Solver<WeakGame>)> = Contender::new(None);
-    let (mut wants_richer, mut deadline) = (!by_full && coverage != Coverage::All, u64::MAX);
+    let mut wants_richer = !by_full && coverage != Coverage::All;
+    let mut deadline = u64::MAX;
     while budget.work() < deadline {
         if let Some((parts, ())) = cutting.take_turn(&budget, |()| independence::parts(engine, pair))? {
             let question = Question { weak_decides: question.weak_decides && is_local, ..question };
@@ -248,7 +254,8 @@ fn search(
                 _ => continue,
             }
             if coverage == Coverage::WithoutRelations && assumed.is_none() {
-                (*assumed, deadline) = (Some(division.pairs(pair)), 2 * budget.work() + PATIENCE);
+                *assumed = Some(division.pairs(pair));
+                deadline = 2 * budget.work() + PATIENCE;
             }
             // The whole would show no more than its parts have.
             divisions.truncate(place + 1);

@@ -13,7 +13,9 @@ pub type Additions = IndexMap<StoreId, Vec<Node>, FxBuildHasher>;
 
 /// Completes the closure, with the states that the additions lead to.
 pub fn complete(engine: &mut Engine, closure: &mut Closure) -> Decided<Additions> {
-    let (mut additions, mut causes, mut edges_done) = (Additions::default(), FxHashSet::default(), 0);
+    let mut additions = Additions::default();
+    let mut causes = FxHashSet::default();
+    let mut edges_done = 0;
     loop {
         closure.complete(engine)?;
         for edge in (std::mem::replace(&mut edges_done, closure.causes.len())..closure.causes.len()).map(EdgeId::new) {

@@ -118,7 +118,9 @@ impl Reader {
                     .or_else(|| self.spellings.get(spelling).copied())
                 && self.push(source, label, target).is_ok()
             {
-                (self.line, bytes, last) = (self.line + 1, rest, Some((spelling, label)));
+                self.line += 1;
+                bytes = rest;
+                last = Some((spelling, label));
                 continue;
             }
             let (line, rest) = bytes.split_at(memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len()));
@@ -168,7 +170,8 @@ impl Reader {
 
     #[inline(always)]
     fn push(&mut self, source: u64, label: Label, target: u64) -> Result<(), AutFault> {
-        let (source, target) = (state(source)?, state(target)?);
+        let source = state(source)?;
+        let target = state(target)?;
         if self.transitions.len() == u32::MAX as usize {
             return Err(AutFault::TooLarge);
         }
@@ -225,7 +228,8 @@ impl Reader {
 
     pub fn finish(mut self, hidden: &[&str]) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
         let header = self.header.ok_or_else(|| AutError::Io(io::Error::other("the file is empty")))?;
-        let (declared, found) = (header.transitions, self.transitions.len() as u64);
+        let declared = header.transitions;
+        let found = self.transitions.len() as u64;
         if found < declared {
             return Err(AutError::Malformed(AutFault::TooFew { declared, found }, header.line));
         }
@@ -293,7 +297,8 @@ fn usual_line(bytes: &[u8]) -> Option<(u64, &[u8], u64, &[u8])> {
 /// The number, or `u64::MAX` if it is huge, and the rest.
 #[inline(always)]
 fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
-    let (mut number, mut digits) = (0u64, 0);
+    let mut number = 0u64;
+    let mut digits = 0;
     while let Some(digit @ 0..=9) = text.get(digits).map(|byte| byte.wrapping_sub(b'0')) {
         number = number.wrapping_mul(10).wrapping_add(u64::from(digit));
         digits += 1;

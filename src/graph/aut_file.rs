@@ -10,7 +10,6 @@ use std::time::Duration;
 
 use super::aut::{AutError, Line, Oddity, Reader};
 use super::imported::Imported;
-
 use crate::support::budget::{Budget, Halt};
 use crate::support::encoding::{self, BYTE_ORDER_MARK};
 
@@ -21,7 +20,9 @@ const WATCH: Duration = Duration::from_millis(10);
 
 /// Reads in chunks, so that a file never has to fit in memory beside its graph.
 pub fn read(path: &Path, hidden: &[&str], budget: &Budget) -> Result<(Imported, Vec<(Oddity, Line)>), AutError> {
-    let (mut input, mut buffer, mut reader) = (File::open(path)?, Vec::new(), Reader::default());
+    let mut input = File::open(path)?;
+    let mut buffer = Vec::new();
+    let mut reader = Reader::default();
     let go_on = &|| budget.spend(CHUNK);
     fill(&mut input, &mut buffer)?;
     encoding::check_text(&buffer).map_err(io::Error::other)?;
@@ -51,7 +52,8 @@ fn read_beside(
     first: impl FnOnce() -> Result<(), AutError>,
     budget: &Budget,
 ) -> Result<Option<Reader>, AutError> {
-    let (has_failed, (sender, receiver)) = (&AtomicBool::new(false), mpsc::channel());
+    let has_failed = &AtomicBool::new(false);
+    let (sender, receiver) = mpsc::channel();
     let read_second = move || {
         let mut reader = Reader::after_header();
         let go_on = || if has_failed.load(Ordering::Relaxed) { Err(Halt::Interrupted) } else { Ok(()) };
@@ -74,7 +76,8 @@ fn read_beside(
 
 /// A large file from the first line that starts after its middle, and where that is.
 fn second_half(path: &Path) -> Option<(u64, File)> {
-    let (mut file, mut near) = (File::open(path).ok()?, Vec::new());
+    let mut file = File::open(path).ok()?;
+    let mut near = Vec::new();
     let middle = file.metadata().ok().filter(|about| about.len() >= LARGE)?.len() / 2;
     file.seek(SeekFrom::Start(middle)).and_then(|_| fill(&mut file, &mut near)).ok()?;
     let start = middle + 1 + memchr::memchr(b'\n', &near)? as u64;

@@ -168,10 +168,12 @@ impl Closure {
             self.derivers.extend(self.lts.edge_ids(source));
             return Ok(());
         }
-        let (base, mut weakest) = (engine.store(self.states[source.index()]), FxHashMap::default());
+        let base = engine.store(self.states[source.index()]);
+        let mut weakest = FxHashMap::default();
         for (id, edge) in self.lts.edge_ids(source).zip(self.lts.edges(source)) {
             engine.budget().spend(2)?;
-            let (reached, own) = (self.states[edge.target.index()], Self::enabling(edge));
+            let reached = self.states[edge.target.index()];
+            let own = Self::enabling(edge);
             if engine.store(reached) == own {
                 let names = Vec::from_iter(engine.stores.triggers(base, own).into_iter().map(|(name, _)| name));
                 let place = *weakest.entry((engine.process(reached), names)).or_insert(self.derivers.len());

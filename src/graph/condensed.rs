@@ -50,7 +50,8 @@ impl Condensed {
     /// The same with each class as one node. Classes are numbered from 0, and a member must have all that its class can do.
     pub fn merged(&self, class: impl Fn(Node) -> usize, count: usize, budget: &Budget) -> Result<Self, Halt> {
         // The lowest member of a class has no silent step within it, and these keep the order of the silent steps.
-        let (mut numbers, mut lowest) = (vec![UNSEEN; count], Vec::new());
+        let mut numbers = vec![UNSEEN; count];
+        let mut lowest = Vec::new();
         for node in self.lts.nodes() {
             if numbers[class(node)] == UNSEEN {
                 numbers[class(node)] = Node::new(lowest.len());

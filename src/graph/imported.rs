@@ -59,7 +59,8 @@ impl Transitions {
         runs.iter().for_each(|&(source, length)| starts[source as usize + 1] += length);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
         if !runs.is_sorted_by_key(|&(source, _)| source) {
-            let (mut next, mut sorted) = (starts.clone(), edges.clone());
+            let mut next = starts.clone();
+            let mut sorted = edges.clone();
             let sources =
                 runs.iter().flat_map(|&(source, length)| std::iter::repeat_n(source as usize, length as usize));
             for (place, source) in sources.enumerate() {
@@ -69,7 +70,8 @@ impl Transitions {
             edges = sorted;
         }
         // Repeated transitions count once.
-        let (mut kept, mut own) = (0, Vec::new());
+        let mut kept = 0;
+        let mut own = Vec::new();
         for node in 0..nodes {
             let range = std::mem::replace(&mut starts[node], kept as u32) as usize..starts[node + 1] as usize;
             if range.start == kept && range.clone().skip(1).all(|place| edges.get(place - 1) < edges.get(place)) {
@@ -103,14 +105,16 @@ pub struct Imported {
 impl Imported {
     pub(super) fn new(mut transitions: Transitions, initial: u32, state_count: u64, labels: Vec<String>) -> Self {
         let mut nodes = transitions.states().fold(initial, |last, state| last.max(*state)) as usize + 1;
-        let (mut initial, mut numbers) = (Node(initial), None);
+        let mut initial = Node(initial);
+        let mut numbers = None;
         if nodes > 2 * transitions.len() + 1024 {
             let mut mentioned: Vec<u32> = transitions.states().map(|state| *state).chain([initial.0]).collect();
             mentioned.sort_unstable();
             mentioned.dedup();
             let renumber = |state: &mut u32| *state = mentioned.partition_point(|other| other < state) as u32;
             transitions.states().chain([&mut initial.0]).for_each(renumber);
-            (nodes, numbers) = (mentioned.len(), Some(mentioned));
+            nodes = mentioned.len();
+            numbers = Some(mentioned);
         }
         Self { lts: Rc::new(transitions.into_lts(nodes)), initial, state_count, labels, numbers }
     }
@@ -139,7 +143,8 @@ impl Imported {
 
     /// The nodes that `roots` reach, in order; `None` if that is all of them.
     fn reachable(&self, roots: Vec<Node>) -> Option<Vec<Node>> {
-        let (mut seen, mut behind) = (vec![false; self.lts.node_count()], Vec::new());
+        let mut seen = vec![false; self.lts.node_count()];
+        let mut behind = Vec::new();
         roots.iter().for_each(|node| seen[node.index()] = true);
         // Going through the nodes in order is kind to the cache, and in most files few transitions lead back.
         for last in self.lts.nodes() {

@@ -166,7 +166,8 @@ impl Lts {
 
     /// What some nodes reach by the transitions that pass, the nearest first.
     pub fn search(&self, start: &[Node], follows: impl Fn(Node, Edge) -> bool) -> Vec<Node> {
-        let (mut found, mut done) = (IndexSet::<Node, FxBuildHasher>::from_iter(start.iter().copied()), 0);
+        let mut found = IndexSet::<Node, FxBuildHasher>::from_iter(start.iter().copied());
+        let mut done = 0;
         while let Some(&node) = found.get_index(done) {
             found.extend(self.edges(node).filter(|&edge| follows(node, edge)).map(|edge| edge.target));
             done += 1;

@@ -146,7 +146,8 @@ impl Printer<'_> {
             return Ok(());
         }
         let formula = self.formulas.get(id);
-        let (mut link, mut end) = ("", "");
+        let mut link = "";
+        let mut end = "";
         match formula {
             Formula::Entails(barb) => self.text += &format!("entails({})", self.stores.print(*barb, self.notation)?),
             Formula::Not(_) => self.text += "not ",

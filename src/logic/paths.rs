@@ -36,7 +36,8 @@ impl<M: Model> Evaluator<M> {
         mut steps: impl FnMut(&mut M, &mut Engine, M::State) -> Decided<Vec<M::State>>,
     ) -> Decided<Option<Vec<M::State>>> {
         let mut parents = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, None)]);
-        let (mut tested, mut expanded) = (0, 0);
+        let mut tested = 0;
+        let mut expanded = 0;
         while let Some((&state, _)) = parents.get_index(expanded) {
             while let Some((&found, _)) = parents.get_index(tested) {
                 if self.holds(engine, formulas, id, found)? == wanted {
@@ -63,7 +64,8 @@ impl<M: Model> Evaluator<M> {
         mut id: FormulaId,
         mut state: M::State,
     ) -> Decided<Witness<'a, M::State>> {
-        let (mut legs, mut holds) = (Vec::new(), self.holds(engine, formulas, id, state)?);
+        let mut legs = Vec::new();
+        let mut holds = self.holds(engine, formulas, id, state)?;
         let mut settled = (id, holds);
         loop {
             match formulas.get(id) {
@@ -98,7 +100,9 @@ impl<M: Model> Evaluator<M> {
                         is_step: true,
                         to: pair[1],
                     }));
-                    (id, state, settled) = (*body, path.last().copied().unwrap_or(start), (*body, holds));
+                    id = *body;
+                    state = path.last().copied().unwrap_or(start);
+                    settled = (*body, holds);
                 }
                 Formula::Modal { .. } | Formula::Entails(_) => break,
             }

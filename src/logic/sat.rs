@@ -163,7 +163,8 @@ impl<M: Model> Evaluator<M> {
         };
         let decisive = *quantifier == Quantifier::Some;
         let mut parents = FxHashMap::from_iter([(start, None)]);
-        let (mut queue, mut stack) = (VecDeque::from([start]), Vec::new());
+        let mut queue = VecDeque::from([start]);
+        let mut stack = Vec::new();
         for wide in [true, false].into_iter().cycle() {
             let next =
                 if wide { queue.pop_front().or_else(|| stack.pop()) } else { stack.pop().or_else(|| queue.pop_back()) };

@@ -36,7 +36,8 @@ fn measure(text: &str) -> f64 {
 }
 
 fn opening(shape: Option<Shape>, more: &str) -> String {
-    let (direction, font) = (if shape == Some(Shape::Down) { "TB" } else { "LR" }, "fontname=\"Helvetica\"");
+    let direction = if shape == Some(Shape::Down) { "TB" } else { "LR" };
+    let font = "fontname=\"Helvetica\"";
     format!("digraph {{\n  rankdir={direction};\n  node [shape=box, {font}];\n  edge [{font}];\n{more}")
 }
 
@@ -44,7 +45,9 @@ fn node(id: usize, vertex: &Vertex, is_full: bool, more: &str) -> String {
     let text = if is_full { format!(": {}", escape(&vertex.text)) } else { String::new() };
     let block = vertex.block.map_or(String::new(), |block| format!(" B{block}"));
     let dashed = if vertex.derived { ",dashed" } else { "" };
-    let (number, fill, marked) = (&vertex.number, vertex.fill(), if vertex.initial { ", peripheries=2" } else { "" });
+    let number = &vertex.number;
+    let fill = vertex.fill();
+    let marked = if vertex.initial { ", peripheries=2" } else { "" };
     format!(
         "  {id} [label=\"{number}{text}{block}\", style=\"rounded,filled{dashed}\", fillcolor=\"#{fill}\"{marked}{more}];\n"
     )
@@ -74,7 +77,8 @@ pub fn source(picture: &Picture) -> String {
 /// With everything in the place that fits a page.
 pub fn placed(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
     let Drawing { nodes, lines, legend, size, shape, zoom, .. } = fit(picture, measure, false, budget)?;
-    let (unit, font) = (SCALE * zoom, 13.0 * SCALE * zoom);
+    let unit = SCALE * zoom;
+    let font = 13.0 * SCALE * zoom;
     let at = |at: Point| format!("{:.1},{:.1}", at.x * unit, (size.y - at.y) * unit);
     let settings = format!(
         "  node [fontsize={font:.2}, margin=0];\n  edge [fontsize={font:.2}, arrowsize={:.2}];\n  \
@@ -91,7 +95,8 @@ pub fn placed(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
         text += &node(id, vertex, own.texts.iter().any(|text| text.role == Role::State), &place);
     }
     for Line { arrows, path, labels } in &lines {
-        let (tip, before) = (path[path.len() - 1], &path[..path.len() - 1]);
+        let tip = path[path.len() - 1];
+        let before = &path[..path.len() - 1];
         let neck = tip + (before[before.len() - 1] - tip).unit() * HEAD;
         let mut place = format!(
             ", pos=\"e,{} {} {}\"",
@@ -108,8 +113,10 @@ pub fn placed(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
         text += &edge(&picture.arrows[arrows[0]], labels.iter().map(|label| label.content.as_str()), &place);
     }
     for (id, own) in legend.iter().enumerate() {
-        let (label, width) = (escape(&own.content), measure(&own.content));
-        let (centre, inches) = (at(own.at + point(width / 2.0, 0.0)), width * unit / 72.0);
+        let label = escape(&own.content);
+        let width = measure(&own.content);
+        let centre = at(own.at + point(width / 2.0, 0.0));
+        let inches = width * unit / 72.0;
         text += &format!(
             "  legend{id} [label=\"{label}\\l\", shape=plaintext, pos=\"{centre}\", width={inches:.3}, height=0];\n"
         );
@@ -121,7 +128,9 @@ pub fn render(picture: &Picture, budget: &Budget) -> Result<String, PictureError
     let failed = |error: io::Error| PictureError::Graphviz(error.to_string());
     // Files in place of pipes leave this thread free to watch the limits.
     let file = || tempfile::tempfile().map_err(failed);
-    let (mut input, output, errors) = (file()?, file()?, file()?);
+    let mut input = file()?;
+    let output = file()?;
+    let errors = file()?;
     input.write_all(source(picture).as_bytes()).and_then(|()| input.rewind()).map_err(failed)?;
     let spawned = Command::new("dot")
         .arg("-Tsvg")

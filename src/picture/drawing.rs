@@ -125,7 +125,8 @@ impl Draft<'_> {
             point(inside.max(if self.has_tags { tags + 50.0 } else { BOX_HEIGHT }), BOX_HEIGHT)
         };
         let link = |bundle: &Vec<usize>| {
-            let (labels, first) = (self.labels(bundle), &arrows[bundle[0]]);
+            let labels = self.labels(bundle);
+            let first = &arrows[bundle[0]];
             let width = labels.iter().map(|label| (self.measure)(label)).fold(0.0, f64::max);
             Link { from: first.from, to: first.to, label: point(width, labels.len() as f64 * LINE_HEIGHT) }
         };
@@ -157,7 +158,8 @@ impl Draft<'_> {
     }
 
     fn node(&self, vertex: &Vertex, rect: Rect) -> Node {
-        let (row, [left, right]) = (self.row(vertex), rect.corners());
+        let row = self.row(vertex);
+        let [left, right] = rect.corners();
         let mut x = rect.centre.x - (row.iter().map(|part| part.2 + PADDING).sum::<f64>() - PADDING) / 2.0;
         let text = |(role, content, width): (Role, String, f64)| {
             x += width + PADDING;

@@ -118,7 +118,8 @@ fn candidate(draft: &Draft, shape: Shape, budget: &Budget) -> Result<Option<Cand
 
 /// With the legend below or beside the graph, in a frame whose sides are at most as 2 to 1.
 fn framed(draft: &Draft, layout: Layout, shape: Shape) -> Candidate {
-    let (entries, graph) = (draft.legend(), layout.size);
+    let entries = draft.legend();
+    let graph = layout.size;
     let widths = [640.0, 820.0, EASY_WIDTH, 1200.0, MOST_WIDTH];
     let below = widths.into_iter().map(|width| (width.max(graph.x), false));
     let beside = widths.into_iter().map(|width| (width - graph.x, true)).filter(|&(width, _)| width >= 260.0);
@@ -131,7 +132,8 @@ fn framed(draft: &Draft, layout: Layout, shape: Shape) -> Candidate {
     // Wrapped lines are harder to read, so they count against a legend.
     let cost = |own: &(Legend, bool)| span(whole(own)).max(640.0) + 4.0 * own.0.texts.len() as f64 + ratio(whole(own));
     let chosen = legends.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default();
-    let (used, (legend, is_beside)) = (whole(&chosen), chosen);
+    let used = whole(&chosen);
+    let (legend, is_beside) = chosen;
     let size = point(used.x.ceil(), used.y.ceil());
     let size = size.max(point((size.y / 2.0).ceil(), (size.x / 2.0).ceil()));
     let [graph_at, legend_at] = match is_beside {

@@ -87,7 +87,8 @@ impl Rect {
     }
 
     pub fn is_near(self, other: Rect, gap: f64) -> bool {
-        let (apart, reach) = (self.centre - other.centre, (self.size + other.size) * 0.5);
+        let apart = self.centre - other.centre;
+        let reach = (self.size + other.size) * 0.5;
         apart.x.abs() < reach.x + gap && apart.y.abs() < reach.y + gap
     }
 
@@ -157,8 +158,8 @@ impl Sketch {
 
 /// The number of steps to each state that `starts` reach.
 pub fn distances(neighbours: &[Vec<usize>], starts: &[usize]) -> Vec<Option<usize>> {
-    let (mut distances, mut queue) =
-        (vec![None; neighbours.len()], std::collections::VecDeque::from_iter(starts.iter().map(|&start| (start, 0))));
+    let mut distances = vec![None; neighbours.len()];
+    let mut queue = std::collections::VecDeque::from_iter(starts.iter().map(|&start| (start, 0)));
     while let Some((state, distance)) = queue.pop_front() {
         if distances[state].is_none() {
             distances[state] = Some(distance);
@@ -176,7 +177,8 @@ pub fn postorder(neighbours: &[Vec<usize>], first: &[usize]) -> Vec<usize> {
             left.push(state);
         }
     }
-    let (mut seen, mut left) = (vec![false; neighbours.len()], Vec::new());
+    let mut seen = vec![false; neighbours.len()];
+    let mut left = Vec::new();
     first.iter().copied().chain(0..neighbours.len()).for_each(|state| visit(state, neighbours, &mut seen, &mut left));
     left
 }

@@ -39,7 +39,8 @@ impl<'a> Layers<'a> {
         let mut layers = Self { sketch, is_down, slots: Vec::new(), columns: Vec::new(), routes: Vec::new() };
         for (&size, rank) in sketch.boxes.iter().zip(ranks(sketch)) {
             let Point { x: width, y: height } = layers.turned(size);
-            let (above, below) = (height / 2.0 + sketch.headroom.max(6.0), height / 2.0 + 6.0);
+            let above = height / 2.0 + sketch.headroom.max(6.0);
+            let below = height / 2.0 + 6.0;
             layers.slots.push(Slot { column: 2 * rank, width, above, below, ..Slot::default() });
         }
         let mut has_loop = vec![false; sketch.boxes.len()];
@@ -68,9 +69,11 @@ impl<'a> Layers<'a> {
     }
 
     fn route(&mut self, &Link { from, to, label }: &Link, has_loop: &mut [bool]) -> Route {
-        let (label, slots) = (self.turned(label), &mut self.slots);
+        let label = self.turned(label);
+        let slots = &mut self.slots;
         if from == to {
-            let (slot, is_second) = (&mut slots[from], std::mem::replace(&mut has_loop[from], true));
+            let slot = &mut slots[from];
+            let is_second = std::mem::replace(&mut has_loop[from], true);
             *if is_second { &mut slot.below } else { &mut slot.above } += STUB + label.y;
             slot.width = slot.width.max(label.x);
             return Route::Loop(if is_second { UP * -1.0 } else { UP });
@@ -88,13 +91,15 @@ impl<'a> Layers<'a> {
             slots[pair[1]].neighbours[0].push(pair[0]);
         }
         let near_source = chain[if backwards { chain.len() - 2 } else { 1 }];
-        (slots[near_source].width, slots[near_source].above) = (label.x, label.y + 5.0);
+        slots[near_source].width = label.x;
+        slots[near_source].above = label.y + 5.0;
         Route::Across { slots: chain, label: near_source, backwards }
     }
 
     /// A gap is wider where lines have further to climb.
     fn spans(&self, bands: usize, stretch: f64) -> Vec<Span> {
-        let (mut spans, mut left) = (Vec::new(), 0.0);
+        let mut spans = Vec::new();
+        let mut left = 0.0;
         let members = |column: usize| self.columns[column].iter().map(|&slot| &self.slots[slot]);
         for column in 0..self.columns.len() {
             let right = left + members(column).map(|slot| slot.width).fold(0.0, f64::max);
@@ -124,12 +129,14 @@ impl<'a> Layers<'a> {
     pub fn layout(&self, bands: usize, stretch: f64) -> Layout {
         let spans = self.spans(bands, stretch);
         // Every other band is turned by half a circle, so that the lines between two bands do not cross.
-        let (mut origins, mut next) = (Vec::new(), Point::default());
+        let mut origins = Vec::new();
+        let mut next = Point::default();
         for (band, own) in spans.chunk_by(|a, b| a.band == b.band).enumerate() {
             let slots = || self.slots.iter().filter(|slot| spans[slot.column].band == band);
             let top = slots().map(|slot| slot.y * stretch - slot.above).fold(f64::MAX, f64::min);
             let bottom = slots().map(|slot| slot.y * stretch + slot.below).fold(f64::MIN, f64::max);
-            let (start, end) = (own[0].edges[0], own[own.len() - 1].edges[1]);
+            let start = own[0].edges[0];
+            let end = own[own.len() - 1].edges[1];
             let (sign, corner) = if band % 2 == 0 { (1.0, point(start, top)) } else { (-1.0, point(start, bottom)) };
             origins.push((next - corner * sign, sign));
             next = next + point((end - start) * sign, bottom - top + GAP * stretch);
@@ -137,7 +144,8 @@ impl<'a> Layers<'a> {
         let place =
             |column: usize, at: Point| self.turned(origins[spans[column].band].0 + at * origins[spans[column].band].1);
         let rect = |slot: usize, size: Point| {
-            let (Slot { column, y, .. }, size) = (&self.slots[slot], self.turned(size));
+            let Slot { column, y, .. } = &self.slots[slot];
+            let size = self.turned(size);
             Rect { centre: point(f64::midpoint(spans[*column].edges[0], spans[*column].edges[1]), y * stretch), size }
         };
         let state = |state: usize| (self.slots[state].column, rect(state, self.sketch.boxes[state]));
@@ -195,7 +203,8 @@ impl<'a> Layers<'a> {
         let mut corners = Vec::new();
         for (place, &own) in chain.iter().enumerate() {
             let Slot { column, y, ref neighbours, .. } = self.slots[own];
-            let (mut edges, mut y) = (spans[column].edges, y * stretch);
+            let mut edges = spans[column].edges;
+            let mut y = y * stretch;
             if place == 0 || place == chain.len() - 1 {
                 // Lines meet a state side by side, in the order in which they come.
                 let (rect, side, next) =
@@ -222,7 +231,8 @@ impl<'a> Layers<'a> {
 /// Longest paths. A state that nothing leads to moves up to its targets. Within a cycle every transition counts as
 /// leading away from its first state, so the cycle runs out on one side and back on the other.
 fn ranks(sketch: &Sketch) -> Vec<usize> {
-    let (component, mut inside) = (components(sketch), sketch.neighbours(true));
+    let component = components(sketch);
+    let mut inside = sketch.neighbours(true);
     inside.iter_mut().enumerate().for_each(|(state, all)| all.retain(|&other| component[other] == component[state]));
     let depth = distances(&inside, &component);
     let mut targets = vec![Vec::new(); component.len()];
@@ -230,7 +240,8 @@ fn ranks(sketch: &Sketch) -> Vec<usize> {
         let is_back = component[from] == component[to] && (depth[to], to) < (depth[from], from);
         targets[if is_back { to } else { from }].push(if is_back { from } else { to });
     }
-    let (order, mut ranks) = (postorder(&targets, &[]), vec![0; component.len()]);
+    let order = postorder(&targets, &[]);
+    let mut ranks = vec![0; component.len()];
     for &state in order.iter().rev() {
         targets[state].iter().for_each(|&target| ranks[target] = ranks[target].max(ranks[state] + 1));
     }

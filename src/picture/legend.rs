@@ -34,10 +34,13 @@ pub fn arrange(entries: &[Entry], width: f64, measure: Measure) -> Legend {
         .map(Vec::len)
         .sum::<usize>()
         .div_ceil((((width - 2.0 * MARGIN + GUTTER) / pitch) as usize).max(1));
-    let (mut legend, mut column, mut row) = (Legend::default(), 0.0, 0);
+    let mut legend = Legend::default();
+    let mut column = 0.0;
+    let mut row = 0;
     for (entry, lines) in entries.iter().zip(wrapped) {
         if row >= rows {
-            (column, row) = (column + 1.0, 0);
+            column += 1.0;
+            row = 0;
         }
         let at =
             |x: f64, row: usize| point(MARGIN + column * pitch + x, MARGIN + (row as f64 + 0.5) * (LINE_HEIGHT + 1.0));

@@ -20,7 +20,6 @@ use thiserror::Error;
 pub use tex::is_figure;
 
 use self::options::Options;
-
 use crate::support::budget::{Budget, Halt};
 use crate::support::text::cut;
 
@@ -103,7 +102,8 @@ impl Picture {
         let [first, _, ..] = members[..] else { return };
         let all = || members.iter().map(|&state| &self.vertices[state]);
         let numbers = Vec::from_iter(all().map(|vertex| vertex.number.as_str())).join(", ");
-        let (initial, derived) = (all().any(|vertex| vertex.initial), all().all(|vertex| vertex.derived));
+        let initial = all().any(|vertex| vertex.initial);
+        let derived = all().all(|vertex| vertex.derived);
         let text = cut(format!("states {numbers}"), 200);
         self.vertices[first] = Vertex { number: name.to_owned(), text, is_many: true, initial, derived, block: None };
         let mut kept = (0..).map(|state| state == first || !is_merged(state));
@@ -114,7 +114,8 @@ impl Picture {
         let mut seen = FxHashSet::default();
         self.arrows.retain_mut(|arrow| {
             let is_inside = is_merged(arrow.from) && is_merged(arrow.to);
-            (arrow.from, arrow.to) = (place(arrow.from), place(arrow.to));
+            arrow.from = place(arrow.from);
+            arrow.to = place(arrow.to);
             !is_inside && (arrow.to != first || seen.insert((arrow.from, arrow.label.clone())))
         });
     }

@@ -51,7 +51,8 @@ pub fn order(slots: &mut [Slot], columns: &mut Vec<Vec<usize>>, budget: &Budget)
 }
 
 fn crossings_after(slots: &[Slot], column: &[usize]) -> usize {
-    let (mut ends, mut crossings): (Vec<f64>, usize) = (Vec::new(), 0);
+    let mut ends: Vec<f64> = Vec::new();
+    let mut crossings: usize = 0;
     for &slot in column {
         let own = || slots[slot].neighbours[1].iter().map(|&next| slots[next].y);
         crossings += own().map(|y| ends.len() - ends.partition_point(|&end| end <= y)).sum::<usize>();
@@ -66,7 +67,9 @@ pub fn align(slots: &mut [Slot], columns: &[Vec<usize>]) {
     let rounds = if slots.len() < 5000 { 8 * SWEEPS } else { 2 };
     for column in (0..rounds).flat_map(|_| columns.iter().chain(columns.iter().rev())) {
         // Pools of touching slots: the sum of where each member wants the column's top to be, and their number.
-        let (mut pools, mut offsets, mut offset): (Vec<(f64, usize)>, _, _) = (Vec::new(), Vec::new(), 0.0);
+        let mut pools: Vec<(f64, usize)> = Vec::new();
+        let mut offsets = Vec::new();
+        let mut offset = 0.0;
         for &slot in column {
             offset += slots[slot].above;
             offsets.push(offset);

@@ -84,7 +84,8 @@ pub fn is_page(text: &str) -> bool {
 
 /// Without a picture, the page has only the story's summary.
 pub fn draw(picture: Option<&Picture>, story: &Story, budget: &Budget) -> Result<String, Halt> {
-    let (vertices, arrows) = (picture.iter().flat_map(|own| &own.vertices), picture.iter().flat_map(|own| &own.arrows));
+    let vertices = picture.iter().flat_map(|own| &own.vertices);
+    let arrows = picture.iter().flat_map(|own| &own.arrows);
     let data = Data {
         story,
         states: vertices.map(|vertex| (vertex.text.as_str(), vertex.initial, vertex.derived)).collect(),

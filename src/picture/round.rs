@@ -14,7 +14,8 @@ const SIDES: [Point; 4] = [UP, point(0.0, 1.0), point(1.0, 0.0), LEFT];
 /// The states on a circle, in the order of a walk along the transitions, one unit apart.
 pub fn circle(sketch: &Sketch) -> Vec<Point> {
     let order = postorder(&sketch.neighbours(false), &sketch.initial);
-    let (mut places, count) = (vec![Point::default(); order.len()], order.len() as f64);
+    let mut places = vec![Point::default(); order.len()];
+    let count = order.len() as f64;
     for (step, &state) in order.iter().rev().enumerate() {
         let (sin, cos) = (TAU * step as f64 / count).sin_cos();
         places[state] = point(cos, sin) * -(count / TAU).max(0.6);
@@ -33,11 +34,13 @@ pub fn unchecked(sketch: &Sketch) -> Layout {
 
 /// Stress majorisation. The first state ends up on the left.
 pub fn relaxed(sketch: &Sketch) -> Vec<Point> {
-    let (mut places, neighbours) = (circle(sketch), sketch.neighbours(true));
+    let mut places = circle(sketch);
+    let neighbours = sketch.neighbours(true);
     let apart: Vec<_> = (0..places.len()).map(|state| distances(&neighbours, &[state])).collect();
     let furthest = apart.iter().flatten().flatten().max().map_or(1, |most| most + 1);
     for state in (0..RELAXATIONS).flat_map(|_| 0..apart.len()) {
-        let (mut sum, mut weights) = (Point::default(), 1e-9);
+        let mut sum = Point::default();
+        let mut weights = 1e-9;
         for other in (0..apart.len()).filter(|&other| other != state) {
             let distance = apart[state][other].unwrap_or(furthest) as f64;
             sum = sum + (places[other] + (places[state] - places[other]).unit() * distance) * distance.powi(-2);
@@ -131,7 +134,8 @@ impl Canvas {
     }
 
     fn fill(mut self, Sketch { links, initial, .. }: &Sketch) -> Option<Layout> {
-        (self.layout.paths, self.layout.labels) = (vec![Path::new(); links.len()], vec![Rect::default(); links.len()]);
+        self.layout.paths = vec![Path::new(); links.len()];
+        self.layout.labels = vec![Rect::default(); links.len()];
         for (place, &Link { from, to, .. }) in links.iter().enumerate().filter(|(_, link)| link.from != link.to) {
             let count = |links: &[Link], ends| links.iter().filter(|link| (link.from, link.to) == ends).count() as f64;
             // Lines between the same two states fan out, each to its own left.

@@ -65,8 +65,9 @@ pub fn draw(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
     }
     svg.extend(entries.iter().map(|entry| line(entry, false)));
     for (vertex, node) in picture.vertices.iter().zip(&nodes) {
-        let (Point { x, y }, Point { x: width, y: height }, fill) =
-            (node.rect.corners()[0], node.rect.size, vertex.fill());
+        let Point { x, y } = node.rect.corners()[0];
+        let Point { x: width, y: height } = node.rect.size;
+        let fill = vertex.fill();
         let weight = if vertex.initial { 2.4 } else { 1.0 };
         let dashes = if vertex.derived { " stroke-dasharray=\"5 3\"" } else { "" };
         svg += &format!(

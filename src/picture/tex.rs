@@ -81,7 +81,8 @@ fn plain(text: &str) -> String {
 /// A configuration or a constraint, from the shell's Unicode notation.
 fn mathematics(text: &str) -> String {
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut tex, mut rest) = ("$".to_owned(), text);
+    let mut tex = "$".to_owned();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let length =
             if is_letter(first) { rest.find(|c| !is_letter(c)).unwrap_or(rest.len()) } else { first.len_utf8() };

@@ -33,7 +33,8 @@ impl<R: Refutation> Attacker<R> {
                 return Ok(Scene { end: Some(End::Barb { side, barb, eventually, added: None }), ..scene });
             }
         };
-        let (answers, to) = (self.in_order(engine, answers)?, self.refutation.player(target));
+        let answers = self.in_order(engine, answers)?;
+        let to = self.refutation.player(target);
         scene.options.extend(
             answers.iter().map(|&answer| Ply::Answer { side: side.other(), to: self.refutation.player(answer) }),
         );
@@ -70,7 +71,9 @@ impl<R: Refutation> Opponent for Attacker<R> {
     fn respond(&mut self, engine: &mut Engine, turn: usize, choice: Choice) -> Decided<Scene> {
         let Choice::Option(option) = choice else { unreachable!("only an attacker adds") };
         self.line.truncate(turn + 1);
-        let (side, target, answer) = (self.line[turn].0, self.line[turn].1, self.line[turn].2[option]);
+        let side = self.line[turn].0;
+        let target = self.line[turn].1;
+        let answer = self.line[turn].2[option];
         let played = vec![Ply::Answer { side: side.other(), to: self.refutation.player(answer) }];
         self.scene(engine, side.own_first([target, answer]), side, played)
     }

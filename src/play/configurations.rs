@@ -41,8 +41,8 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -
             let (mut refutation, mut root) = Weak::new(engine, pair, game)?;
             // A person expects the pair that was typed, so a part is played only where the whole is too hard.
             if refutation.game.pair != pair {
-                let (mut solver, mut classes) =
-                    (Box::new(Solver::weak(pair, refutation.game.solver.game.is_full)), SilentClasses::default());
+                let mut solver = Box::new(Solver::weak(pair, refutation.game.solver.game.is_full));
+                let mut classes = SilentClasses::default();
                 if Rc::clone(engine.budget()).turn(FIRST_TURN, || solver.solve(engine, &mut classes)) == Ok(Some(false))
                 {
                     (refutation, root) = Weak::on(engine, Box::new(WeakDifference { solver, classes, pair }))?;
@@ -70,7 +70,8 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -
 
 impl Rules {
     fn relates(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
-        let (coverage, is_local) = (Coverage::of(self.features, self.is_general), !self.is_general);
+        let coverage = Coverage::of(self.features, self.is_general);
+        let is_local = !self.is_general;
         match decide(engine, pair, self.equivalence, self.features, Powers { coverage, is_local, richer: &|| Ok(None) })
         {
             Ok(Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. })) => {
@@ -89,8 +90,12 @@ impl Rules {
         like: StateId,
         safe: &dyn Fn(&mut Engine, StateId) -> Decided<bool>,
     ) -> Decided<StateId> {
-        let (mut found, mut classes) = (IndexSet::<_, FxBuildHasher>::from_iter(first), SilentClasses::default());
-        let (budget, mut open, mut taken, mut turn) = (Rc::clone(engine.budget()), Vec::new(), 0, FIRST_TURN);
+        let mut found = IndexSet::<_, FxBuildHasher>::from_iter(first);
+        let mut classes = SilentClasses::default();
+        let budget = Rc::clone(engine.budget());
+        let mut open = Vec::new();
+        let mut taken = 0;
+        let mut turn = FIRST_TURN;
         while taken < found.len() || !open.is_empty() {
             for _ in 0..LOT {
                 let Some(&state) = found.get_index(taken) else { break };
@@ -134,7 +139,8 @@ impl Arena for Rules {
     fn attacks(&self, engine: &mut Engine, side: Side, [own, other]: Pair) -> Decided<Vec<(Ply, StateId)>> {
         let set = if self.equivalence == Equivalence::Barbed { MoveSet::Reductions } else { MoveSet::Labelled };
         let manner = if self.equivalence == Equivalence::Syntactic { Manner::Labelled } else { Manner::Strong };
-        let (mut attacks, store) = (Vec::new(), engine.store(own));
+        let mut attacks = Vec::new();
+        let store = engine.store(own);
         for step in ordered_moves(engine, own, set)? {
             let label = Stimulus::Add(engine.label(own, step.cause)?);
             attacks.push((Ply::Move { side, manner, label, to: Player::Configuration(step.target) }, step.target));

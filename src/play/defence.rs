@@ -73,7 +73,8 @@ impl<A: Arena> Defender<A> {
         if let Some(earlier) = self.line.iter().position(|stage| stage.pair == pair) {
             return Ok(self.over(pair, played, Some(End::Repeated(earlier))));
         }
-        let (mut attacks, (ply, retreat)) = (Vec::new(), retreat.unzip());
+        let mut attacks = Vec::new();
+        let (ply, retreat) = retreat.unzip();
         for side in Side::BOTH {
             attacks.extend(
                 self.arena.attacks(engine, side, side.own_first(pair))?.into_iter().map(|attack| (side, attack)),
@@ -102,7 +103,8 @@ impl<A: Arena> Opponent for Defender<A> {
         };
         let [own, other] = side.own_first(pair);
         let answer = |state| Ply::Answer { side: side.other(), to: self.arena.player(state) };
-        let (mut played, target) = (vec![attack.0.clone()], attack.1);
+        let mut played = vec![attack.0.clone()];
+        let target = attack.1;
         let (to, retreat) = match self.arena.answer(engine, [own, other], attack)? {
             Reply::To(to) => (to, None),
             Reply::Via(via, to) => {

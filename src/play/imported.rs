@@ -44,7 +44,8 @@ impl Arena for Rounds {
         &(ref ply, target): &(Ply, Node),
     ) -> Decided<Reply<Node>> {
         let Ply::Move { label, .. } = ply else { unreachable!("an imported system has no store") };
-        let (mut system, is_safe) = (&self.system, |&node: &Node| self.history.together([target, node]));
+        let mut system = &self.system;
+        let is_safe = |&node: &Node| self.history.together([target, node]);
         let mut reply = (*label == Stimulus::Silent && is_safe(&other)).then_some(Reply::To(other));
         let starts = if self.equivalence.is_weak() { system.silently(&[other]) } else { vec![other] };
         engine.budget().spend(starts.len())?;

@@ -18,7 +18,8 @@ pub fn hide(
     if let Term::Exists { binders, local: inner, body: inner_body } = terms.get(body) {
         hints.splice(0..0, terms.hints(body).iter().copied());
         let outer = stores.under(local, binders)?;
-        (local, body) = (stores.join(outer, inner)?, inner_body);
+        local = stores.join(outer, inner)?;
+        body = inner_body;
     }
     if body == TermId::NIL {
         return Ok(TermId::NIL);
@@ -35,7 +36,8 @@ pub fn hide(
         places.push(used.then(|| Name::hidden(kept.len() as u32)));
         kept.extend(used.then_some(hint));
     }
-    let (before, after) = (hints.len() as u32, kept.len() as u32);
+    let before = hints.len() as u32;
+    let after = kept.len() as u32;
     if after < before {
         let image = |index: u32| {
             places.get(index as usize).copied().unwrap_or_else(|| Some(Name::hidden(index - before + after)))
@@ -81,7 +83,8 @@ pub fn visit_names(
             }
             Term::Compound(_, operands) => pending.extend(operands.terms().map(|operand| (operand, depth))),
             Term::Exists { binders, local, body } => {
-                (store, depth) = (local, depth + binders);
+                store = local;
+                depth += binders;
                 pending.push((body, depth));
             }
             Term::Call(_, arguments) => arguments.iter().for_each(|name| visit(name, depth)),
@@ -105,7 +108,8 @@ pub fn rename(terms: &mut Terms, stores: &mut Stores, term: TermId, depth: u32, 
         Term::Nil => Ok(term),
         Term::Tell(told) => stores.rename(told, &under(depth)).map(|told| terms.tell(told, stores)),
         Term::Ask(guard, body) => {
-            let (guard, body) = (stores.rename(guard, &under(depth))?, rename(terms, stores, body, depth, image)?);
+            let guard = stores.rename(guard, &under(depth))?;
+            let body = rename(terms, stores, body, depth, image)?;
             Ok(terms.ask(guard, body, stores))
         }
         Term::Compound(operator, operands) => {
@@ -117,7 +121,8 @@ pub fn rename(terms: &mut Terms, stores: &mut Stores, term: TermId, depth: u32, 
         }
         Term::Exists { binders, local, body } => {
             let local = stores.rename(local, &under(depth + binders))?;
-            let (hints, body) = (terms.hints(term).to_vec(), rename(terms, stores, body, depth + binders, image)?);
+            let hints = terms.hints(term).to_vec();
+            let body = rename(terms, stores, body, depth + binders, image)?;
             Ok(terms.exists(&hints, local, body, stores))
         }
         Term::Call(procedure, arguments) => {

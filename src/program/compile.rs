@@ -70,7 +70,8 @@ impl<'a> Compiler<'a> {
             Shape::Nil => Ok(TermId::NIL),
             Shape::Tell(told) => self.constraint(told).map(|told| self.terms.tell(told, self.stores)),
             Shape::Ask(guard, body) => {
-                let (guard, body) = (self.constraint(guard)?, self.process(body)?);
+                let guard = self.constraint(guard)?;
+                let body = self.process(body)?;
                 Ok(self.terms.ask(guard, body, self.stores))
             }
             Shape::Parallel(operands) => self.compound(Operator::Parallel, operands),
@@ -98,7 +99,8 @@ impl<'a> Compiler<'a> {
             hints.push(name);
         }
         let spellings = hiding.names.iter().rev().map(|word| self.spelling(word, &hiding.body)).collect();
-        let (local, body) = (self.constraint(&hiding.local)?, self.process(&hiding.body)?);
+        let local = self.constraint(&hiding.local)?;
+        let body = self.process(&hiding.body)?;
         hints.reverse();
         for (&name, before) in hints.iter().zip(shadowed.into_iter().rev()) {
             self.scope.binders -= 1;

@@ -100,7 +100,8 @@ impl<D: Definitions> Gatherer<'_, D> {
         roots: &[Root],
         definitions: D,
     ) -> Result<(Uses, Units), LinkError> {
-        let (mut gatherer, mut root) = (Gatherer { procedures, definitions, units: Units::default() }, Uses::default());
+        let mut gatherer = Gatherer { procedures, definitions, units: Units::default() };
+        let mut root = Uses::default();
         roots.iter().try_for_each(|(process, _)| gatherer.scan(process, None, true, &mut root))?;
         let mut place = 0;
         while let Some(definition) = gatherer.units.list.get(place).map(|unit| unit.definition.clone()) {
@@ -287,7 +288,8 @@ impl Digraph for Installer<'_> {
             features |= unit.uses.features;
             let earlier = callees.iter().filter(|callee| callee.index() < first);
             earlier.for_each(|&callee| features |= procedures.get(callee).features);
-            let (definition, with_terms) = (unit.definition.clone(), unit.with_terms.clone());
+            let definition = unit.definition.clone();
+            let with_terms = unit.with_terms.clone();
             procedures.list.push(Procedure {
                 definition,
                 with_terms,

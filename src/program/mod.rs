@@ -48,7 +48,8 @@ impl Program {
             return Ok(body);
         }
         let Term::Call(procedure, arguments) = self.terms.get(call) else { return Ok(call) };
-        let (procedure, arguments) = (self.procedures.get(procedure), arguments.iter().collect());
+        let procedure = self.procedures.get(procedure);
+        let arguments = arguments.iter().collect();
         let body =
             Compiler::new(&mut self.terms, &self.procedures, stores, &procedure.callees).body(procedure, arguments)?;
         *cell(&mut self.bodies, call.index()) = Some(body);

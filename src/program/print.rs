@@ -63,7 +63,9 @@ pub fn outline(
     notation: Notation,
     room: usize,
 ) -> Decided<Outline> {
-    let (mut opened, mut pending, mut patience) = (FxHashMap::default(), vec![term], OUTLINED_PARTS);
+    let mut opened = FxHashMap::default();
+    let mut pending = vec![term];
+    let mut patience = OUTLINED_PARTS;
     while let Some(term) = pending.pop().filter(|_| patience > 0) {
         patience -= 1;
         let body = program.unfold_fully(stores, term)?;
@@ -176,7 +178,8 @@ impl Printer<'_> {
 
     /// In brackets, if it is at least as loose as `limit`.
     fn write_operand(&mut self, term: TermId, limit: Option<Looseness>, out: &mut String) -> Decided<Looseness> {
-        let (start, own) = (out.len(), deep(|| self.write(term, out))?);
+        let start = out.len();
+        let own = deep(|| self.write(term, out))?;
         if limit.is_none_or(|limit| own < limit) {
             return Ok(own);
         }
@@ -206,7 +209,8 @@ impl Printer<'_> {
     }
 
     fn write_exists(&mut self, term: TermId, local: StoreId, body: TermId, out: &mut String) -> Decided<Looseness> {
-        let (outer, start) = (self.binders.len(), out.len());
+        let outer = self.binders.len();
+        let start = out.len();
         let has_only_values = self.enter(term)?;
         // Room for the head counts against the body, so that a deep nest ends where the text is cut.
         *out += self.notation.signs().exists;
@@ -216,8 +220,8 @@ impl Printer<'_> {
             out.replace_range(head, "");
             return Ok(own);
         };
-        let (local, brackets) =
-            (local.map_or(String::new(), |local| format!(" [{local}]")), own == Looseness::Compound);
+        let local = local.map_or(String::new(), |local| format!(" [{local}]"));
+        let brackets = own == Looseness::Compound;
         out.insert_str(head.end, &format!("{}{local}. {}", binders.join(", "), if brackets { "(" } else { "" }));
         out.extend(brackets.then_some(')'));
         Ok(Looseness::Open)
@@ -226,7 +230,8 @@ impl Printer<'_> {
     /// Returns whether the local store gives values to some of the binders, and says nothing else.
     fn enter(&mut self, exists: TermId) -> Decided<bool> {
         let Term::Exists { binders, local, .. } = self.program.terms.get(exists) else { return Ok(false) };
-        let (outer, binders) = (self.binders.len(), binders as usize);
+        let outer = self.binders.len();
+        let binders = binders as usize;
         let spellings = match self.nameless {
             true => (outer..outer + binders).map(|level| format!("#{level}").into()).collect(),
             false => self.spellings(exists),
@@ -234,8 +239,8 @@ impl Printer<'_> {
         let outer_index = |name: Name| name.hidden_index()?.checked_sub(binders as u32);
         let found = self.stores.values(local, &|name| self.binder(Name::hidden(outer_index(name)?))?.value)?;
         let is_own = |&(name, _): &(Name, i64)| name.hidden_index().is_some() && outer_index(name).is_none();
-        let (has_only_values, values) =
-            (found.are_all && found.list.iter().all(is_own), FxHashMap::from_iter(found.list));
+        let has_only_values = found.are_all && found.list.iter().all(is_own);
+        let values = FxHashMap::from_iter(found.list);
         for (spelling, index) in spellings.into_iter().zip((0..binders as u32).rev()) {
             let value = values.get(&Name::hidden(index)).copied();
             self.binders.push(Binder { spelling, value, is_spelt: Cell::new(false) });
@@ -253,9 +258,8 @@ impl Printer<'_> {
     ) -> Decided<Option<(Vec<SmolStr>, Option<String>)>> {
         let is_spare = |binder: &Binder| binder.value.is_some() && !binder.is_spelt.get();
         let mut spare: Vec<bool> = self.binders[outer..].iter().map(is_spare).collect();
-        let (sign, equation) = (self.notation.signs().join, |binder: &Binder| {
-            Some(format!("{}={}", binder.spelling, number(binder.value?)))
-        });
+        let sign = self.notation.signs().join;
+        let equation = |binder: &Binder| Some(format!("{}={}", binder.spelling, number(binder.value?)));
         let mut equations = Vec::from_iter(self.binders[outer..].iter().filter_map(equation));
         equations.sort_by(|a, b| natural_order(a, b));
         let mut local = match local {
@@ -267,7 +271,8 @@ impl Printer<'_> {
         if let Some(whole) = local.as_ref().filter(|_| spare.contains(&true)) {
             let mut rest: Vec<&str> = whole.split(sign).collect();
             for (binder, is_spare) in binders.iter().zip(&mut spare).filter(|(_, is_spare)| **is_spare) {
-                let (equation, spelling) = (equation(binder).unwrap_or_default(), &binder.spelling);
+                let equation = equation(binder).unwrap_or_default();
+                let spelling = &binder.spelling;
                 self.stores.budget.spend(rest.len())?;
                 *is_spare = rest.iter().all(|&own| own == equation || !mentions(own, spelling));
                 rest.retain(|&own| !*is_spare || own != equation);
@@ -292,7 +297,8 @@ impl Printer<'_> {
             Some(index) if index < depth => {}
             index => taken.extend([self.spelling(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
         });
-        let (names, mut spellings) = (&self.stores.names, Vec::new());
+        let names = &self.stores.names;
+        let mut spellings = Vec::new();
         for &hint in self.program.terms.hints(term).iter().rev() {
             let variants = (1..).map(|number| names.variant(hint, number)).filter(|variant| !names.is_written(variant));
             let spelling =
@@ -305,7 +311,8 @@ impl Printer<'_> {
 
     /// An implicit argument shows only where it is not the name that the definition has.
     fn write_call(&self, id: ProcedureId, arguments: Arguments, out: &mut String) {
-        let (procedures, procedure) = (&self.program.procedures, self.program.procedures.get(id));
+        let procedures = &self.program.procedures;
+        let procedure = self.program.procedures.get(id);
         let explicit = |with_values: bool| {
             let argument = |(parameter, name): (&Word, Name)| match self.binder(name).and_then(|binder| binder.value) {
                 Some(constant) if with_values && !procedures.may_be_token(&self.stores.names, id, &parameter.text) => {

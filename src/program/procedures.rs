@@ -56,7 +56,8 @@ impl Features {
         if constraint.is_true() {
             return Self::default();
         }
-        let (relations, general) = (constraint.has_relations(), !constraint.is_conjunctive());
+        let relations = constraint.has_relations();
+        let general = !constraint.is_conjunctive();
         let mut features = Self { relations, general, ..Self::default() };
         for (_, sort) in constraint.mentions() {
             *if sort == Sort::Token { &mut features.tokens } else { &mut features.variables } = true;
@@ -144,7 +145,9 @@ impl Procedures {
 
     /// Whether the procedure may use the name, a parameter or an implicit one, as a token.
     pub fn may_be_token(&self, names: &Names, procedure: ProcedureId, name: &SmolStr) -> bool {
-        let (mut met, mut done, mut found) = (IndexSet::<_, FxBuildHasher>::from_iter([(procedure, name)]), 0, false);
+        let mut met = IndexSet::<_, FxBuildHasher>::from_iter([(procedure, name)]);
+        let mut done = 0;
+        let mut found = false;
         while let Some(&(procedure, name)) = met.get_index(done).filter(|_| !found) {
             done += 1;
             let Procedure { definition, callees, features, .. } = self.get(procedure);

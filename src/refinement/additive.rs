@@ -41,8 +41,16 @@ impl Additive {
             |targets: &Vec<Node>| graph.members.iter().map(|member| nodes[targets[member.index()].index()]).collect();
         let additions = additions.values().map(condense).collect();
         let stores = graph.members.iter().map(|member| engine.store(closure.states[member.index()])).collect();
-        let (sets, antichains, reached, strongest) = Default::default();
-        let mut method = Self { graph, stores, additions, is_full, sets, antichains, reached, strongest };
+        let mut method = Self {
+            graph,
+            stores,
+            additions,
+            is_full,
+            sets: Default::default(),
+            antichains: Default::default(),
+            reached: Default::default(),
+            strongest: Default::default(),
+        };
         method.find_strongest(|_, _| true, &engine.stores)?;
         let history = History::through(nodes, std::mem::take(&mut method.strongest));
         Ok((method, history))

@@ -19,12 +19,11 @@ use self::silent::SilentSignatures;
 use self::splitter::Splitter;
 use self::strong::Strong;
 use crate::constraint::{Decided, Stores};
-use crate::graph::Label;
-use crate::graph::Lts;
 use crate::graph::additions::Additions;
 use crate::graph::closure::Closure;
 use crate::graph::condensed::{Condensed, SILENT};
 use crate::graph::imported::Reachable;
+use crate::graph::{Label, Lts};
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
 
@@ -76,8 +75,8 @@ impl Refinement {
         let (Method::Silent(method), history) = (branching.method, branching.history) else {
             unreachable!("it has just been made")
         };
-        let (count, graph) =
-            (history.block_count(history.last_round()), Condensed { nodes: history.through, ..method.graph });
+        let count = history.block_count(history.last_round());
+        let graph = Condensed { nodes: history.through, ..method.graph };
         Ok(start(graph.merged(|node| history.latest[node.index()].index(), count, &stores.budget)?, false))
     }
 

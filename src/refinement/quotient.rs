@@ -56,7 +56,8 @@ impl Quotient {
         let mut quotient = Self::of_blocks(history, roots, reachable, |_| true);
         let mut members: Vec<Node> = lts.nodes().take(reachable).collect();
         members.sort_by_key(|&node| quotient.state(node));
-        let (mut rest, mut seen) = (&members[..], FxHashSet::default());
+        let mut rest = &members[..];
+        let mut seen = FxHashSet::default();
         for (state, &size) in quotient.sizes.iter().enumerate() {
             // A table that one large block has grown would be slow to clear for each small one.
             seen.clear();
@@ -76,7 +77,8 @@ impl Quotient {
 
     fn of_blocks(history: &History, roots: &[Node], reachable: usize, is_kept: impl Fn(BlockId) -> bool) -> Self {
         let block = |node: Node| history.block(node, history.last_round());
-        let (mut numbers, mut representatives) = (vec![None; history.block_count(history.last_round())], Vec::new());
+        let mut numbers = vec![None; history.block_count(history.last_round())];
+        let mut representatives = Vec::new();
         let nodes = || (0..reachable).map(Node::new);
         for node in roots.iter().copied().chain(nodes()).filter(|&node| is_kept(block(node))) {
             numbers[block(node).index()].get_or_insert_with(|| {

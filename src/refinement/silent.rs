@@ -72,7 +72,8 @@ fn targets(lts: &Lts, node: Node, silent: bool) -> impl Iterator<Item = Node> {
 
 impl SilentSignatures {
     pub fn new(graph: Condensed, is_branching: bool) -> Self {
-        let (lts, count) = (&graph.lts, graph.lts.node_count());
+        let lts = &graph.lts;
+        let count = graph.lts.node_count();
         let predecessors = [false, true].map(|silent| Dependents::new(lts, |node| targets(lts, node, silent)));
         let agenda = Agenda { heap: BinaryHeap::new(), is_due: vec![false; count], sweep: None };
         let [moves, reached] = [count, if is_branching { 0 } else { count }].map(|count| vec![SetId::EMPTY; count]);
@@ -80,7 +81,8 @@ impl SilentSignatures {
     }
 
     fn branching(&mut self, node: Node, blocks: &[BlockId]) -> SetId {
-        let (lts, mut set) = (&self.graph.lts, SetId::EMPTY);
+        let lts = &self.graph.lts;
+        let mut set = SetId::EMPTY;
         let is_inert = |label, target: Node| label == SILENT && blocks[target.index()] == blocks[node.index()];
         for edge in lts.edges(node).filter(|edge| is_inert(edge.label, edge.target)) {
             set = self.sets.union(set, self.moves[edge.target.index()]);

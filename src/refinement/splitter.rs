@@ -71,8 +71,17 @@ impl Splitter {
             stretch.marked += 1;
         }
         let touched = (0..stretches.len()).map(BlockId::new).collect();
-        let (moved, signature, members, sizes) = Default::default();
-        Self { order, places, stretches, moved, touched, signatures: Interner::default(), signature, members, sizes }
+        Self {
+            order,
+            places,
+            stretches,
+            moved: Default::default(),
+            touched,
+            signatures: Interner::default(),
+            signature: Default::default(),
+            members: Default::default(),
+            sizes: Default::default(),
+        }
     }
 
     pub fn round(&mut self, history: &mut History, kind: &mut impl Signatures, stores: &Stores) -> Decided<()> {
@@ -104,7 +113,8 @@ impl Splitter {
     #[inline(always)]
     fn mark(&mut self, node: Node, blocks: &[BlockId]) {
         let block = blocks[node.index()];
-        let (stretch, place) = (&mut self.stretches[block.index()], self.places[node.index()]);
+        let stretch = &mut self.stretches[block.index()];
+        let place = self.places[node.index()];
         if place < stretch.marked || stretch.end - stretch.start == 1 {
             return;
         }

@@ -10,7 +10,8 @@ const MOST_MOVERS: usize = 3;
 
 pub fn write(page: &mut Page, comparison: &Comparison) {
     let Comparison { sense, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
-    let (style, signs) = (page.style, page.notation.signs());
+    let style = page.style;
+    let signs = page.notation.signs();
     let claim =
         |equivalent| format!("{left}{}{right} ({sense})", if equivalent { signs.similar } else { signs.not_similar });
     page.line(&match (assertion, verdict) {
@@ -94,7 +95,9 @@ fn by_steps(moved: &[String]) -> String {
 }
 
 fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
-    let (own, other, label) = (turn.side.word(), turn.side.other().word(), page.style.accent(&turn.label));
+    let own = turn.side.word();
+    let other = turn.side.other().word();
+    let label = page.style.accent(&turn.label);
     let ([to, answer], verb) = (&turn.abridged, if turn.manner == Manner::Weak { "can get to" } else { "moves to" });
     let attack = match turn.manner {
         Manner::Labelled => format!("The {own} moves by {label} to {to}"),

@@ -9,7 +9,8 @@ const ENDS: usize = 8;
 
 pub fn write_refine(page: &mut Page, refine: &Refine) {
     let blocks = page.style.strong(&count(refine.block_count, "block"));
-    let (states, rounds) = (count(refine.state_count, "state"), count(refine.rounds, "round"));
+    let states = count(refine.state_count, "state");
+    let rounds = count(refine.rounds, "round");
     page.line(&format!("{states} in {blocks} after {rounds} ({})", refine.sense));
     if let Some(counts) = &refine.block_counts {
         let list = |counts: &[usize]| counts.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
@@ -126,7 +127,8 @@ impl Narrator<'_> {
 
     fn domination(&mut self, Domination { transition, dominated_by, derived, blocks: [target, other] }: &Domination) {
         self.page.line(&format!("  {} {}", self.name(transition.from), self.step(transition)));
-        let (by, derived) = (self.step(dominated_by), self.name(*derived));
+        let by = self.step(dominated_by);
+        let derived = self.name(*derived);
         self.page.line(&match target == other {
             true => format!("    dominated by {by}: it derives {derived}, also in B{target}"),
             false => format!("    was dominated by {by}: it derives {derived}, now in B{other} and not B{target}"),

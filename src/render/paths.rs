@@ -44,7 +44,8 @@ pub fn write_found(page: &mut Page, found: &Found) {
 }
 
 pub fn write_run(page: &mut Page, run: &Run) {
-    let (stores, [finished, suspended]) = (count(run.store_count, "store"), run.counts);
+    let stores = count(run.store_count, "store");
+    let [finished, suspended] = run.counts;
     let kinds =
         [(suspended, "suspended"), (finished, "finished"), (run.ending_count - finished - suspended, "inconsistent")];
     let kinds =
@@ -79,7 +80,8 @@ fn write_ending(page: &mut Page, Ending { store, status, waiting, path }: &Endin
         Status::Inconsistent => page.style.bad("inconsistent"),
     };
     let way = path.as_ref().map_or(String::new(), |Excerpt { items, total }| {
-        let (steps, actions) = (count(*total, "step"), Vec::from_iter(items.iter().map(|step| &*step.by)).join(", "));
+        let steps = count(*total, "step");
+        let actions = Vec::from_iter(items.iter().map(|step| &*step.by)).join(", ");
         match items.len() {
             _ if *total == 0 => " from the start".to_owned(),
             0 => format!(" after {steps}"),

@@ -34,7 +34,8 @@ pub fn write(page: &mut Page, play: &Play) {
 }
 
 fn write_opening(page: &mut Page, play: &Play) {
-    let ([left, right], signs) = (&play.sides, page.notation.signs());
+    let [left, right] = &play.sides;
+    let signs = page.notation.signs();
     let (sign, roles) = match play.role {
         Role::Attacker => (signs.similar, "you attack and the shell defends"),
         Role::Defender => (signs.not_similar, "the shell attacks and you defend"),
@@ -89,7 +90,8 @@ fn sentence(page: &Page, ply: &Ply, is_yours: bool) -> String {
     let (who, s) = if is_yours { ("You", "") } else { ("The shell", "s") };
     let step = match ply {
         Ply::Move { side, manner, label, to } => {
-            let (side, added) = (side.word(), page.style.accent(label));
+            let side = side.word();
+            let added = page.style.accent(label);
             match manner {
                 Manner::Strong | Manner::Weak | Manner::CatchUp if label == "true" => {
                     format!("move{s} the {side} to {to}")

@@ -7,7 +7,9 @@ use crate::syntax::token::Token;
 pub const PROMPT: &str = "ccp> ";
 
 pub fn highlighted(text: &str, style: Style) -> String {
-    let (mut lexer, mut painted, mut done) = (Lexer::new(text), String::new(), 0);
+    let mut lexer = Lexer::new(text);
+    let mut painted = String::new();
+    let mut done = 0;
     loop {
         let lexed = lexer.next_command();
         for lexeme in &lexer.lexemes {

@@ -81,7 +81,9 @@ impl Absorption {
     /// Every guard holds there, so every recursion that the text leads to can be run for ever.
     pub fn prospects(&mut self, program: &Program, budget: &Budget, term: TermId) -> Decided<Prospects> {
         self.settle_fates(&program.procedures, budget)?;
-        let (mut met, mut pending, mut recurs) = (FxHashSet::default(), vec![term], false);
+        let mut met = FxHashSet::default();
+        let mut pending = vec![term];
+        let mut recurs = false;
         while let Some(term) = pending.pop().filter(|_| !recurs) {
             budget.spend(1)?;
             match program.terms.get(term) {
@@ -98,7 +100,8 @@ impl Absorption {
     fn perpetual_core(&mut self, program: &mut Program, stores: &mut Stores, term: TermId) -> Decided<TermId> {
         deep(|| match program.terms.get(term) {
             Term::Exists { body, .. } => {
-                let (hints, core) = (program.terms.hints(term).to_vec(), self.perpetual_core(program, stores, body)?);
+                let hints = program.terms.hints(term).to_vec();
+                let core = self.perpetual_core(program, stores, body)?;
                 binders::hide(&mut program.terms, stores, hints, StoreId::TRUE, core, StoreId::FALSE)
             }
             Term::Compound(Operator::Parallel, operands) => {

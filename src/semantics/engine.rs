@@ -37,8 +37,16 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(stores: Stores) -> Self {
-        let (program, moves, offers, absorption, states, first_state, other_states) = Default::default();
-        Self { stores, program, moves, offers, absorption, states, first_state, other_states }
+        Self {
+            stores,
+            program: Default::default(),
+            moves: Default::default(),
+            offers: Default::default(),
+            absorption: Default::default(),
+            states: Default::default(),
+            first_state: Default::default(),
+            other_states: Default::default(),
+        }
     }
 
     #[inline]
@@ -135,7 +143,8 @@ impl Engine {
 
     /// Whether so many components run side by side that each move is dear.
     pub fn is_wide(&mut self, state: StateId) -> Decided<bool> {
-        let (mut pending, mut met): (SmallVec<[TermId; 16]>, _) = (smallvec![self.process(state)], 0);
+        let mut pending: SmallVec<[TermId; 16]> = smallvec![self.process(state)];
+        let mut met = 0;
         while let Some(term) = pending.pop().filter(|_| met <= WIDE) {
             let term = self.unfold_fully(term)?;
             match self.term(term) {

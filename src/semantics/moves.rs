@@ -85,7 +85,8 @@ pub fn find(
     filter: Option<Filter>,
     out: &mut Vec<Move>,
 ) -> Decided<()> {
-    let (process, store) = (engine.process(state), engine.store(state));
+    let process = engine.process(state);
+    let store = engine.store(state);
     engine.offers.find(&mut engine.program, &mut engine.stores, process, Selection::All)?;
     out.clear();
     for place in 0..engine.offers.list.len() {
@@ -146,7 +147,8 @@ pub fn reductions(engine: &mut Engine, state: StateId, out: &mut Vec<StateId>) -
 }
 
 pub fn first_reduction(engine: &mut Engine, state: StateId, selection: Selection) -> Decided<Option<StateId>> {
-    let (process, store) = (engine.process(state), engine.store(state));
+    let process = engine.process(state);
+    let store = engine.store(state);
     engine.offers.find(&mut engine.program, &mut engine.stores, process, selection)?;
     for place in 0..engine.offers.list.len() {
         let offer = engine.offers.list[place];

@@ -193,7 +193,8 @@ impl Offers {
     /// What an offer tells the global store, and the process that is left.
     #[inline]
     pub fn fire(&mut self, terms: &mut Terms, stores: &mut Stores, offer: Offer) -> Decided<(StoreId, TermId)> {
-        let (mut told, mut next) = (offer.told, offer.next);
+        let mut told = offer.told;
+        let mut next = offer.next;
         let mut outer = offer.surroundings.frame;
         while let Some(frame) = outer.map(|frame| self.frames[frame.index()]) {
             match frame.place {

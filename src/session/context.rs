@@ -108,7 +108,8 @@ impl Context<'_> {
     }
 
     pub fn subject(&mut self, configurations: &[Configuration], equivalence: Equivalence) -> Outcome<Subject> {
-        let (workspace, environment) = (&*self.workspace, &self.workspace.environment);
+        let workspace = &*self.workspace;
+        let environment = &self.workspace.environment;
         let written = match resolve::resolve(workspace, configurations, equivalence)? {
             Resolution::Imported(starts) => {
                 self.warn_of(Vec::from_iter(lint::reordered_labels(&starts)));

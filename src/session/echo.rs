@@ -33,7 +33,8 @@ fn harmless(text: &str) -> String {
 
 impl Echo {
     pub fn new((gap, command): (&str, Option<&str>), is_demo: bool) -> Self {
-        let (mut comments, last) = (Vec::new(), gap.matches('\n').count());
+        let mut comments = Vec::new();
+        let last = gap.matches('\n').count();
         for (place, line) in gap.split('\n').enumerate() {
             match line.find('#') {
                 Some(start) => comments.push(harmless(line[start..].trim_end())),

@@ -151,7 +151,8 @@ fn follow(
     mut writer: Writer,
     warnings: &Warnings,
 ) -> Outcome<Resolved> {
-    let (mut inside, mut seen) = (None::<Conf>, FxHashSet::default());
+    let mut inside = None::<Conf>;
+    let mut seen = FxHashSet::default();
     while inside.as_ref().is_none_or(|(conf, _)| seen.insert(conf.clone())) {
         let configuration = inside.as_ref().map_or(given, |(_, named)| named);
         let is_no_process = |word: &&Word| environment.get(&word.text).is_some_and(|own| own.meaning.arity().is_none());

@@ -59,13 +59,12 @@ pub struct Session {
 
 impl Session {
     pub fn new(detail: Detail, observer: Observer) -> Self {
-        let (workspace, memory, loading) = Default::default();
         Self {
-            workspace,
-            memory,
+            workspace: Default::default(),
+            memory: Default::default(),
             budget: Rc::new(Budget::new(Limits::default(), observer)),
             detail,
-            loading,
+            loading: Default::default(),
             commands_run: 0,
         }
     }
@@ -84,7 +83,9 @@ impl Session {
     pub fn run(&mut self, source: Source, showing: Showing, sink: Sink) -> Result<Flow, Box<Diagnostic>> {
         let source = Rc::new(source);
         let mut parser = Parser::new(&source.text);
-        let (mut guessed, mut bookmark, mut guess) = (FxHashSet::default(), Bookmark::default(), source.first_guess());
+        let mut guessed = FxHashSet::default();
+        let mut bookmark = Bookmark::default();
+        let mut guess = source.first_guess();
         while !self.budget.is_interrupted() {
             let statement = parser.next_statement(Some(self.workspace.writer()));
             let fault = statement.as_ref().err().map(|error| error.span);
@@ -203,7 +204,8 @@ impl Session {
 
     /// A demo that is cut short keeps what it has defined, since that has been watched. Any other script keeps nothing.
     fn load(&mut self, typed: &Word, source: &Source, showing: Showing, sink: Sink) -> Outcome<Flow> {
-        let (before, path) = (self.workspace.clone(), files::locate(&typed.text, &source.folder));
+        let before = self.workspace.clone();
+        let path = files::locate(&typed.text, &source.folder);
         if showing == Showing::Demo && !path.is_file() && examples::find(&typed.text).is_some() {
             let environment = &self.workspace.environment;
             if self.names().next().is_some() || environment.rules.count() > 0 {
@@ -221,7 +223,8 @@ impl Session {
         match outcome {
             Err(failure) => {
                 if showing != Showing::Demo && self.commands_run > commands_run {
-                    (self.workspace, self.memory) = (before, Memory::default());
+                    self.workspace = before;
+                    self.memory = Memory::default();
                 }
                 Err(failure.or_at(typed.span))
             }

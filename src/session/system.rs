@@ -79,7 +79,9 @@ impl System {
     }
 
     pub fn quotient(&self, engine: &mut Engine) -> Decided<Quotient> {
-        let (lts, roots, reachable) = (self.lts(), self.roots(), self.reachable_size().0);
+        let lts = self.lts();
+        let roots = self.roots();
+        let reachable = self.reachable_size().0;
         let mut refinement = self.first_partition(engine)?;
         refinement.run(lts, &engine.stores, |_| false)?;
         match &self.graph {
@@ -110,7 +112,8 @@ impl System {
 
     pub fn state(&self, engine: &mut Engine, node: Node, wording: Wording) -> Decided<State> {
         engine.budget().spend(8)?;
-        let (mut derived_from, origin) = (None, self.origin(node));
+        let mut derived_from = None;
+        let origin = self.origin(node);
         let (process, store) = match &self.graph {
             Graph::Configurations(closure, _) => {
                 if let closure::Origin::Derived { by, against } = closure.origins[node.index()] {

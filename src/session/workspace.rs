@@ -91,7 +91,8 @@ impl Workspace {
     }
 
     pub fn write_out_rules(&mut self) -> Outcome<()> {
-        let (room, Environment { rules, constants, .. }) = (self.room(), &mut self.environment);
+        let room = self.room();
+        let Environment { rules, constants, .. } = &mut self.environment;
         rules.write_out(Writer::new(&constants.values, room))
     }
 

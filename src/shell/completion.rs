@@ -141,7 +141,8 @@ fn is_in_constraint(tokens: &[Token]) -> bool {
 
 /// The tokens of the command that `text` ends in, and where the text of a quote that is still open starts.
 fn last_command(text: &str) -> (Vec<Token>, Option<usize>) {
-    let (mut lexer, mut tokens) = (Lexer::new(text), Vec::new());
+    let mut lexer = Lexer::new(text);
+    let mut tokens = Vec::new();
     loop {
         let fault = lexer.next_command().err();
         let Some(last) = lexer.lexemes.last() else { return (tokens, None) };

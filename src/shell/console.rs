@@ -104,7 +104,8 @@ impl Console {
             }
             Event::Notice(_) | Event::Echo(_) if self.json => Flow::Continue,
             Event::Echo(Echo { comments, command, .. }) => {
-                let (style, skipped) = (self.style(), self.has_gap && comments.first().is_some_and(String::is_empty));
+                let style = self.style();
+                let skipped = self.has_gap && comments.first().is_some_and(String::is_empty);
                 let comments = comments[usize::from(skipped)..].iter().map(|line| script::comment(line, style));
                 self.print(&String::from_iter(
                     comments.chain(command.map(|text| script::at_prompt(&text, style) + "\n")),

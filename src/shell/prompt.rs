@@ -65,7 +65,8 @@ impl Prompt {
     }
 
     pub fn converse(&mut self, session: &mut Session, console: &mut Console) -> rustyline::Result<()> {
-        let (mut history, style) = (HistoryFile::open(self.editor.history_mut()), self.style);
+        let mut history = HistoryFile::open(self.editor.history_mut());
+        let style = self.style;
         if self.redirected || !console.is_json() {
             let title = style.strong(concat!("ccpsh ", env!("CARGO_PKG_VERSION")));
             let advice = format!("Try `{}`, or `{}`. Ctrl-D leaves.", style.accent("demo paper"), style.accent("help"));

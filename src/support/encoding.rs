@@ -90,7 +90,9 @@ pub fn decode_narrow(bytes: Vec<u8>) -> Decoded {
         Ok(text) => return Decoded { text, guesses: Vec::new() },
         Err(error) => error.into_bytes(),
     };
-    let (mut text, mut valid, mut guesses) = (String::new(), Vec::new(), Vec::new());
+    let mut text = String::new();
+    let mut valid = Vec::new();
+    let mut guesses = Vec::new();
     for stretch in bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()) {
         let (read, kind) = match std::str::from_utf8(stretch) {
             Ok(read) => (Cow::Borrowed(read), &mut valid),

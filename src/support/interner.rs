@@ -49,8 +49,8 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     #[inline]
     fn probe(&self, slice: &[T], wanted: impl Fn(usize) -> bool) -> Result<usize, (usize, u32)> {
         // One more multiplication spreads the hashes of similar slices, which linear probing needs.
-        let (hash, mask) =
-            ((FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize, self.slots.len() - 1);
+        let hash = (FxBuildHasher.hash_one(slice).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize;
+        let mask = self.slots.len() - 1;
         let mut place = hash & mask;
         loop {
             match self.slots[place] as usize {

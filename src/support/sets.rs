@@ -42,8 +42,12 @@ pub struct Sets {
 
 impl Default for Sets {
     fn default() -> Self {
-        let (ids, unions) = Default::default();
-        Self { nodes: vec![Node { prefix: 0, mask: 0, halves: [SetId::EMPTY; 2] }], ids, unions, work: 0 }
+        Self {
+            nodes: vec![Node { prefix: 0, mask: 0, halves: [SetId::EMPTY; 2] }],
+            ids: Default::default(),
+            unions: Default::default(),
+            work: 0,
+        }
     }
 }
 
@@ -97,7 +101,8 @@ impl Sets {
         }
         if wide.mask != narrow.mask {
             let half = wide.half(narrow.prefix);
-            let (old, new) = (wide.halves[half], self.union(wide.halves[half], narrow_id));
+            let old = wide.halves[half];
+            let new = self.union(wide.halves[half], narrow_id);
             wide.halves[half] = new;
             return if new == old { wide_id } else { self.intern(wide) };
         }

@@ -17,7 +17,8 @@ impl UnionFind {
     }
 
     pub fn unite(&mut self, left: usize, right: usize) {
-        let (left, right) = (self.find(left), self.find(right));
+        let left = self.find(left);
+        let right = self.find(right);
         self.0[left.max(right)] = left.min(right);
     }
 

@@ -97,7 +97,8 @@ impl Constraint {
                 }
             }
         }
-        let ([plus, minus], constant) = (ends, right.constant - left.constant);
+        let [plus, minus] = ends;
+        let constant = right.constant - left.constant;
         (*comparison != Comparison::Unequal).then_some(Difference { plus, minus, comparison: *comparison, constant })
     }
 
@@ -151,7 +152,8 @@ impl Sum {
 
     /// With a name or a number for each variable. Numbers that would add up to too much stay at the greatest.
     pub fn substituted(&self, image: &mut dyn FnMut(&SmolStr) -> Sum) -> Sum {
-        let (mut sum, mut constant) = (Sum::default(), i128::from(self.constant));
+        let mut sum = Sum::default();
+        let mut constant = i128::from(self.constant);
         for (coefficient, factor) in &self.summands {
             let own = match factor {
                 Factor::Variable(name) => image(name),

@@ -66,8 +66,15 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn at(text: &'a str, position: usize) -> Self {
-        let (lexemes, open, in_formula) = Default::default();
-        Self { text, position, lexemes, open, in_formula, index_end: usize::MAX, prefix_end: usize::MAX }
+        Self {
+            text,
+            position,
+            lexemes: Default::default(),
+            open: Default::default(),
+            in_formula: Default::default(),
+            index_end: usize::MAX,
+            prefix_end: usize::MAX,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -143,7 +150,8 @@ impl<'a> Lexer<'a> {
 
     /// Reads `_x` or `_{x, y}` after `∃` as `x.` or `x, y.`, unless what follows shows that `_x` is the name.
     fn subscript(&mut self) -> Result<(), SyntaxError> {
-        let (name, braced) = (word(self.rest()), self.rest().starts_with("_{"));
+        let name = word(self.rest());
+        let braced = self.rest().starts_with("_{");
         let goes_on = self.rest()[name.len()..].trim_start().starts_with(['.', ',', '[', '#']);
         if !braced && (goes_on || name == "_") {
             return Ok(());

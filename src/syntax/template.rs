@@ -123,7 +123,8 @@ impl Pattern {
 
     /// The values with which it spells `name`.
     pub fn values_in(&self, name: &str) -> Option<Vec<i64>> {
-        let (mut rest, mut values) = (name.strip_prefix(&*self.stem)?, Vec::new());
+        let mut rest = name.strip_prefix(&*self.stem)?;
+        let mut values = Vec::new();
         for (_, after) in &self.indices {
             let (digits, more) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
             values.push(digits.parse().ok().filter(|_| digits == "0" || !digits.starts_with('0'))?);

@@ -166,7 +166,7 @@ struct Program {
 impl Program {
     fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
-        let visible: &[Fact] = if seed % 2 == 0 { &[0, 1, 2] } else { &[0, 1, 3, 4] };
+        let visible: &[Fact] = if seed.is_multiple_of(2) { &[0, 1, 2] } else { &[0, 1, 3, 4] };
         let definitions = Vec::from_iter((0..2).map(|_| choice(random, &[visible, &[PARAMETER]].concat(), 1)));
         let top = [vec![Process::Call(0, 0), choice(random, visible, 0)], components(random, visible, 1)].concat();
         let [first, second] = [0, 1].map(|number| &definitions[number]);
@@ -235,7 +235,8 @@ fn find_and_sat_see_all_that_is_near() {
         let mut program = Program::new(seed);
         for (alone, labelled) in [("alone", false), ("", true)] {
             let levels = program.levels(labelled);
-            let goals: [(&str, fn(&State) -> bool); 3] = [
+            type Test = fn(&State) -> bool;
+            let goals: [(&str, Test); 3] = [
                 ("entails(a & b)", |state| state.entails(0) && state.entails(1)),
                 ("entails(b) and not entails(a)", |state| state.entails(1) && !state.entails(0)),
                 ("entails(x=1)", |state| state.entails(4)),

@@ -84,7 +84,8 @@ impl Lattice {
     /// The tokens of `store` that `other` lacks.
     #[inline]
     pub fn tokens_beyond(&self, store: StoreId, other: StoreId) -> SmallVec<[Name; 8]> {
-        let (own, mut tokens) = (self.tokens(store), SmallVec::new());
+        let own = self.tokens(store);
+        let mut tokens = SmallVec::new();
         if !own.words.is_empty() {
             let others = if other == StoreId::TRUE { Tokens::default() } else { self.tokens(other) };
             self.token_parts.difference(own, others, &mut |token| tokens.push(token));
@@ -95,12 +96,15 @@ impl Lattice {
     /// The tokens of both, not closed under the rules.
     #[inline]
     pub fn all_tokens(&mut self, left: StoreId, right: StoreId) -> OwnTokens {
-        let (left, right, mut set) = (self.tokens(left), self.tokens(right), OwnTokens::default());
+        let left = self.tokens(left);
+        let right = self.tokens(right);
+        let mut set = OwnTokens::default();
         if left.height + right.height == 0 && left.words.len() + right.words.len() <= tokens::SHORT {
             tokens::merge(left.words, right.words, &mut set.words, |a, b| a | b);
             return set;
         }
-        let (left, right) = (left.to_own(), right.to_own());
+        let left = left.to_own();
+        let right = right.to_own();
         self.budget.charge(4 * left.height.max(right.height) as usize);
         self.token_parts.union(left.view(), right.view())
     }
@@ -153,15 +157,16 @@ impl Lattice {
     }
 
     pub fn conjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> Decided<StoreId> {
-        let (mut tokens, mut bounds) = (SmallVec::<[Name; 8]>::new(), Vec::new());
+        let mut tokens = SmallVec::<[Name; 8]>::new();
+        let mut bounds = Vec::new();
         for atom in atoms {
             match atom {
                 Atom::Token(token) => tokens.push(token),
                 Atom::Bound(bound) => bounds.push(bound),
             }
         }
-        let (set, zone) =
-            (self.token_parts.set_of(tokens.iter().copied()), shortest_paths::meet(&[], &bounds, &self.budget)?);
+        let set = self.token_parts.set_of(tokens.iter().copied());
+        let zone = shortest_paths::meet(&[], &bounds, &self.budget)?;
         Ok(self.closed(set, &tokens).zip(zone).map_or(StoreId::FALSE, |(set, zone)| self.assemble(set, &zone)))
     }
 
@@ -171,7 +176,8 @@ impl Lattice {
         if store == wanted || wanted == StoreId::TRUE || store == StoreId::FALSE {
             return true;
         }
-        let ((set, zone), (wanted_set, wanted_zone)) = (self.parts(store), self.parts(wanted));
+        let (set, zone) = self.parts(store);
+        let (wanted_set, wanted_zone) = self.parts(wanted);
         wanted != StoreId::FALSE && self.token_parts.includes(set, wanted_set) && self.zone_entails(zone, wanted_zone)
     }
 

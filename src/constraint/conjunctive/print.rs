@@ -20,7 +20,8 @@ pub fn store(lattice: &Lattice, store: StoreId, notation: Notation, spell: Spell
         }
     };
     bounds.sort_by(|a, b| {
-        let (left, right) = (ends(a), ends(b));
+        let left = ends(a);
+        let right = ends(b);
         let names = natural_order(left.0, right.0).then_with(|| natural_order(left.1, right.1));
         a.is_relation().cmp(&b.is_relation()).then(names).then(left.2.cmp(&right.2))
     });

@@ -51,7 +51,9 @@ impl Rules {
 
     /// What a set lacks of being closed, if it was closed before `fresh` came into it. `None` if it is inconsistent.
     pub fn consequences(&self, has: impl Fn(Name) -> bool, fresh: &[Name]) -> Option<Vec<Name>> {
-        let (mut found, mut known, mut done) = (Vec::new(), FxHashSet::default(), 0);
+        let mut found = Vec::new();
+        let mut known = FxHashSet::default();
+        let mut done = 0;
         while let Some(&token) = fresh.get(done).or_else(|| found.get(done - fresh.len())) {
             done += 1;
             for rule in self.using(token) {

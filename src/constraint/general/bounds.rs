@@ -107,7 +107,8 @@ impl Bounds {
         let single = if let [(unknown, _)] = &atom.term.terms[..] { unknown.variable() } else { None };
         if atom.relation == Relation::Unequal {
             let Some(variable) = single else { return false };
-            let (hole, range) = (-atom.term.constant, self.range(variable));
+            let hole = -atom.term.constant;
+            let range = self.range(variable);
             let end = range.iter().position(|&end| end == Some(hole));
             end.inspect(|&end| self.limit(variable, end == 1, if end == 1 { hole - 1 } else { hole + 1 }));
             return end.is_some();
@@ -129,8 +130,8 @@ impl Bounds {
                 .filter(|least| exactly || least.abs() < WORTHWHILE * WORTHWHILE)
         };
         let summands: Vec<Option<Integer>> = term.terms.iter().map(|summand| least(self, summand)).collect();
-        let (total, missing) =
-            (summands.iter().flatten().sum::<Integer>(), summands.iter().filter(|s| s.is_none()).count());
+        let total = summands.iter().flatten().sum::<Integer>();
+        let missing = summands.iter().filter(|s| s.is_none()).count();
         for ((unknown, coefficient), own) in term.terms.iter().zip(summands) {
             if let Some(variable) = unknown.variable().filter(|_| missing == usize::from(own.is_none())) {
                 let room = (own.unwrap_or(0) - total - sign * term.constant).div_euclid(coefficient.abs());

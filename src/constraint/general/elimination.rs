@@ -84,7 +84,8 @@ fn eliminate(formula: &Formula, variable: Variable, period: Integer, budget: &Bu
         let mut bounds = Bounds::default();
         bounds.narrow(formula.conjuncts().to_vec(), 0, budget)?;
         let [low, high] = bounds.range(variable);
-        let (first, step) = (low.unwrap_or(0), Linear::combination([(&Linear::variable(variable), period)])?);
+        let first = low.unwrap_or(0);
+        let step = Linear::combination([(&Linear::variable(variable), period)])?;
         let last = high.unwrap_or(Integer::MAX).min(first + period - 1);
         return at_each(&mut (first..=last).map(|start| Ok((step.clone().offset(start), 1)))).map(Formula::any);
     }
@@ -124,7 +125,8 @@ fn in_pairs(formula: &Formula, variable: Variable, budget: &Budget) -> Decided<F
     for lower in lowers {
         for &upper in &uppers {
             budget.spend(lower.terms.len() + upper.terms.len())?;
-            let (a, b) = (-lower.coefficient(variable), upper.coefficient(variable));
+            let a = -lower.coefficient(variable);
+            let b = upper.coefficient(variable);
             let start = if b == 1 { lower.without(variable) } else { least(lower, variable)?.0 };
             let term = Linear::combination([(&start, b), (&upper.without(variable), a)])?;
             pairs.push(Formula::atom(term, Relation::AtMost)?);
@@ -135,7 +137,8 @@ fn in_pairs(formula: &Formula, variable: Variable, budget: &Budget) -> Decided<F
 
 /// The least value with `lower <= 0`, where its coefficient is negative.
 fn least(lower: &Linear, variable: Variable) -> Decided<Fraction> {
-    let (rest, divisor) = (lower.without(variable), -lower.coefficient(variable));
+    let rest = lower.without(variable);
+    let divisor = -lower.coefficient(variable);
     Ok((Linear::combination([(&rest, 1), (&rest.clone().negated().remainder(divisor)?, 1)])?, divisor))
 }
 
@@ -150,7 +153,8 @@ fn solution(formula: &Formula, variable: Variable) -> Option<Fraction> {
     let equations =
         formula.conjuncts().iter().filter_map(Formula::as_atom).filter(|atom| atom.relation == Relation::Equal);
     let solve = |Atom { term, .. }: &Atom| {
-        let (own, mut occurrences) = (Some(term.coefficient(variable)).filter(|&own| own != 0)?, 0);
+        let own = Some(term.coefficient(variable)).filter(|&own| own != 0)?;
+        let mut occurrences = 0;
         term.visit(&mut |other| occurrences += usize::from(other == variable));
         let rest = term.without(variable);
         (occurrences == 1).then(|| (if own > 0 { rest.negated() } else { rest }, own.abs()))
@@ -167,7 +171,8 @@ fn atoms(formula: &Formula, variable: Variable) -> Vec<&Atom> {
 
 /// A step in the variable that changes no remainder.
 fn period(formula: &Formula, variable: Variable) -> Decided<Integer> {
-    let (mut period, mut pending) = (1, Vec::new());
+    let mut period = 1;
+    let mut pending = Vec::new();
     formula.visit_atoms(&mut |atom| pending.extend(atom.term.remainders()));
     while let Some((inner, modulus)) = pending.pop() {
         let own = modulus / gcd(inner.coefficient(variable), *modulus);

@@ -40,7 +40,8 @@ pub enum Formula {
 impl Relation {
     /// Whether it holds of every value in the range, or of none.
     pub fn decide(self, [low, high]: Range) -> Option<bool> {
-        let (above, below) = (low.is_some_and(|low| low > 0), high.is_some_and(|high| high < 0));
+        let above = low.is_some_and(|low| low > 0);
+        let below = high.is_some_and(|high| high < 0);
         match self {
             _ if above => Some(self == Relation::Unequal),
             _ if below => Some(self != Relation::Equal),

@@ -17,9 +17,13 @@ fn is_hidden(variable: Variable) -> bool {
 
 /// Some parts of a store, without what the others and the rules imply. Values, and tokens that hold, always stay.
 pub fn readable(lattice: &Lattice, list: &[PartId]) -> Decided<Formula> {
-    let (mut conjuncts, mut facts, mut ruled, mut rules) = (Vec::new(), Vec::new(), Vec::new(), PartList::new());
+    let mut conjuncts = Vec::new();
+    let mut facts = Vec::new();
+    let mut ruled = Vec::new();
+    let mut rules = PartList::new();
     for &id in list {
-        let (part, formula) = (lattice.parts.get(id), lattice.parts.readable(id, &lattice.budget)?.clone());
+        let part = lattice.parts.get(id);
+        let formula = lattice.parts.readable(id, &lattice.budget)?.clone();
         let own = lattice.rules_on(part.variables());
         let is_fact = part.is_value && (part.model[0].0.sort, part.model[0].1) != (Sort::Token, 0);
         match (own.is_empty(), is_fact) {
@@ -79,7 +83,8 @@ pub fn shown(lattice: &mut Lattice, store: StoreId, cause: StoreId) -> Decided<S
         return Ok(cause);
     }
     let whole = readable(lattice, lattice.list(cause))?;
-    let (context, solver) = (known(lattice, store, &whole), Solver::new(&lattice.budget));
+    let context = known(lattice, store, &whole);
+    let solver = Solver::new(&lattice.budget);
     let clashes = |conjuncts: &[Formula]| solver.model([&context, conjuncts].concat()).map(|model| model.is_none());
     let mut conjuncts = whole.conjuncts().to_vec();
     if !clashes(&conjuncts)? {

@@ -50,8 +50,8 @@ impl Lattice {
         let rules = own
             .iter()
             .flat_map(|&id| parts.get(id).model.iter().map(move |&(variable, value)| (variable, (id, value))));
-        let (rules, (lists, stores, first_lists, roots, nodes, joins, counterexamples)) =
-            (rules.collect(), Default::default());
+        let rules = rules.collect();
+        let (lists, stores, first_lists, roots, nodes, joins, counterexamples) = Default::default();
         let mut lattice =
             Self { budget, parts, rules, lists, stores, first_lists, roots, nodes, joins, counterexamples };
         lattice.store(PartList::new())?;
@@ -95,7 +95,8 @@ impl Lattice {
 
     /// All that a list and the rules say of some variables, as parts that share none.
     pub fn context(&self, list: &[PartId], variables: &[Variable]) -> PartList {
-        let (mut context, mut rules) = (self.touching(list, variables), self.rules_on(variables.iter().copied()));
+        let mut context = self.touching(list, variables);
+        let mut rules = self.rules_on(variables.iter().copied());
         if !rules.is_empty() {
             let implied = self.rules_on(self.variables(list));
             rules.retain(|rule| implied.binary_search(rule).is_err());
@@ -123,7 +124,8 @@ impl Lattice {
     }
 
     pub fn entails_part(&self, store: StoreId, wanted: PartId) -> Decided<bool> {
-        let (list, part) = (self.list(store), self.parts.get(wanted));
+        let list = self.list(store);
+        let part = self.parts.get(wanted);
         Ok(list.binary_search(&wanted).is_ok() || !part.is_value && self.counterexample(list, wanted)?.is_none())
     }
 

@@ -57,13 +57,12 @@ impl General {
         for rule in rules {
             axioms.push(Formula::any([read(&rule.premise)?.negated()?, read(&rule.conclusion)?]));
         }
-        let (readable, guards, labels, projections) = Default::default();
         Ok(Lattice::new(&Formula::all(axioms), budget)?.map(|lattice| Self {
             lattice,
-            readable,
-            guards,
-            labels,
-            projections,
+            readable: Default::default(),
+            guards: Default::default(),
+            labels: Default::default(),
+            projections: Default::default(),
         }))
     }
 
@@ -180,7 +179,8 @@ impl ConstraintSystem for General {
         let image = |variable: Variable| {
             known(variable.name).filter(|_| is_number(variable)).map(|value| Linear::number(value.into()))
         };
-        let (mut values, mut scratch) = (Values { list: Vec::new(), are_all: true }, Parts::default());
+        let mut values = Values { list: Vec::new(), are_all: true };
+        let mut scratch = Parts::default();
         let mut note = |part: &Part| match part.model[0] {
             (variable, value) if part.is_value && is_number(variable) => {
                 values.list.push((variable.name, value as i64))

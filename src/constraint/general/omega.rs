@@ -192,11 +192,13 @@ fn tightest(inequalities: Vec<Linear>) -> Option<(Vec<Linear>, Option<Band>)> {
             [usize::from(is_negative)];
         *known = Some(constant).max(*known);
     }
-    let (mut kept, mut narrowest) = (Vec::new(), None::<Band>);
+    let mut kept = Vec::new();
+    let mut narrowest = None::<Band>;
     for (terms, constants) in bands {
         match constants {
             [Some(upper), Some(lower)] => {
-                let (width, term) = (-upper - lower, Linear { terms, constant: upper });
+                let width = -upper - lower;
+                let term = Linear { terms, constant: upper };
                 (width >= 0).then_some(())?;
                 if narrowest.as_ref().is_none_or(|(least, _)| width < *least) {
                     narrowest = Some((width, term.clone()));
@@ -216,7 +218,8 @@ fn easiest(inequalities: &[Linear]) -> (Variable, bool) {
     for (unknown, coefficient) in inequalities.iter().flat_map(|term| &term.terms) {
         if let Some(variable) = unknown.variable() {
             let (count, largest) = &mut uses.entry(variable).or_default()[usize::from(*coefficient > 0)];
-            (*count, *largest) = (*count + 1, coefficient.abs().max(*largest));
+            *count += 1;
+            *largest = coefficient.abs().max(*largest);
         }
     }
     let cost = |(variable, [(lower, a), (upper, b)]): (Variable, [(i64, Integer); 2])| {

@@ -67,7 +67,8 @@ impl Parts {
 
     /// The part as a person would write it.
     pub fn readable(&self, id: PartId, budget: &Budget) -> Decided<&Formula> {
-        let (part, formula) = (self.get(id), self.formula(id));
+        let part = self.get(id);
+        let formula = self.formula(id);
         if formula.as_atom().is_none() && part.readable.get().is_none() {
             let shorter = shortest(&as_intervals(formula.clone(), budget)?, &[], budget)?;
             return Ok(part.readable.get_or_init(|| shorter));
@@ -137,7 +138,8 @@ impl Parts {
 
 /// Whether its numbers could be typed, as all that is printed must be.
 fn is_typable(formula: &Formula) -> bool {
-    let (mut pending, mut largest) = (Vec::new(), 0);
+    let mut pending = Vec::new();
+    let mut largest = 0;
     formula.visit_atoms(&mut |atom| pending.push((&atom.term, 0)));
     while let Some((term, modulus)) = pending.pop() {
         let numbers = term.terms.iter().map(|&(_, coefficient)| coefficient).chain([term.constant, modulus]);
@@ -149,7 +151,8 @@ fn is_typable(formula: &Formula) -> bool {
 
 /// The variables that have the same value in every model, in order.
 fn fixed(formula: &Formula, model: &Model, budget: &Budget) -> Decided<Vec<Variable>> {
-    let (mut candidates, value) = (formula.variables(), values(model));
+    let mut candidates = formula.variables();
+    let value = values(model);
     loop {
         let same = candidates.iter().map(|&variable| Formula::equation(variable, value(variable)));
         let change = Formula::all(same.collect::<Decided<Vec<_>>>()?).negated()?;
@@ -167,9 +170,11 @@ fn idle(formula: &Formula, model: &Model, budget: &Budget) -> Decided<Vec<Variab
     for conjunct in formula.conjuncts() {
         conjunct.variables().into_iter().for_each(|variable| uses.entry(variable).or_default().push(conjunct.clone()));
     }
-    let (value, solver) = (values(model), Solver::new(budget));
+    let value = values(model);
+    let solver = Solver::new(budget);
     formula.variables().into_iter().try_filter(|&variable| {
-        let (own, here) = (Formula::all(uses[&variable].iter().cloned()), value(variable));
+        let own = Formula::all(uses[&variable].iter().cloned());
+        let here = value(variable);
         budget.spend(own.size())?;
         let nearby =
             if variable.sort == Sort::Token { vec![1 - here] } else { vec![0, here + 1, here + MAX_SUM as Integer] };

@@ -73,7 +73,9 @@ impl Printer<'_, '_> {
             let terms = whole.terms.iter().map(|(unknown, coefficient)| (unknown.clone(), sign * coefficient));
             self.sum(&Linear { terms: terms.filter(|&(_, coefficient)| coefficient > 0).collect(), constant: 0 })
         };
-        let (plus, minus, excess) = (side(1), side(-1), whole.constant as i64);
+        let plus = side(1);
+        let minus = side(-1);
+        let excess = whole.constant as i64;
         let with = |side: Sum, constant: i64| Sum { constant, ..side };
         let (left, comparison, right) = match relation {
             Relation::AtMost if minus.summands.is_empty() && excess == 0 => (plus, Comparison::Equal, minus),

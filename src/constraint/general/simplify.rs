@@ -78,7 +78,8 @@ fn pruned(formula: &Formula, context: &mut Vec<Formula>, solver: Solver) -> Deci
         return Ok(formula.clone());
     };
     let condition = |operand: &Formula| if *kind == Junction::And { Ok(operand.clone()) } else { operand.negated() };
-    let (mut operands, outer) = (operands.to_vec(), context.len());
+    let mut operands = operands.to_vec();
+    let outer = context.len();
     for operand in &operands {
         context.push(condition(operand)?);
     }
@@ -97,7 +98,8 @@ fn pruned(formula: &Formula, context: &mut Vec<Formula>, solver: Solver) -> Deci
 /// A formula about one variable as its intervals or its gaps, if that is shorter.
 pub fn as_intervals(formula: Formula, budget: &Budget) -> Decided<Formula> {
     let [variable @ Variable { sort: Sort::Variable, .. }] = formula.variables()[..] else { return Ok(formula) };
-    let (mut starts, mut is_periodic) = (vec![0], false);
+    let mut starts = vec![0];
+    let mut is_periodic = false;
     formula.visit_atoms(&mut |atom| {
         is_periodic |= atom.term.remainders().next().is_some();
         starts.extend([0, 1].map(|more| atom.term.constant.abs() + more));

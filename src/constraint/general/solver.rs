@@ -61,7 +61,8 @@ impl<'a> Solver<'a> {
 
     fn search_connected(self, conjuncts: Vec<Formula>, bounds: &Bounds) -> Decided<Option<Model>> {
         let whole = Formula::all(conjuncts.iter().cloned());
-        let (variables, size) = (whole.variables(), whole.size());
+        let variables = whole.variables();
+        let size = whole.size();
         self.budget.spend(2 * size)?;
         let bounds = bounds.of(&variables);
         let mut model: Model =
@@ -109,7 +110,8 @@ impl<'a> Solver<'a> {
             conjunct.as_atom().is_some_and(|atom| atom.relation != Relation::Unequal || atom.sides().count() == 1)
         };
         let convex = Formula::all(conjuncts.iter().filter(is_convex).cloned());
-        let (mut problem, variables) = (Problem::default(), convex.variables());
+        let mut problem = Problem::default();
+        let variables = convex.variables();
         convex.conjuncts().iter().filter_map(Formula::as_atom).try_for_each(|atom| problem.add(atom))?;
         for &variable in &variables {
             let [low, high] = bounds.range(variable).map(|end| end.map(|end| Linear::variable(variable).offset(-end)));

@@ -36,7 +36,8 @@ pub fn why(context: &mut Context, query: &Query) -> Outcome<Body> {
 fn compare(context: &mut Context, query: &Query, explain: bool) -> Outcome<Comparison> {
     let subject = context.subject(&query.configurations, query.equivalence)?;
     let constraints = matches!(subject, Subject::Configurations(..)).then_some(context.constraints);
-    let (mut verdict, mut assumes) = (Verdict::Unknown, None);
+    let mut verdict = Verdict::Unknown;
+    let mut assumes = None;
     let found = judge(context, subject, query, explain, &mut verdict, &mut assumes);
     let (evidence, stop) = match found {
         Ok(evidence) => (evidence, None),
@@ -57,14 +58,16 @@ fn judge(
     verdict: &mut Verdict,
     assumes: &mut Option<Proviso>,
 ) -> Outcome<Option<Evidence>> {
-    let (wording, equivalence) = (context.wording(), query.equivalence);
+    let wording = context.wording();
+    let equivalence = query.equivalence;
     let mut conclude = |equivalent| *verdict = if equivalent { Verdict::Equivalent } else { Verdict::Different };
     let evidence = match subject {
         Subject::Configurations(states, features) => {
             let (decision, proviso) = decide_pair(context, query, &states, features)?;
             conclude(decision.is_equivalent());
             *assumes = proviso;
-            let (engine, pair) = (context.engine()?, [states[0], states[1]]);
+            let engine = context.engine()?;
+            let pair = [states[0], states[1]];
             explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
         }
         Subject::Imported(starts) => {
@@ -84,8 +87,9 @@ pub fn decide_pair(
     states: &[StateId],
     features: Features,
 ) -> Outcome<(Decision, Option<Proviso>)> {
-    let (workspace, budget, is_general) =
-        (&*context.workspace, context.budget, context.constraints == Constraints::General);
+    let workspace = &*context.workspace;
+    let budget = context.budget;
+    let is_general = context.constraints == Constraints::General;
     let engine = context.memory.engine(context.constraints, &workspace.environment, budget)?;
     let richer = &|| match in_general_system(workspace, query, budget) {
         Err(Failure::Undecided(reason)) => Err(reason),

@@ -68,7 +68,8 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
             context.memory.clear();
         }
         Declaration::Set(name, value) => {
-            let (was_general, settings) = (context.workspace.settings.always_general, &mut context.workspace.settings);
+            let was_general = context.workspace.settings.always_general;
+            let settings = &mut context.workspace.settings;
             settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
             if settings.always_general != was_general {
                 context.workspace.environment.outdate("the constraint system has been changed");

@@ -86,7 +86,8 @@ pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
                     path.span,
                 );
             }
-            (states, transitions) = (plain.states, plain.transitions.len());
+            states = plain.states;
+            transitions = plain.transitions.len();
         }
     }
     let size = format!("{}, {}", count(states, "state"), count(transitions, "transition"));
@@ -119,7 +120,8 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, kind: Kind)
         Figure::Quotient => "minimize",
     };
     context.check_fresh(request, "the graph was shown", command)?;
-    let (settings, given) = (context.workspace.settings, context.given(&request.query));
+    let settings = context.workspace.settings;
+    let given = context.given(&request.query);
     let notation = if kind == Kind::Picture(Format::Tex) { Notation::Unicode } else { settings.notation };
     let wording = Wording { notation, rows: usize::MAX, room: if kind == Kind::Page { ROOM_ON_A_PAGE } else { ROOM } };
     let build = |view: View, round: Option<Round>, engine: &mut Engine| {
@@ -246,7 +248,8 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_
         transitions.extend(own.into_iter().map(|(label, to)| [from, label, to].map(|number| number as u32)));
     }
     let initial = view.id(view.system.roots()[0]);
-    let (labels, has_silent_steps) = (labels.into_iter().collect(), matches!(view.system.graph, Graph::Imported(_)));
+    let labels = labels.into_iter().collect();
+    let has_silent_steps = matches!(view.system.graph, Graph::Imported(_));
     Ok(aut_writer::Plain { initial, states: view.state_count(), labels, transitions, has_silent_steps })
 }
 

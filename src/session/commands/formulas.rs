@@ -41,8 +41,10 @@ fn read(context: &mut Context, Claim { query, formula }: &Claim) -> Outcome<(Sub
 
 pub fn sat(context: &mut Context, claim: &Claim, purpose: Purpose) -> Outcome<Body> {
     let (subject, formulas, id) = read(context, claim)?;
-    let (name, budget) = (context.as_written(&claim.query, 0), context.budget.clone());
-    let (wording, engine) = ((purpose == Purpose::Explain).then(|| context.wording()), context.engine()?);
+    let name = context.as_written(&claim.query, 0);
+    let budget = context.budget.clone();
+    let wording = (purpose == Purpose::Explain).then(|| context.wording());
+    let engine = context.engine()?;
     let (holds, witness) = match subject {
         Subject::Configurations(states, _) => judge(engine, Reductions, (&formulas, id), states[0], wording)?,
         Subject::Imported(starts) => {
@@ -68,7 +70,8 @@ fn judge<M: Described>(
     let mut evaluator = Evaluator::new(model);
     let holds = evaluator.holds(engine, formulas, id, start)?;
     let explain = |Wording { notation, rows, room }| {
-        let (found, model) = (evaluator.witness(engine, formulas, id, start)?, &evaluator.model);
+        let found = evaluator.witness(engine, formulas, id, start)?;
+        let model = &evaluator.model;
         let stride = |&Leg { from, stimulus, is_step, to }: &Leg<M::State>| {
             let label = match stimulus {
                 Step::Add(added) if !is_step => cut(engine.stores.print(*added, notation)?, room),
@@ -90,8 +93,10 @@ fn judge<M: Described>(
 
 pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let (subject, formulas, id) = read(context, claim)?;
-    let (goal, alone, budget, engine) =
-        ((&formulas, id, true), claim.query.alone, context.budget.clone(), context.engine()?);
+    let goal = (&formulas, id, true);
+    let alone = claim.query.alone;
+    let budget = context.budget.clone();
+    let engine = context.engine()?;
     let mut assumes = None;
     let numbers = match subject {
         Subject::Configurations(states, _) => {
@@ -122,7 +127,8 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
             path.map(|path| path.windows(2).map(number).collect())
         }
     };
-    let (length, start) = (numbers.as_ref().map(Vec::len), context.as_written(&claim.query, 0));
+    let length = numbers.as_ref().map(Vec::len);
+    let start = context.as_written(&claim.query, 0);
     let walk = numbers.map(|numbers| walk::follow(context, &claim.query, numbers)).transpose()?;
     Ok(Body::Found(Found { holds: walk.is_some(), length, walk, assumes, start, alone }))
 }

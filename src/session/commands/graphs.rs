@@ -54,9 +54,12 @@ impl View<'_> {
 
     /// Lists states with their transitions until the rows are used up. A state takes a row for each transition.
     fn report(&self, engine: &mut Engine, kind: GraphKind, wording: Wording) -> Decided<Body> {
-        let (mut states, mut transitions, mut rows) = (Vec::new(), Vec::new(), wording.rows);
+        let mut states = Vec::new();
+        let mut transitions = Vec::new();
+        let mut rows = wording.rows;
         while rows > 0 && states.len() < self.state_count() {
-            let (from, edges) = (states.len(), self.edges(states.len()));
+            let from = states.len();
+            let edges = self.edges(states.len());
             states.push(self.state(engine, from, wording)?);
             for &edge in edges.iter().take(rows) {
                 let Transition { label, to, .. } = self.system.transition(engine, edge, wording)?;
@@ -100,7 +103,8 @@ pub fn system(
         Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
         _ => (MoveSet::Labelled, Deriving::Nothing),
     };
-    let (constraints, engine) = (Some(context.constraints), context.engine()?);
+    let constraints = Some(context.constraints);
+    let engine = context.engine()?;
     let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
     let frontier = match depth {
         Some(depth) => closure.reach_within(engine, depth)?,

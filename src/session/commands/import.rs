@@ -30,8 +30,8 @@ pub fn import(context: &mut Context, name: &Word, path: &Word, hidden: &[Word]) 
     })?;
     let warning = |(oddity, line): (Oddity, Line)| Event::Warning { message: oddity.to_string(), place: place(line) };
     context.events.extend(oddities.into_iter().map(warning));
-    let (states, transitions) =
-        (count(system.state_count as usize, "state"), count(system.lts.edge_count(), "transition"));
+    let states = count(system.state_count as usize, "state");
+    let transitions = count(system.lts.edge_count(), "transition");
     context.events.push(Event::Notice(format!("imported {}: {states}, {transitions}", name.text)));
     context
         .define(&name.text, Meaning::System(Rc::new(system), Rc::new(Import { path: files::identity(&path), hidden })));

@@ -29,7 +29,8 @@ pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
         printed.unwrap_or_else(|_| as_typed(constraint, notation))
     };
     let printer = Printer { notation: context.workspace.settings.notation, constraint: &canonical };
-    let (environment, wording) = (&context.workspace.environment, context.wording());
+    let environment = &context.workspace.environment;
+    let wording = context.wording();
     let Some(name) = name.map(|name| context.name_in(name)).transpose()? else {
         let lines = save::lines(&printer, environment, None).take(wording.rows).map(|line| cut(line, wording.room));
         let count = environment.constants.values.len() + environment.rules.count() + environment.entries().count();

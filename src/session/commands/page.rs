@@ -21,7 +21,8 @@ use crate::support::text::count;
 const SHORT: usize = 36;
 
 pub fn outline(view: &View, last: Option<Round>, command: &str, given: Vec<String>) -> Story {
-    let (states, transitions) = (view.state_count(), view.edge_count());
+    let states = view.state_count();
+    let transitions = view.edge_count();
     let title = format!("{command} {}", given.join(", "));
     let mut summary = vec![format!("{}, {}", count(states, "state"), count(transitions, "transition"))];
     if last.is_some() || view.quotient.is_some() {
@@ -52,9 +53,11 @@ pub fn rounds(
     engine: &mut Engine,
     wording: Wording,
 ) -> Decided<Rounds> {
-    let (history, lts) = (last.history, last.system.lts());
+    let history = last.history;
+    let lts = last.system.lts();
     let blocks: Vec<usize> = lts.nodes().map(|node| last.block(node).index()).collect();
-    let (mut splits, mut redundant) = (Vec::new(), Vec::<Redundancy>::new());
+    let mut splits = Vec::new();
+    let mut redundant = Vec::<Redundancy>::new();
     let name = |state: usize| match &picture.vertices[state].text {
         text if text.chars().count() <= SHORT => text.clone(),
         _ => format!("state {state}"),
@@ -73,7 +76,8 @@ pub fn rounds(
         for number in 0..=last.number {
             engine.budget().spend(1)?;
             let Some(found) = (Round { number, ..last }).dominator(EdgeId::new(transition)) else { break };
-            let (by, derived) = (found.by.index(), found.derived.index());
+            let by = found.by.index();
+            let derived = found.derived.index();
             match redundant.last_mut().filter(|own| (own.transition, own.by, own.derived) == (transition, by, derived))
             {
                 Some(own) => own.rounds[1] = number,
@@ -102,7 +106,8 @@ fn way(
         SplitKind::Reach | SplitKind::Store => (false, true),
     };
     let silent = if picture.formulas { &["true"][..] } else { &SILENT_LABELS };
-    let (mut queue, mut seen) = (VecDeque::from([(from, has_label, Vec::new())]), FxHashSet::default());
+    let mut queue = VecDeque::from([(from, has_label, Vec::new())]);
+    let mut seen = FxHashSet::default();
     while let Some((state, is_due, way)) = queue.pop_front() {
         if state == to && !is_due {
             return way;

@@ -24,7 +24,10 @@ use crate::support::text::cut;
 use crate::syntax::ast::{Constraint, Equivalence, Query};
 
 pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
-    let (equivalence, mut constraints, mut assumes, mut has_relations) = (query.equivalence, None, None, false);
+    let equivalence = query.equivalence;
+    let mut constraints = None;
+    let mut assumes = None;
+    let mut has_relations = false;
     let (is_equivalent, ((opponent, scene), in_part)) = match context.subject(&query.configurations, equivalence)? {
         Subject::Imported(starts) => {
             let rounds = Rounds::new(context.engine()?, &starts, equivalence)?;
@@ -36,7 +39,9 @@ pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
             if let Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) = decision {
                 return Err(Undecided::InfiniteLabels.into());
             }
-            (constraints, assumes, has_relations) = (Some(context.constraints), proviso, features.relations);
+            constraints = Some(context.constraints);
+            assumes = proviso;
+            has_relations = features.relations;
             let is_general = context.constraints == Constraints::General;
             let rules = Rules { equivalence, features, is_general, assumes_no_relations: assumes.is_some() };
             (
@@ -57,7 +62,8 @@ pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
         in_part,
     };
     let body = game.report(context, 0)?;
-    (context.workspace.game, context.memory.game) = (Some(context.workspace.request(query)), Some(game));
+    context.workspace.game = Some(context.workspace.request(query));
+    context.memory.game = Some(game);
     Ok(body)
 }
 
@@ -90,7 +96,8 @@ impl Game {
         if self.scene().end.is_some() && (action.is_some() || random > 0) {
             return Err(Cause::AgainstTheRules("the game is over; `go back` undoes the last turn").into());
         }
-        let (engine, moves) = (context.engine()?, self.scene().options.len());
+        let engine = context.engine()?;
+        let moves = self.scene().options.len();
         engine.moves.expect_relations(self.has_relations);
         match action {
             Some(Action::Go(number)) if number == 0 || number > moves => {
@@ -141,9 +148,11 @@ impl Game {
 
     /// The command has found `before` scenes.
     fn report(&self, context: &mut Context, before: usize) -> Outcome<Body> {
-        let (sides, wording) = ([0, 1].map(|side| context.as_written(&self.query, side)), context.wording());
+        let sides = [0, 1].map(|side| context.as_written(&self.query, side));
+        let wording = context.wording();
         let mut words = Words { is_abridged: context.detail.abridged, engine: context.engine()?, wording };
-        let (Scene { played, position, attack, options, end }, last) = (self.scene(), self.scenes.len() - 1);
+        let Scene { played, position, attack, options, end } = self.scene();
+        let last = self.scenes.len() - 1;
         let mut earlier = Vec::new();
         for turn in before.max(last.saturating_sub(wording.rows / 2)).max(1)..last {
             let [before, scene] = [turn - 1, turn].map(|turn| &self.scenes[turn]);

@@ -61,7 +61,8 @@ impl Round<'_> {
         let mut part_of = vec![None; members.len()];
         for block in self.new_blocks() {
             let parent = self.history.parent(block).index();
-            (part_of[block.index()], part_of[parent]) = (Some(parent), Some(parent));
+            part_of[block.index()] = Some(parent);
+            part_of[parent] = Some(parent);
         }
         let mut order: Vec<usize> = (0..members.len()).collect();
         let all_fit = self.system.lts().node_count() <= wording.rows;
@@ -69,7 +70,8 @@ impl Round<'_> {
             let roots: FxHashSet<usize> = self.system.roots().iter().map(|&root| self.block(root).index()).collect();
             order.sort_by_key(|&number| (!roots.contains(&number), part_of[number].is_none(), part_of[number]));
         }
-        let (mut blocks, mut rows) = (Vec::new(), wording.rows);
+        let mut blocks = Vec::new();
+        let mut rows = wording.rows;
         for number in order {
             let shown = members[number].len().min(if all_fit {
                 rows

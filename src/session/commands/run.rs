@@ -58,7 +58,8 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
     run.stores = Some(firsts.map(|own| cut(own[0].0.clone(), room)).collect());
     named.sort_by_key(|&(_, status, _)| status);
     let budget = Rc::clone(engine.budget());
-    let (deadline, mut listed) = (budget.work() + PATIENCE, Vec::new());
+    let deadline = budget.work() + PATIENCE;
+    let mut listed = Vec::new();
     for (store, status, end) in named.into_iter().take(rows) {
         let mut waiting =
             if status == Status::Suspended { persistent::waiting(engine, end, notation, room)? } else { Vec::new() };

@@ -77,7 +77,8 @@ pub fn lines<'a>(
     environment: &'a Environment,
     folder: Option<&'a Path>,
 ) -> impl Iterator<Item = String> + 'a {
-    let (rules, typed) = (&environment.rules, |text: &Text| text.as_str().to_owned());
+    let rules = &environment.rules;
+    let typed = |text: &Text| text.as_str().to_owned();
     let rules = rules.plain().map(|rule| printer.rule(rule)).chain(rules.families().map(typed));
     let entries = environment.entries().map(move |(name, entry)| entry_line(printer, name, entry, folder));
     environment.constants.texts().map(typed).chain(rules).chain(entries)
@@ -87,8 +88,8 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
     let target = files::locate(&path.text, &context.source.folder);
     protect_imports(context, &target)?;
     let environment = &context.workspace.environment;
-    let (names, rules) =
-        (environment.entries().count() + environment.constants.values.len(), environment.rules.count());
+    let names = environment.entries().count() + environment.constants.values.len();
+    let rules = environment.rules.count();
     let is_empty = names + rules == 0;
     if !force && let Some(why) = files::replaced_text(&target)?.and_then(|old| objection(&old, is_empty)) {
         let advice = format!("choose another name, or write `save {} force`", quoted(&path.text));
@@ -103,7 +104,8 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
         && environment.constants.texts().chain(environment.rules.families()).next().is_none()
         && environment.entries().all(|(_, entry)| fits_format_1(&entry.meaning));
     files::write(&target, |out| write!(out, "{}{body}", header(if is_first { 1 } else { FORMAT }, &body)))?;
-    let (names, rules) = (count(names, "name"), count(rules, "rule"));
+    let names = count(names, "name");
+    let rules = count(rules, "rule");
     context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));
     Ok(())
 }

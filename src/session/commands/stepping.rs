@@ -43,7 +43,8 @@ pub fn refine(context: &mut Context, query: Option<&Rc<Query>>) -> Outcome<Body>
         Some(query) => context.workspace.request(query),
         None => stepping(context)?.request,
     };
-    let (given, wording) = (context.given(&request.query), context.wording());
+    let given = context.given(&request.query);
+    let wording = context.wording();
     let body = with_round(context, &request, usize::MAX, |round, engine| {
         let listed = wording.rows > 0;
         Ok(Refine {
@@ -70,7 +71,8 @@ fn stepping(context: &mut Context) -> Outcome<Stepping> {
 }
 
 fn show_round(context: &mut Context, request: Request, round: usize) -> Outcome<Body> {
-    let (given, wording) = (context.given(&request.query), context.wording());
+    let given = context.given(&request.query);
+    let wording = context.wording();
     let body = with_round(context, &request, round, |round, engine| {
         let changes = (wording.rows > 0).then(|| round.changes(engine, wording)).transpose()?;
         Ok(Step {

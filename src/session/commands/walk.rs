@@ -45,7 +45,8 @@ pub fn explore(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
 
 /// Starts a walk with the moves of these numbers.
 pub fn follow(context: &mut Context, query: &Rc<Query>, numbers: Vec<usize>) -> Outcome<report::Walk> {
-    let (request, actions) = (context.workspace.request(query), numbers.into_iter().map(Action::Go).collect());
+    let request = context.workspace.request(query);
+    let actions = numbers.into_iter().map(Action::Go).collect();
     show_walk(context, Walk { request, constraints: context.constraints, actions }, 0)
 }
 
@@ -82,7 +83,8 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
             Spot::Imported(system.clone(), system.roots[0])
         }
     };
-    let (wording, length) = (context.wording(), walk.actions.len().saturating_add(random));
+    let wording = context.wording();
+    let length = walk.actions.len().saturating_add(random);
     let mut taken = VecDeque::new();
     for place in 0..length {
         if place == walk.actions.len() {
@@ -104,24 +106,30 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
         }
     }
     let exits = spot.exits(context)?;
-    let (mut strides, mut choices, last) = (Vec::new(), Vec::new(), context.constraints);
+    let mut strides = Vec::new();
+    let mut choices = Vec::new();
+    let last = context.constraints;
     for (from, label, constraints) in taken {
         context.constraints = constraints;
-        let (engine, added) = (context.engine()?, matches!(label, Label::Added(_)));
+        let engine = context.engine()?;
+        let added = matches!(label, Label::Added(_));
         let (process, store) = from.describe(engine, wording)?;
         let from = if let Spot::Imported(..) = from { process } else { wording.notation.pair(&process, &store) };
         strides.push(Stride { from, label: label.print(engine, wording)?, added });
     }
     context.constraints = last;
-    let (engine, imported) = (context.engine()?, matches!(spot, Spot::Imported(..)));
+    let engine = context.engine()?;
+    let imported = matches!(spot, Spot::Imported(..));
     for (exit, number) in exits.iter().take(wording.rows).zip(1..) {
-        let (label, (process, store)) = (exit.label.print(engine, wording)?, exit.target.describe(engine, wording)?);
+        let label = exit.label.print(engine, wording)?;
+        let (process, store) = exit.target.describe(engine, wording)?;
         choices.push(Choice { number, reduction: !imported && label == "true", label, process, store });
     }
-    let ((process, store), path) =
-        (spot.describe(engine, wording)?, Excerpt { items: strides, total: walk.actions.len() });
+    let (process, store) = spot.describe(engine, wording)?;
+    let path = Excerpt { items: strides, total: walk.actions.len() };
     let (path, moves) = (wording.rows > 0).then_some((path, choices)).unzip();
-    (context.workspace.walk, context.workspace.game) = (Some(walk), None);
+    context.workspace.walk = Some(walk);
+    context.workspace.game = None;
     Ok(report::Walk { process, store, move_count: exits.len(), path, moves, imported })
 }
 

@@ -243,7 +243,8 @@ impl Environment {
         if self.rules_change.0 > revision {
             return Some(self.rules_change.1.to_owned());
         }
-        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = Vec::new();
+        let mut seen = FxHashSet::default();
         query.configurations.iter().for_each(|configuration| push_uses(configuration, &mut pending));
         while let Some(name) = pending.pop() {
             if !seen.insert(name.clone()) {

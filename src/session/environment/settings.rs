@@ -153,7 +153,8 @@ impl Settings {
 
     pub fn explain(&self, undecided: Undecided) -> Stop {
         let limit = |setting: Setting, unit: &str| {
-            let (name, value) = (setting.name(), self.value(setting));
+            let name = setting.name();
+            let value = self.value(setting);
             let reason =
                 format!("stopped at the limit {name} = {value}{unit}; raise it with `set {name} N` or `--{name} N`");
             Stop { reason, limit: Some(name) }

@@ -14,8 +14,14 @@ const PATIENCE: usize = 2000;
 type Uses = [bool; 2];
 
 pub fn warning(task: &Task, environment: &Environment) -> Option<String> {
-    let (free, parameters, bound, mixed) = Default::default();
-    let mut survey = Survey { environment, free, parameters, bound, mixed, patience: PATIENCE };
+    let mut survey = Survey {
+        environment,
+        free: Default::default(),
+        parameters: Default::default(),
+        bound: Default::default(),
+        mixed: Default::default(),
+        patience: PATIENCE,
+    };
     for configuration in task.configurations() {
         configuration.process().inspect(|process| survey.process(process));
         configuration.store().inspect(|store| survey.constraint(store));

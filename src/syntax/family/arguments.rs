@@ -15,7 +15,9 @@ pub fn call(callee: Word, given: Vec<Sum>, renamings: Vec<Renaming>) -> Call {
     let mut free = IndexSet::<SmolStr, FxBuildHasher>::default();
     let mut parameter = |name: &SmolStr| Sum::variable(Word::unspoken('p', free.insert_full(name.clone()).0).text);
     let terms: Vec<Sum> = given.iter().map(|term| term.substituted(&mut parameter)).collect();
-    let (mut names, mut equations, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut equations = Vec::new();
+    let mut arguments = Vec::new();
     for (place, term) in terms.iter().enumerate() {
         let Some(name) = term.as_variable() else {
             let hidden = Word::unspoken('u', place);

@@ -122,8 +122,9 @@ impl Writer<'_> {
                 }
             }
             Form::Product(Multiplication::Remainder, both) => {
-                let (term, modulus, place) =
-                    (deep(|| self.term(&both[0]))?, deep(|| self.term(&both[1]))?, both[1].span);
+                let term = deep(|| self.term(&both[0]))?;
+                let modulus = deep(|| self.term(&both[1]))?;
+                let place = both[1].span;
                 match modulus.constant {
                     _ if !modulus.summands.is_empty() => self.refuse(Fault::VariableModulus, place),
                     ..=0 => self.refuse(Fault::Modulus(modulus.constant), place),

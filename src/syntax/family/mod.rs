@@ -111,7 +111,8 @@ impl<'a> Writer<'a> {
             Clause::Condition(condition) if self.truth(condition)? => self.each(rest, visit),
             Clause::Condition(_) => Ok(()),
             Clause::Index(index, bounds) => {
-                let (first, last) = (self.number(&bounds[0])?, self.number(&bounds[1])?);
+                let first = self.number(&bounds[0])?;
+                let last = self.number(&bounds[1])?;
                 let span = Span { end: bounds[1].span.end, ..index.span };
                 if self.is_index(&index.text) {
                     self.note(Slip::RepeatedIndex(index.text.clone()), index.span);
@@ -156,7 +157,8 @@ impl<'a> Writer<'a> {
 
     /// A name that has none of a range's indices stands outside it, and so is hidden even if the range is empty.
     fn binders(&mut self, binders: &[Binder]) -> Written<Vec<Word>> {
-        let (mut names, mut range) = (Vec::new(), &[][..]);
+        let mut names = Vec::new();
+        let mut range = &[][..];
         for (own, name) in binders {
             range = own.as_deref().unwrap_or(range);
             let has = |clause: &Clause| matches!(clause, Clause::Index(index, _) if name.mentions(&index.text));

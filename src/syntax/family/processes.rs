@@ -27,7 +27,8 @@ impl Writer<'_> {
         let indices = template.name.index_names().zip(values).map(|(name, &value)| (name.clone(), Some(value)));
         self.within(indices.collect(), |writer| {
             writer.count(PARTS_OF_A_MEMBER, template.name.span)?;
-            let (name, parameters) = (writer.name(&template.name)?, template.parameters.clone());
+            let name = writer.name(&template.name)?;
+            let parameters = template.parameters.clone();
             let body = writer.binding(&parameters, |writer| writer.process(&template.body))?;
             Ok(Definition { name, parameters, body })
         })
@@ -107,7 +108,9 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, name: &Pattern, given: &[Expression], pairs: &[(Pattern, Pattern)]) -> Written<Call> {
-        let (name, mut renamings, mut arguments) = (self.name(name)?, Vec::new(), Vec::with_capacity(given.len()));
+        let name = self.name(name)?;
+        let mut renamings = Vec::new();
+        let mut arguments = Vec::with_capacity(given.len());
         self.count(given.len() + pairs.len(), name.span)?;
         for (new, old) in pairs {
             renamings.push(Renaming { new: self.name(new)?, old: self.name(old)? });
