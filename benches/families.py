@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints a benchmark input: families.py FAMILY N. Scripts hold definitions only; add the command.
 
-Most are the families in models/. Here are those that the language cannot say, and two written out as plain scripts.
+Most are the families in models/. Here are those that the language cannot say, and one written out as a plain script.
 """
 import random
 import sys
@@ -26,11 +26,6 @@ def tower(n):
                 up = "0" if (i + 1, j) == (n, 0) else f"{name}_{i + 1}_{j}"
                 yield f"def {name}_{i}_{j} = {across}ask(b_{i}_{j}) -> 0 + ask(a_{i}) -> {up}"
         yield f"conf {name.upper()} = <{name}_0_0, true>"
-
-
-def workers(n):
-    """S of models/workers.ccp, written out."""
-    yield "def S = " + " || ".join(f"ask(a_{i}) -> tell(b_{i})" for i in range(n))
 
 
 def maze(n):
@@ -81,7 +76,6 @@ def cells(n):
 FAMILIES = {
     **{name: model(path) for name, path in MODELS.items()},
     "tower-script": tower,
-    "workers-script": workers,
     "maze": maze,
     "cells.aut": cells,
     "stutter.aut": lambda n: aut(n, [(i, "ai"[i % 2], i + 1) for i in range(n - 1)]),

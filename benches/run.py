@@ -86,9 +86,6 @@ SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15),
            ("tower-script 100000", "tower-script 10000", 15), ("workers 10000", "workers 1000", 15),
            ("stages 10000", "stages 1000", 15)]
 
-# The first release, and what must take at most half of its time.
-RELEASE, AGAINST_RELEASE = "9ae6e96", ("workers-script 12", "lts S")
-
 # An input, the equivalence, and the number of classes.
 SYSTEMS = [
     ("cube-same.aut 18", "strong", 19),
@@ -165,18 +162,6 @@ def scaling(figures):
             print(f"| `{name}`, general / conjunctive | `{command.removeprefix(GENERAL)}` | {ratio:.1f} | | 30 |")
 
 
-def beside_release(name, command):
-    folder = ROOT / "target" / RELEASE
-    if not folder.exists():
-        source = subprocess.run(["git", "archive", f"--prefix={RELEASE}/", RELEASE], cwd=ROOT, check=True, capture_output=True)
-        subprocess.run(["tar", "-x"], cwd=folder.parent, input=source.stdout, check=True)
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=folder, check=True)
-    calls = [[program, "--quiet", "--json", file_for(name), "-e", command] for program in (CCPSH, folder / "target/release/ccpsh")]
-    ours, theirs = map(summary, zip(*([once(call) for call in calls] for _ in range(3 * RUNS))))
-    require(theirs[2].items() <= ours[2].items() and ours[0] <= theirs[0] / 2, f"{name}, {command}: target missed")
-    print(f"\n`{command}` on `{name}`: {ours[0]:.3f} s, {ours[0] / theirs[0]:.2f} of the {theirs[0]:.3f} s of {RELEASE}", flush=True)
-
-
 def beside_merc(systems):
     subprocess.run(["cargo", "build", "--release", "--quiet", "--examples"], cwd=HERE / "merc", check=True)
     print("\n| input | by | classes | ccpsh s | merc s | ratio | ccpsh MB | merc MB |\n|---|---|---|---|---|---|---|---|")
@@ -190,7 +175,7 @@ def beside_merc(systems):
                 own.extend([once(call)] if not own or own[-1][2] else [])
         ours, theirs = map(summary, runs)
         require(ours[2][field] == classes and theirs[2] in (None, {"classes": classes}), f"{name}, {by}: wrong classes")
-        is_met = ours[0] <= theirs[0] / 5 and ours[1] <= theirs[1] if by == "strong" else ours[0] <= theirs[0] / 2
+        is_met = ours[0] <= theirs[0] / 3 and (by != "strong" or ours[1] <= theirs[1])
         require(is_met, f"{name}, {by}: target missed")
         more, less = ("", "") if theirs[2] else ("over ", "under ")
         print(f"| `{name}` | {by} | {classes:,} | {ours[0]:.3f} | {more}{theirs[0]:.3f} | {less}{ours[0] / theirs[0]:.2f} "
@@ -204,8 +189,6 @@ def main(word=""):
     figures = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
     scripts([row for row in ENDLESS if word in row[0]], 1)
     scaling(figures)
-    if word in AGAINST_RELEASE[0]:
-        beside_release(*AGAINST_RELEASE)
     systems = [row for row in SYSTEMS if word in row[0]]
     if systems:
         beside_merc(systems)

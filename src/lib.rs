@@ -18,6 +18,8 @@ mod refinement;
 
 mod game;
 
+mod methods;
+
 mod logic;
 
 mod evidence;
@@ -33,6 +35,11 @@ mod render;
 mod shell;
 
 mod api;
+
+#[cfg(test)]
+#[path = "../tests/oracle/mod.rs"]
+#[allow(dead_code, reason = "the tests from outside use the rest of it")]
+mod oracle;
 
 pub use api::{Error, Report, Session};
 pub use session::report::Verdict;

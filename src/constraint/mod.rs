@@ -4,6 +4,7 @@
 
 mod barbs;
 mod below;
+mod choice;
 mod conjunctive;
 mod general;
 mod name;
@@ -15,8 +16,9 @@ mod undecided;
 
 pub use barbs::Barbs;
 pub use below::Below;
+pub use choice::Constraints;
 pub use conjunctive::MAX_RELATED_VARIABLES;
 pub use name::{Name, Names};
-pub use stores::{Constraints, Stores};
-pub use system::{Guard, Image, StoreId, Trigger};
+pub use stores::Stores;
+pub use system::{Coverage, Environment, Guard, Image, StoreId, Trigger, Vocabulary};
 pub use undecided::{Decided, Undecided};

@@ -2,47 +2,24 @@
 
 use std::rc::Rc;
 
-use super::conjunctive::Lattice;
-use super::general::General;
-use super::system::{Causes, ConstraintSystem, Spelling, Values};
+use super::system::{Causes, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::budget::Budget;
 use crate::syntax::ast;
 use crate::syntax::notation::Notation;
 
-/// The methods are those of [`ConstraintSystem`].
+/// The methods are those of [`super::system::ConstraintSystem`] and [`Speedups`].
 pub struct Stores {
     pub names: Names,
     pub budget: Rc<Budget>,
     /// Pairs of names that stand in one rule; enough of them to connect all that do.
     pub ties: Vec<[Name; 2]>,
-    pub(super) system: Box<dyn ConstraintSystem>,
-}
-
-/// Which constraint system a command uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Constraints {
-    Conjunctive,
-    General,
+    pub(super) system: Box<dyn Speedups>,
 }
 
 impl Stores {
-    /// The rules must be between tokens, and all that is read must be conjunctive.
-    pub fn conjunctive(rules: &[&ast::Rule], budget: Rc<Budget>) -> Self {
-        let mut names = Names::default();
-        Self::new(Lattice::new(rules.iter().copied(), &mut names, budget.clone()), rules, names, budget)
-    }
-
-    /// `None` if the rules contradict each other.
-    pub fn general(rules: &[&ast::Rule], budget: Rc<Budget>) -> Decided<Option<Self>> {
-        let mut names = Names::default();
-        let system = General::new(rules.iter().copied(), &mut names, budget.clone())?;
-        Ok(system.map(|system| Self::new(system, rules, names, budget)))
-    }
-
-    fn new(
-        system: impl ConstraintSystem + 'static,
+    pub(super) fn new(
+        system: impl Speedups + 'static,
         rules: &[&ast::Rule],
         mut names: Names,
         budget: Rc<Budget>,
@@ -131,6 +108,10 @@ impl Stores {
     pub fn weakest_label(&mut self, store: StoreId, cause: StoreId, other: StoreId) -> Decided<StoreId> {
         let label = self.label(store, cause)?;
         if label == StoreId::TRUE { Ok(label) } else { self.system.weakest_label(store, label, other) }
+    }
+
+    pub fn environment(&self, vocabulary: Vocabulary) -> Environment {
+        self.system.environment(vocabulary)
     }
 
     pub fn has_unique_labels(&self) -> bool {

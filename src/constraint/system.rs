@@ -43,9 +43,37 @@ pub struct Values {
     pub are_all: bool,
 }
 
-/// A name that a store says more of than another does, with its value if it has just one.
+/// What a waiting guard watches for: a name that a store says more of than another does, with its value if it has just one.
 pub type Trigger = (Name, Option<i64>);
 
+/// Which kinds of constraint the programs of a command use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Vocabulary {
+    pub variables: bool,
+    pub relations: bool,
+}
+
+/// How much of what the environment can add to enable a move lies above one of the labels that a system lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coverage {
+    /// All of it: the labels are all the minimal ones.
+    Complete,
+    /// All of it as long as the environment, like the programs, has no relations between variables.
+    WithoutRelations,
+    Incomplete,
+}
+
+/// What the environment can add. A weak verdict is sound only if this is true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Environment {
+    pub labels: Coverage,
+    /// Whether, as far as the labels cover it, each thing that it adds is a join of constraints on one name each. It
+    /// then cannot tie two independent parts together.
+    pub is_local: bool,
+}
+
+/// The laws, which `tests.rs` holds every system to.
+///
 /// [`super::Stores`] answers for `true` and `false` in `entails`, `join` and `print`, and for stores that have no
 /// hidden names in `rename`.
 pub trait ConstraintSystem {
@@ -72,14 +100,15 @@ pub trait ConstraintSystem {
     /// A label to show, which takes `store` to `store ⊔ cause`.
     fn label(&mut self, store: StoreId, cause: StoreId, names: &Names) -> Decided<StoreId>;
 
-    /// A label that does for `store` what `label` does, and for `other` no more than a minimal label would. It has to be
-    /// provided if the labels that are shown are not minimal.
-    fn weakest_label(&mut self, _store: StoreId, label: StoreId, _other: StoreId) -> Decided<StoreId> {
-        Ok(label)
-    }
+    /// A label that does for `store` what `label` does, and for `other` no more than a minimal label would.
+    fn weakest_label(&mut self, store: StoreId, label: StoreId, other: StoreId) -> Decided<StoreId>;
 
-    // The rest makes things faster or shorter, and need not be provided.
+    /// What the environment of programs with this vocabulary can add.
+    fn environment(&self, vocabulary: Vocabulary) -> Environment;
+}
 
+/// What makes a system faster, or its output shorter. The defaults are right for every system.
+pub trait Speedups: ConstraintSystem {
     /// Whether a guard that stands under no `exists` has one minimal label in every store.
     fn has_unique_labels(&self) -> bool {
         false

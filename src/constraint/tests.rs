@@ -73,11 +73,7 @@ pub struct Sure(pub Stores);
 
 impl Sure {
     pub fn new(system: Constraints, rules: &[Rule]) -> Self {
-        let rules = &Vec::from_iter(rules);
-        Self(match system {
-            Constraints::Conjunctive => Stores::conjunctive(rules, Rc::default()),
-            Constraints::General => Stores::general(rules, Rc::default()).unwrap().unwrap(),
-        })
+        Self(system.stores(&Vec::from_iter(rules), Rc::default()).unwrap().unwrap())
     }
 
     pub fn store(&mut self, text: &str) -> StoreId {

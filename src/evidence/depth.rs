@@ -9,7 +9,7 @@ use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::game::congruence::{Congruence, Matching};
 use crate::game::solver::Solver;
-use crate::game::strong::{Attack, Duel, StrongGame, Unmatched};
+use crate::game::strong::{Attack, Duel, StrongRules, Unmatched};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::{Model, Reductions};
@@ -43,11 +43,11 @@ pub struct LeastDepth {
     duel: Duel,
     congruence: Congruence,
     /// The game that gave the verdict. Its win may be longer than need be.
-    game: Option<Box<Solver<StrongGame>>>,
+    game: Option<Box<Solver<StrongRules>>>,
 }
 
 impl LeastDepth {
-    pub fn new(equivalence: Equivalence, game: Option<Box<Solver<StrongGame>>>) -> Self {
+    pub fn new(equivalence: Equivalence, game: Option<Box<Solver<StrongRules>>>) -> Self {
         Self {
             equivalence,
             known: FxHashMap::default(),

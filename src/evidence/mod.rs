@@ -20,10 +20,11 @@ pub use weak::{Weak, weak_difference};
 use self::distinguish::Builder;
 use crate::constraint::{Decided, StoreId};
 use crate::game::Pair;
-use crate::game::chaining::{Chained, Implication};
-use crate::game::check::Decision;
-use crate::game::weak_methods::WeakDifference;
+use crate::game::chaining::Implication;
+use crate::game::solver::Solver;
+use crate::game::weak::WeakRules;
 use crate::logic::formula::{FormulaId, Formulas};
+use crate::methods::{self, Answer, Question};
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
@@ -94,23 +95,19 @@ impl Distinction {
 
 pub fn for_configurations(
     engine: &mut Engine,
-    pair: Pair,
-    by: Equivalence,
-    decision: Decision,
+    question: &Question,
+    answer: Answer,
     wording: Wording,
 ) -> Decided<Evidence> {
-    if decision.is_equivalent() {
-        return proof::of_decision(engine, pair, by, &decision, wording).map(Evidence::Proof);
-    }
-    let difference = match decision {
-        Decision::Chaining(Chained::Different(implication)) => unproved(engine, implication, wording),
-        Decision::WeaklyDifferent(game) => weakly(engine, pair, game, wording),
-        Decision::Game { solver, .. } => strongly(engine, pair, LeastDepth::new(by, Some(solver)), by, wording),
-        Decision::StoresDiffer | Decision::Refinement { .. } => {
-            strongly(engine, pair, LeastDepth::new(by, None), by, wording)
+    let Question { pair, equivalence, .. } = *question;
+    let difference = match answer {
+        Answer::Equivalent(grounds) => {
+            return proof::of_grounds(engine, pair, equivalence, &grounds, wording).map(Evidence::Proof);
         }
-        Decision::Identical | Decision::Chaining(Chained::Equivalent(_)) | Decision::WeaklyEquivalent(_) => {
-            unreachable!("these are equivalences")
+        Answer::Different(methods::Difference::Implication(implication)) => unproved(engine, implication, wording),
+        Answer::Different(methods::Difference::Weak(game)) => weakly(engine, question, game, wording),
+        Answer::Different(methods::Difference::Strong(game)) => {
+            strongly(engine, pair, LeastDepth::new(equivalence, game), equivalence, wording)
         }
     };
     Ok(Evidence::Difference(Box::new(difference?)))
@@ -141,16 +138,21 @@ fn strongly(
     explain(engine, &mut Builder::new(refutation), start, Some(least), wording)
 }
 
-fn weakly(engine: &mut Engine, whole: Pair, game: Box<WeakDifference>, wording: Wording) -> Decided<Difference> {
-    let (refutation, root) = Weak::new(engine, whole, game)?;
-    let pair = refutation.game.pair;
-    let is_full = refutation.game.solver.game.is_full;
+fn weakly(
+    engine: &mut Engine,
+    question: &Question,
+    game: Box<Solver<WeakRules>>,
+    wording: Wording,
+) -> Decided<Difference> {
+    let (refutation, root) = Weak::new(engine, question, game)?;
+    let pair = refutation.game.rules.root;
+    let is_full = refutation.game.rules.is_full();
     let builder = &mut Builder::new(refutation);
     let difference = explain(engine, builder, (root, pair.map(Player::Configuration)), None, wording)?;
-    let watcher = if is_full { builder.evaluator.model.watcher(engine, whole)? } else { None };
+    let watcher = if is_full { builder.evaluator.model.watcher(engine, question)? } else { None };
     let context = watcher.map(|watcher| engine.print_process(watcher, wording.notation, wording.room)).transpose()?;
     let print = |state| engine.print_state(state, wording.notation, wording.room);
-    let part = if pair == whole { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) };
+    let part = if pair == question.pair { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) };
     Ok(Difference { part, context, ..difference })
 }
 

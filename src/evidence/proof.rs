@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::Wording;
 use crate::constraint::Decided;
-use crate::game::chaining::{Chained, Implication};
-use crate::game::check::Decision;
+use crate::game::chaining::Implication;
 use crate::game::{Because, Pair, Side};
 use crate::graph::Node;
+use crate::methods::Grounds;
 use crate::refinement::partition::History;
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
@@ -45,13 +45,7 @@ impl Proof {
     }
 }
 
-pub fn of_decision(
-    engine: &Engine,
-    pair: Pair,
-    by: Equivalence,
-    decision: &Decision,
-    wording: Wording,
-) -> Decided<Proof> {
+pub fn of_grounds(engine: &Engine, pair: Pair, by: Equivalence, grounds: &Grounds, wording: Wording) -> Decided<Proof> {
     let pairs = |engine: &Engine, proof, pairs: &[(Pair, Because)]| {
         let print = |state| engine.print_state(state, wording.notation, wording.room);
         let ground = |&([left, right], because): &(Pair, Because)| {
@@ -65,16 +59,18 @@ pub fn of_decision(
         ))
     };
     let print = |state| engine.print_state(state, wording.notation, wording.room);
-    match decision {
-        Decision::Game { solver, .. } => pairs(engine, Kind::Bisimulation, &solver.bisimulation()),
-        Decision::WeaklyEquivalent(proof) => {
-            let kind = if by == Equivalence::Full { Kind::FullBisimulation } else { Kind::WeakBisimulation };
-            pairs(proof.engine.as_deref().unwrap_or(engine), kind, &proof.pairs)
-        }
-        Decision::Refinement { closure, refinement, .. } => {
+    let bisimulation = match by {
+        Equivalence::Full => Kind::FullBisimulation,
+        _ if by.is_weak() => Kind::WeakBisimulation,
+        _ => Kind::Bisimulation,
+    };
+    match grounds {
+        Grounds::Bisimulation(related) => pairs(engine, bisimulation, related),
+        Grounds::InRicherSystem(engine, related) => pairs(engine, bisimulation, related),
+        Grounds::Partition(closure, refinement) => {
             of_partition(&refinement.history, wording, |node| print(closure.states[node.index()]))
         }
-        Decision::Chaining(Chained::Equivalent(implications)) => {
+        Grounds::Implications(implications) => {
             let print = |store| engine.stores.print(store, wording.notation);
             let grounds = implications.iter().take(wording.rows);
             let grounds = grounds.map(|&Implication { side, premise, conclusion }| {
@@ -82,10 +78,7 @@ pub fn of_decision(
             });
             Ok(Proof::new(Kind::Implications, implications.len(), grounds.collect::<Decided<_>>()?, wording))
         }
-        Decision::Identical => pairs(engine, Kind::Identity, &[(pair, Because::Identical)]),
-        Decision::StoresDiffer | Decision::WeaklyDifferent(_) | Decision::Chaining(Chained::Different(_)) => {
-            unreachable!("these are differences")
-        }
+        Grounds::Identical => pairs(engine, Kind::Identity, &[(pair, Because::Identical)]),
     }
 }
 

@@ -3,18 +3,18 @@
 use std::rc::Rc;
 
 use super::distinguish::{Manner, Player, Reason, Refutation};
-use crate::constraint::{Decided, StoreId, Undecided};
-use crate::game::check::Decision;
-use crate::game::classes::ClassId;
-use crate::game::weak::{Attack, Position};
-use crate::game::weak_methods::{self, Coverage, Powers, WeakDifference};
+use crate::constraint::{Coverage, Decided, Environment, StoreId, Undecided};
+use crate::game::classes::{ClassId, SilentClasses};
+use crate::game::solver::Solver;
+use crate::game::weak::{Attack, Position, WeakRules};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::Model;
-use crate::program::{Operator, TermId};
+use crate::methods::{self, Answer, Decision, Difference, Question};
+use crate::program::{Features, Operator, TermId};
 use crate::semantics::Engine;
 use crate::support::budget::Halt;
-use crate::syntax::ast::Constraint;
+use crate::syntax::ast::{Constraint, Equivalence};
 
 /// The work that looking for a weak difference may take, where a full one is at hand.
 const PATIENCE: u64 = 20_000_000;
@@ -24,28 +24,34 @@ const MOST_WATCHERS: usize = 4;
 pub type Stand = (ClassId, bool);
 
 pub struct Weak {
-    pub game: Box<WeakDifference>,
+    pub game: Box<Solver<WeakRules>>,
+    classes: SilentClasses,
     /// The stores that a side had to catch up with, and barbs of them.
     caught_up: Vec<StoreId>,
 }
 
 impl Weak {
     /// A weak difference is the plainer one, so it is looked for even where the full game has decided.
-    pub fn new(engine: &mut Engine, whole: Pair, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
-        if game.solver.game.is_full {
-            game = weak_difference(engine, whole)?.unwrap_or(game);
+    pub fn new(
+        engine: &mut Engine,
+        question: &Question,
+        mut game: Box<Solver<WeakRules>>,
+    ) -> Decided<(Self, [Stand; 2])> {
+        if game.rules.is_full() {
+            game = weak_difference(engine, question.pair, question.features)?.unwrap_or(game);
         }
         Self::on(engine, game)
     }
 
-    pub fn on(engine: &mut Engine, mut game: Box<WeakDifference>) -> Decided<(Self, [Stand; 2])> {
-        let root = [game.classes.class_of(engine, game.pair[0])?, game.classes.class_of(engine, game.pair[1])?];
-        Ok((Self { game, caught_up: Vec::new() }, root.map(|class| (class, false))))
+    pub fn on(engine: &mut Engine, game: Box<Solver<WeakRules>>) -> Decided<(Self, [Stand; 2])> {
+        let mut classes = game.rules.classes.take();
+        let root = [classes.class_of(engine, game.rules.root[0])?, classes.class_of(engine, game.rules.root[1])?];
+        Ok((Self { game, classes, caught_up: Vec::new() }, root.map(|class| (class, false))))
     }
 
     /// A process beside which the two are not weakly bisimilar. It makes a choice of its own as soon as it sees a store
     /// that one side can have before its choice, and the other only after.
-    pub fn watcher(&self, engine: &mut Engine, pair: Pair) -> Decided<Option<TermId>> {
+    pub fn watcher(&self, engine: &mut Engine, question: &Question) -> Decided<Option<TermId>> {
         let hint = engine.stores.names.intern(&"seen".into());
         let first = engine.stores.names.fresh(hint, |_| false);
         let mut signals = Vec::new();
@@ -58,12 +64,12 @@ impl Weak {
             let stores = &engine.stores;
             let branches: Vec<_> = signals.iter().map(|&signal| (terms.ask(guard, signal, stores), 1)).collect();
             let watcher = terms.compound(Operator::Choice, &branches, stores)?;
-            let [left, right] = pair.map(|state| {
+            let [left, right] = question.pair.map(|state| {
                 let both = [(engine.process(state), 1), (watcher, 1)];
                 let process = engine.program.terms.compound(Operator::Parallel, &both, &engine.stores)?;
                 Decided::Ok(engine.state(process, engine.store(state)))
             });
-            if weak_difference(engine, [left?, right?])?.is_some() {
+            if weak_difference(engine, [left?, right?], question.features)?.is_some() {
                 return Ok(Some(watcher));
             }
         }
@@ -72,10 +78,12 @@ impl Weak {
 }
 
 /// One that the labels at hand show soon enough.
-pub fn weak_difference(engine: &mut Engine, pair: Pair) -> Decided<Option<Box<WeakDifference>>> {
-    let powers = Powers { coverage: Coverage::All, is_local: false, richer: &|| Ok(None) };
-    match Rc::clone(engine.budget()).turn(PATIENCE, || weak_methods::decide(engine, pair, false, true, powers)) {
-        Ok(Some(Decision::WeaklyDifferent(difference))) => Ok(Some(difference)),
+pub fn weak_difference(engine: &mut Engine, pair: Pair, features: Features) -> Decided<Option<Box<Solver<WeakRules>>>> {
+    // Only a difference that the weak game itself shows is wanted, and any `equivalent` of it ends the search.
+    let mut question = Question::new(engine, pair, Equivalence::Weak, Features { choice: true, ..features });
+    question.environment = Environment { labels: Coverage::Complete, is_local: false };
+    match Rc::clone(engine.budget()).turn(PATIENCE, || methods::decide_by_games(engine, &question)) {
+        Ok(Some(Decision { answer: Answer::Different(Difference::Weak(game)), .. })) => Ok(Some(game)),
         Ok(_) | Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(None),
         Err(reason) => Err(reason),
     }
@@ -86,23 +94,23 @@ impl Model for Weak {
     type State = Stand;
 
     fn store(&self, _: &Engine, (class, _): Stand) -> StoreId {
-        self.game.classes.class(class).store
+        self.classes.class(class).store
     }
 
     fn stimulate(&mut self, engine: &mut Engine, (class, _): Stand, stimulus: &Stimulus) -> Decided<Stand> {
         let Stimulus::Add(label) = *stimulus else { return Ok((class, false)) };
-        Ok((self.game.classes.adding(engine, class, label)?, false))
+        Ok((self.classes.adding(engine, class, label)?, false))
     }
 
     fn steps(&mut self, _: &mut Engine, (class, _): Stand, _: &Stimulus) -> Decided<Vec<Stand>> {
-        Ok(self.game.classes.successors(class).iter().map(|&next| (next, false)).collect())
+        Ok(self.classes.successors(class).iter().map(|&next| (next, false)).collect())
     }
 }
 
 impl Refutation for Weak {
     fn reason(&mut self, engine: &mut Engine, stands: [Stand; 2], mover: Side) -> Decided<Reason<Stand>> {
         let pair = stands.map(|(class, _)| class);
-        let WeakDifference { solver, classes, .. } = &mut *self.game;
+        let Self { game: solver, classes, .. } = self;
         for side in [mover, mover.other()] {
             let [own, other] = side.own_first(pair);
             if let Some(barb) = classes.barb_beyond(engine, own, other)? {
@@ -117,7 +125,7 @@ impl Refutation for Weak {
         }
         // The game passes over only the answers that have been dealt with above, so it has played this pair.
         let attack = solver.loss(Position::Classes(pair)).and_then(|(attack, _)| attack);
-        let is_full = solver.game.is_full;
+        let is_full = solver.rules.is_full();
         let (side, added, manner, target) = match attack
             .expect("a pair with equal weak barbs is refuted only by an attack")
         {
@@ -140,6 +148,6 @@ impl Refutation for Weak {
     }
 
     fn player(&self, (class, _): Stand) -> Player {
-        Player::Configuration(self.game.classes.members(class)[0])
+        Player::Configuration(self.classes.members(class)[0])
     }
 }

@@ -97,7 +97,8 @@ impl Chain {
                 }
                 Term::Compound(_, operands) => operands.terms().for_each(|operand| self.start(operand)),
                 Term::Call(..) => self.start(engine.unfold(process)?),
-                Term::Nil | Term::Exists { .. } => {}
+                Term::Nil => {}
+                Term::Exists { .. } => unreachable!("an implicational process hides nothing"),
             }
         }
         Ok(true)
@@ -142,7 +143,8 @@ impl Proof<'_> {
         let budget = Rc::clone(self.engine.budget());
         budget.spend(1)?;
         deep(|| match self.engine.term(process) {
-            Term::Nil | Term::Exists { .. } => Ok(None),
+            Term::Nil => Ok(None),
+            Term::Exists { .. } => unreachable!("an implicational process hides nothing"),
             Term::Tell(conclusion) => self.refute_conclusion(premise, conclusion),
             Term::Ask(guard, body) => {
                 let before = self.other.checkpoint();

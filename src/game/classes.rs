@@ -3,7 +3,9 @@
 //! A step that no other can disable is taken at once, and states that reach each other are one class. Neither changes
 //! anything that weak or full bisimilarity can see, and what is left has no cycles.
 
+use std::cell::RefCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use crate::constraint::{Barbs, Decided, StoreId, Undecided};
 use crate::program::TermId;
@@ -26,6 +28,9 @@ pub struct Class {
     members: Range<usize>,
     successors: Range<usize>,
 }
+
+/// Games that take turns explore the same reductions.
+pub type SharedClasses = Rc<RefCell<SilentClasses>>;
 
 #[derive(Default)]
 pub struct SilentClasses {

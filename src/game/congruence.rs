@@ -217,7 +217,7 @@ pub fn flatten(engine: &mut Engine, operator: Operator, term: TermId) -> Decided
             Term::Compound(inner, parts) if inner == operator => {
                 pending.extend(parts.iter().rev().map(|(part, each)| (part, copies.saturating_mul(u64::from(each)))));
             }
-            _ => {
+            Term::Tell(_) | Term::Ask(..) | Term::Compound(..) | Term::Exists { .. } | Term::Call(..) => {
                 let total = operands.entry(term).or_default();
                 let Ok(sum) = u32::try_from(copies.saturating_add(u64::from(*total))) else { return Ok(None) };
                 *total = sum;

@@ -1,7 +1,4 @@
 //! Cuts two configurations into parts that share no name, directly or through a rule.
-//!
-//! If no part can reach `false` unaided, a weak or full difference in one part is a difference of the wholes, and the
-//! same formula shows it. For strong bisimilarity that is false, since a step of another part could be an answer.
 
 use rustc_hash::FxHashMap;
 

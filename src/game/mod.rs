@@ -1,18 +1,18 @@
 //! The pair games and their shortcuts.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 pub mod chaining;
-pub mod check;
+
 pub mod classes;
 pub mod congruence;
 mod footprint;
-mod independence;
+pub mod independence;
 mod opening;
 pub mod solver;
 pub mod strong;
-#[cfg(test)]
-pub mod tests;
+
 pub mod weak;
-pub mod weak_methods;
 
 use crate::semantics::StateId;
 

@@ -16,41 +16,45 @@ use crate::constraint::Decided;
 use crate::semantics::Engine;
 use crate::support::id;
 
-pub trait Game {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Winner {
+    Attacker,
+    Defender,
+}
+
+pub trait Rules {
     type Position: Copy + Eq + Hash;
     /// What the attacker does to raise a duty.
     type Attack: Copy;
-    /// What several games have worked out together.
-    type Shared;
 
     /// Lists what it takes to win `position`. If that was a shortcut and it fails, the position is opened again.
     fn open(
         &mut self,
         engine: &mut Engine,
-        shared: &mut Self::Shared,
+
         position: Self::Position,
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
     ) -> Decided<()>;
 }
 
-pub type IsLost<'a, G> = &'a dyn Fn(<G as Game>::Position) -> bool;
+pub type IsLost<'a, R> = &'a dyn Fn(<R as Rules>::Position) -> bool;
 
-pub struct Plan<G: Game + ?Sized> {
+pub struct Plan<R: Rules + ?Sized> {
     /// Set for a proof that would do in place of answering every move. Its failure proves nothing.
     pub shortcut: Option<Because>,
     /// Each duty's attack, whether it is promising for the attacker, and where its answers end.
-    duties: Vec<(Option<G::Attack>, bool, usize)>,
-    answers: Vec<G::Position>,
+    duties: Vec<(Option<R::Attack>, bool, usize)>,
+    answers: Vec<R::Position>,
 }
 
-impl<G: Game> Plan<G> {
+impl<R: Rules> Plan<R> {
     /// One of `answers` must be won. The likeliest comes first.
     pub fn require(
         &mut self,
-        attack: Option<G::Attack>,
+        attack: Option<R::Attack>,
         promising: bool,
-        answers: impl IntoIterator<Item = G::Position>,
+        answers: impl IntoIterator<Item = R::Position>,
     ) {
         self.answers.extend(answers);
         self.duties.push((attack, promising, self.answers.len()));
@@ -98,12 +102,12 @@ struct Duty<A> {
     next_watcher: Option<DutyId>,
 }
 
-pub struct Solver<G: Game> {
-    pub game: G,
-    nodes: IndexMap<G::Position, Node, FxBuildHasher>,
-    duties: Vec<Duty<G::Attack>>,
-    plan: Plan<G>,
-    answers: Vec<G::Position>,
+pub struct Solver<R: Rules> {
+    pub rules: R,
+    nodes: IndexMap<R::Position, Node, FxBuildHasher>,
+    duties: Vec<Duty<R::Attack>>,
+    plan: Plan<R>,
+    answers: Vec<R::Position>,
     /// The ordinary and the urgent positions to visit, and the work spent on each kind. They get equal shares.
     queues: [VecDeque<NodeId>; 2],
     spent: [u64; 2],
@@ -114,11 +118,11 @@ pub struct Solver<G: Game> {
 
 const ROOT: NodeId = NodeId(0);
 
-impl<G: Game> Solver<G> {
-    pub fn new(game: G, root: G::Position) -> Self {
+impl<R: Rules> Solver<R> {
+    pub fn new(rules: R, root: R::Position) -> Self {
         let plan = Plan { shortcut: None, duties: Vec::new(), answers: Vec::new() };
         let mut solver = Self {
-            game,
+            rules,
             nodes: Default::default(),
             duties: Default::default(),
             plan,
@@ -134,19 +138,19 @@ impl<G: Game> Solver<G> {
         solver
     }
 
-    /// Whether the root is won. After a halt it can be called again.
-    pub fn solve(&mut self, engine: &mut Engine, shared: &mut G::Shared) -> Decided<bool> {
+    /// After a halt it can be called again.
+    pub fn solve(&mut self, engine: &mut Engine) -> Decided<Winner> {
         while !matches!(self.nodes[ROOT.index()].status, Status::Lost { .. }) {
             engine.budget().count_states(self.nodes.len())?;
             self.sweep();
             let waiting = (0..2).filter(|&queue| !self.queues[queue].is_empty());
-            let Some(queue) = waiting.rev().min_by_key(|&queue| self.spent[queue]) else { return Ok(true) };
+            let Some(queue) = waiting.rev().min_by_key(|&queue| self.spent[queue]) else { return Ok(Winner::Defender) };
             let before = engine.budget().work();
-            self.visit(engine, shared, self.queues[queue][0])?;
+            self.visit(engine, self.queues[queue][0])?;
             self.queues[queue].pop_front();
             self.spent[queue] += engine.budget().work() - before;
         }
-        Ok(false)
+        Ok(Winner::Attacker)
     }
 
     pub fn position_count(&self) -> usize {
@@ -154,15 +158,15 @@ impl<G: Game> Solver<G> {
     }
 
     /// The attack that wins against a position that is known to be lost, and a bound on how long that takes.
-    pub fn loss(&self, position: G::Position) -> Option<(Option<G::Attack>, u32)> {
+    pub fn loss(&self, position: R::Position) -> Option<(Option<R::Attack>, u32)> {
         match self.nodes.get(&position)?.status {
             Status::Lost { duty, depth } => Some((self.duties[duty.index()].attack, depth)),
-            _ => None,
+            Status::Unopened | Status::Assumed { .. } => None,
         }
     }
 
     /// The positions that the win of the root rests on, breadth first.
-    pub fn strategy(&self) -> Vec<(G::Position, Option<Because>)> {
+    pub fn strategy(&self) -> Vec<(R::Position, Option<Because>)> {
         let mut found = indexmap::IndexSet::<usize, FxBuildHasher>::from_iter([ROOT.index()]);
         let mut strategy = Vec::new();
         while let Some((&position, node)) = found.get_index(strategy.len()).and_then(|&node| self.nodes.get_index(node))
@@ -178,7 +182,7 @@ impl<G: Game> Solver<G> {
         strategy
     }
 
-    fn node(&mut self, position: G::Position) -> NodeId {
+    fn node(&mut self, position: R::Position) -> NodeId {
         let entry = self.nodes.entry(position);
         let id = NodeId::new(entry.index());
         entry.or_insert(Node { status: Status::Unopened, watchers: None, needed: false, urgent: false });
@@ -213,7 +217,7 @@ impl<G: Game> Solver<G> {
 
     /// Invariant: a node that is `needed` is in a queue, or is lost, or its duties all rely on nodes that are `needed`.
     /// So when the queues are empty, the assumed nodes that the root relies on are a winning strategy.
-    fn visit(&mut self, engine: &mut Engine, shared: &mut G::Shared, id: NodeId) -> Decided<()> {
+    fn visit(&mut self, engine: &mut Engine, id: NodeId) -> Decided<()> {
         engine.budget().spend(2)?;
         let mut watchers =
             std::iter::successors(self.nodes[id.index()].watchers, |duty| self.duties[duty.index()].next_watcher);
@@ -224,7 +228,7 @@ impl<G: Game> Solver<G> {
         let urgent = self.nodes[id.index()].urgent;
         match self.nodes[id.index()].status.clone() {
             Status::Lost { .. } => {}
-            Status::Unopened => self.open(engine, shared, id)?,
+            Status::Unopened => self.open(engine, id)?,
             Status::Assumed { duties, .. } => {
                 engine.budget().charge(duties.len());
                 for duty in duties {
@@ -237,14 +241,14 @@ impl<G: Game> Solver<G> {
         Ok(())
     }
 
-    fn open(&mut self, engine: &mut Engine, shared: &mut G::Shared, owner: NodeId) -> Decided<()> {
+    fn open(&mut self, engine: &mut Engine, owner: NodeId) -> Decided<()> {
         let Some((&position, _)) = self.nodes.get_index(owner.index()) else { return Ok(()) };
         self.plan.shortcut = None;
         self.plan.duties.clear();
         self.plan.answers.clear();
         let is_lost =
             |position| self.nodes.get(&position).is_some_and(|node| matches!(node.status, Status::Lost { .. }));
-        self.game.open(engine, shared, position, &is_lost, &mut self.plan)?;
+        self.rules.open(engine, position, &is_lost, &mut self.plan)?;
         engine.budget().charge(2 * self.plan.duties.len());
 
         let first = DutyId::new(self.duties.len());

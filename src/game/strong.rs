@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::congruence::{Congruence, Matching, WeakerStores};
-use super::solver::{Game, IsLost, Plan, Solver};
+use super::solver::{IsLost, Plan, Rules, Solver};
 use super::{Because, Pair, Side};
 use crate::constraint::{Below, Decided, StoreId, Stores};
 use crate::semantics::{Engine, Filter, Move, MoveSet, StateId};
@@ -136,7 +136,7 @@ impl Unmatched {
 }
 
 /// The two sides of each of its pairs have the same store.
-pub struct StrongGame {
+pub struct StrongRules {
     duel: Duel,
     congruence: Congruence,
     weaker: WeakerStores,
@@ -151,32 +151,24 @@ pub enum Focus {
     Used,
 }
 
-impl StrongGame {
+impl StrongRules {
     pub fn new(equivalence: Equivalence, focus: Focus) -> Self {
         Self { duel: Duel::new(equivalence), congruence: Congruence::default(), weaker: WeakerStores::default(), focus }
     }
 }
 
-impl Solver<StrongGame> {
+impl Solver<StrongRules> {
     /// The pairs of a game that has been won.
     pub fn bisimulation(&self) -> Vec<(Pair, Because)> {
         self.strategy().into_iter().map(|(pair, shortcut)| (pair, shortcut.unwrap_or(Because::Moves))).collect()
     }
 }
 
-impl Game for StrongGame {
+impl Rules for StrongRules {
     type Position = Pair;
     type Attack = Attack;
-    type Shared = ();
 
-    fn open(
-        &mut self,
-        engine: &mut Engine,
-        (): &mut (),
-        pair: Pair,
-        is_lost: IsLost<Self>,
-        plan: &mut Plan<Self>,
-    ) -> Decided<()> {
+    fn open(&mut self, engine: &mut Engine, pair: Pair, is_lost: IsLost<Self>, plan: &mut Plan<Self>) -> Decided<()> {
         let mut unmatched = Unmatched::default();
         if self.duel.equivalence == Equivalence::Saturated {
             if let Some(weaker) = self.weaker.find(engine, pair, is_lost)? {

@@ -10,10 +10,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::classes::{ClassId, SilentClasses};
+use super::classes::{ClassId, SharedClasses, SilentClasses};
 use super::congruence::{Congruence, Matching, WeakerStores};
 use super::footprint::footprint;
-use super::solver::{Game, IsLost, Plan, Solver};
+use super::solver::{IsLost, Plan, Rules, Solver};
 use super::{Because, Pair, Side};
 use crate::constraint::{Barbs, Decided, Name, StoreId};
 use crate::semantics::{Engine, Move, MoveSet, StateId};
@@ -55,9 +55,16 @@ pub enum Attack {
     Move { side: Side, added: StoreId, target: StateId },
 }
 
-pub struct WeakGame {
-    pub is_full: bool,
-    root: Pair,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Weak,
+    Full,
+}
+
+pub struct WeakRules {
+    pub kind: Kind,
+    pub root: Pair,
+    pub classes: SharedClasses,
     congruence: Congruence,
     weaker: WeakerStores,
     /// The names of the root's components that found no match. The difference is likely to be about one.
@@ -65,21 +72,23 @@ pub struct WeakGame {
     moves: Vec<Move>,
 }
 
-impl Solver<WeakGame> {
-    pub fn weak(root: Pair, is_full: bool) -> Self {
-        let game = WeakGame {
-            is_full,
+impl Solver<WeakRules> {
+    pub fn weak(root: Pair, kind: Kind, classes: SharedClasses) -> Self {
+        let rules = WeakRules {
+            kind,
             root,
+            classes,
             congruence: Congruence::full(),
-            weaker: Default::default(),
-            unmatched: Default::default(),
-            moves: Default::default(),
+            weaker: WeakerStores::default(),
+            unmatched: FxHashSet::default(),
+            moves: Vec::new(),
         };
-        Self::new(game, Position::States { pair: root, may_settle: is_full })
+        Self::new(rules, Position::States { pair: root, may_settle: kind == Kind::Full })
     }
 
     /// The pairs of a game that has been won.
-    pub fn bisimulation(&self, classes: &SilentClasses) -> Vec<(Pair, Because)> {
+    pub fn bisimulation(&self) -> Vec<(Pair, Because)> {
+        let classes = self.rules.classes.borrow();
         let pairs = self.strategy().into_iter().filter_map(|(position, shortcut)| match position {
             Position::States { pair, .. } => Some((pair, shortcut?)),
             Position::Classes(pair) => {
@@ -92,7 +101,11 @@ impl Solver<WeakGame> {
     }
 }
 
-impl WeakGame {
+impl WeakRules {
+    pub fn is_full(&self) -> bool {
+        self.kind == Kind::Full
+    }
+
     /// Returns whether there is a shortcut. Components may not settle, so that a chain of shortcuts takes no step.
     fn shortcut(
         &mut self,
@@ -102,7 +115,7 @@ impl WeakGame {
         plan: &mut Plan<Self>,
     ) -> Decided<bool> {
         let states = |pair| Position::States { pair, may_settle: false };
-        if engine.store(pair[0]) != engine.store(pair[1]) || !(self.is_full || pair == self.root) {
+        if engine.store(pair[0]) != engine.store(pair[1]) || !(self.is_full() || pair == self.root) {
             return Ok(false);
         }
         let (because, pairs) = match self.weaker.find(engine, pair, &|pair| is_lost(states(pair)))? {
@@ -117,11 +130,11 @@ impl WeakGame {
                 }
             },
         };
-        if self.is_full {
+        if self.is_full() {
             plan.shortcut = Some(because);
             pairs.into_iter().for_each(|pair| plan.require(None, true, [states(pair)]));
         }
-        Ok(self.is_full)
+        Ok(self.is_full())
     }
 
     fn attack_from(
@@ -135,7 +148,7 @@ impl WeakGame {
         let [own, other] = side.own_first(pair);
         let [store, others] = [own, other].map(|class| classes.class(class).store);
         if !engine.stores.entails(others, store)? {
-            if self.is_full {
+            if self.is_full() {
                 plan.require(
                     Some(Attack::Store(side)),
                     true,
@@ -146,12 +159,12 @@ impl WeakGame {
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
         }
         for &member in classes.members(own) {
-            engine.moves(member, if self.is_full { MoveSet::Least } else { MoveSet::Labelled }, &mut self.moves)?;
+            engine.moves(member, if self.is_full() { MoveSet::Least } else { MoveSet::Labelled }, &mut self.moves)?;
             // The other side can reach this store, so it follows into `false` whenever the label leads there.
             for step in self.moves.iter().filter(|step| step.enabling != StoreId::FALSE) {
                 engine.budget().spend(2)?;
                 let added =
-                    if self.is_full { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
+                    if self.is_full() { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
                 let attacker = step.target;
                 let defender = engine.adding(classes.members(other)[0], added)?;
                 let mut promising = self.unmatched.is_empty() || added == StoreId::TRUE;
@@ -160,7 +173,7 @@ impl WeakGame {
                 }
                 let attack = Some(Attack::Move { side, added, target: attacker });
                 let at_once = self
-                    .is_full
+                    .is_full()
                     .then(|| Position::States { pair: side.own_first([attacker, defender]), may_settle: true });
                 match (classes.known_class(attacker), classes.known_class(defender)) {
                     (Some(attacker), Some(defender)) => {
@@ -224,7 +237,7 @@ impl WeakGame {
             if engine.stores.entails(wanted.store, classes.class(next).store)? { &mut answers } else { &mut later }
                 .push(go(next));
         }
-        if !self.is_full || engine.stores.entails(classes.class(defender).store, wanted.store)? {
+        if !self.is_full() || engine.stores.entails(classes.class(defender).store, wanted.store)? {
             answers.extend(pair(defender));
         }
         answers.append(&mut later);
@@ -232,19 +245,19 @@ impl WeakGame {
     }
 }
 
-impl Game for WeakGame {
+impl Rules for WeakRules {
     type Position = Position;
     type Attack = Attack;
-    type Shared = SilentClasses;
 
     fn open(
         &mut self,
         engine: &mut Engine,
-        classes: &mut SilentClasses,
         position: Position,
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
     ) -> Decided<()> {
+        let shared = self.classes.clone();
+        let classes = &mut *shared.borrow_mut();
         let answers = match position {
             Position::States { pair, .. } if pair[0] == pair[1] || self.shortcut(engine, pair, is_lost, plan)? => None,
             Position::States { pair: [left, right], may_settle } => {

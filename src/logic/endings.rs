@@ -127,7 +127,8 @@ impl Digraph for Runs<'_> {
             Term::Ask(..) => self.waiting.push((process, 1)),
             Term::Compound(_, operands) => out.extend(operands.terms()),
             Term::Call(..) => out.push(self.engine.unfold(process)?),
-            _ => {}
+            Term::Nil | Term::Tell(_) => {}
+            Term::Exists { .. } => unreachable!("an implicational process hides nothing"),
         }
         Ok(self.engine.budget().spend(1)?)
     }

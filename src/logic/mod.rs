@@ -1,5 +1,7 @@
 //! Questions about one configuration: formulas, and where its reductions end.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 pub mod endings;
 pub mod formula;
 pub mod paths;

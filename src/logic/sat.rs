@@ -93,7 +93,7 @@ fn edges(system: &Reachable, node: Node, stimulus: &Stimulus) -> impl Iterator<I
     system.lts.edges(node).filter(move |edge| match stimulus {
         Stimulus::Any => true,
         Stimulus::Silent => system.is_silent(edge.label),
-        _ => Some(edge.label.index()) == label,
+        Stimulus::Label(_) | Stimulus::Add(_) => Some(edge.label.index()) == label,
     })
 }
 

@@ -9,13 +9,13 @@ use super::defence::{self, Arena, Reply};
 use super::{End, Opening, Ply, Scene, attack};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
-use crate::game::chaining::{Chained, Implication};
-use crate::game::check::{Decision, decide};
-use crate::game::classes::SilentClasses;
-use crate::game::solver::Solver;
-use crate::game::weak_methods::{Bisimulation, Coverage, Powers, WeakDifference};
+use crate::game::chaining::Implication;
+use crate::game::classes::{SharedClasses, SilentClasses};
+use crate::game::solver::{Solver, Winner};
+use crate::game::weak::WeakRules;
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
+use crate::methods::{Answer, Difference, Question, decide};
 use crate::program::Features;
 use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
 use crate::syntax::ast::Equivalence;
@@ -28,57 +28,62 @@ const FIRST_TURN: u64 = 500_000;
 pub struct Rules {
     pub equivalence: Equivalence,
     pub features: Features,
-    pub is_general: bool,
+
     /// Whether the verdict on the given pair assumes an environment without relations.
     pub assumes_no_relations: bool,
 }
 
-/// Also says whether the game is played in an independent part.
-pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, decision: Decision) -> Decided<(Opening, bool)> {
-    let solver = match decision {
-        _ if decision.is_equivalent() => return Ok((defence::open(engine, rules, pair)?, false)),
-        Decision::WeaklyDifferent(game) => {
-            let (mut refutation, mut root) = Weak::new(engine, pair, game)?;
-            // A person expects the pair that was typed, so a part is played only where the whole is too hard.
-            if refutation.game.pair != pair {
-                let mut solver = Box::new(Solver::weak(pair, refutation.game.solver.game.is_full));
-                let mut classes = SilentClasses::default();
-                if Rc::clone(engine.budget()).turn(FIRST_TURN, || solver.solve(engine, &mut classes)) == Ok(Some(false))
-                {
-                    (refutation, root) = Weak::on(engine, Box::new(WeakDifference { solver, classes, pair }))?;
-                }
+pub struct Start {
+    pub opening: Opening,
+    /// Whether the game is played in an independent part of the pair.
+    pub in_part: bool,
+}
+
+pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> Decided<Start> {
+    let opening = match answer {
+        Answer::Equivalent(_) => defence::open(engine, rules, pair)?,
+        Answer::Different(Difference::Weak(game)) => return attack_weakly(engine, pair, &rules, game),
+        Answer::Different(Difference::Implication(Implication { side, premise, conclusion })) => {
+            if let Some(game) = weak_difference(engine, pair, rules.features)? {
+                return attack_weakly(engine, pair, &rules, game);
             }
-            let in_part = refutation.game.pair != pair;
-            return Ok((attack::open(engine, refutation, root)?, in_part));
-        }
-        Decision::Chaining(Chained::Different(Implication { side, premise, conclusion })) => {
-            if let Some(game) = weak_difference(engine, pair)? {
-                return open(engine, pair, rules, Decision::WeaklyDifferent(game));
-            }
-            // The reductions have no end, and the implication is the whole attack.
+            // The game is too large, and the implication is the whole attack.
             let (opponent, scene) = defence::open(engine, rules, pair)?;
             let end = Some(End::Barb { side, barb: conclusion, eventually: true, added: Some(premise) });
-            return Ok(((opponent, Scene { options: Vec::new(), end, ..scene }), false));
+            (opponent, Scene { options: Vec::new(), end, ..scene })
         }
-        Decision::Game { solver, .. } => Some(solver),
-        _ => None,
+        Answer::Different(Difference::Strong(game)) => {
+            let mut refutation = LeastDepth::new(rules.equivalence, game);
+            refutation.minimise(engine, pair)?;
+            attack::open(engine, refutation, pair)?
+        }
     };
-    let mut refutation = LeastDepth::new(rules.equivalence, solver);
-    refutation.minimise(engine, pair)?;
-    Ok((attack::open(engine, refutation, pair)?, false))
+    Ok(Start { opening, in_part: false })
+}
+
+fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solver<WeakRules>>) -> Decided<Start> {
+    let (mut refutation, mut root) = Weak::new(engine, &rules.question(engine, pair), game)?;
+    // A person expects the pair that was typed, so a part is played only where the whole is too hard.
+    if refutation.game.rules.root != pair {
+        let mut whole = Box::new(Solver::weak(pair, refutation.game.rules.kind, SharedClasses::default()));
+        if Rc::clone(engine.budget()).turn(FIRST_TURN, || whole.solve(engine)) == Ok(Some(Winner::Attacker)) {
+            (refutation, root) = Weak::on(engine, whole)?;
+        }
+    }
+    let in_part = refutation.game.rules.root != pair;
+    Ok(Start { opening: attack::open(engine, refutation, root)?, in_part })
 }
 
 impl Rules {
+    fn question(&self, engine: &Engine, pair: Pair) -> Question<'static> {
+        Question::new(engine, pair, self.equivalence, self.features)
+    }
+
     fn relates(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
-        let coverage = Coverage::of(self.features, self.is_general);
-        let is_local = !self.is_general;
-        match decide(engine, pair, self.equivalence, self.features, Powers { coverage, is_local, richer: &|| Ok(None) })
-        {
-            Ok(Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. })) => {
-                Ok(self.assumes_no_relations)
-            }
+        match decide(engine, &self.question(engine, pair)) {
+            Ok(decision) => Ok(decision.is_equivalent() && (!decision.is_provisional || self.assumes_no_relations)),
             Err(Undecided::MethodsDisagree) => Ok(false),
-            decided => Ok(decided?.is_equivalent()),
+            Err(reason) => Err(reason),
         }
     }
 

@@ -50,7 +50,7 @@ fn free_names(
             let implicit = callees.next().into_iter().flat_map(|&callee| &procedures.get(callee).implicit);
             free.extend(implicit.filter(|&&name| !is_renamed(name)));
         }
-        _ => {}
+        Shape::Nil | Shape::Tell(_) | Shape::Ask(..) | Shape::Parallel(_) | Shape::Choice(_) => {}
     }
 }
 

@@ -129,7 +129,7 @@ impl<D: Definitions> Gatherer<'_, D> {
                 uses.calls.push((self.resolve(call, caller)?, guarded));
                 self.units.binders.extend(call.renamings.iter().map(|renaming| renaming.old.text.clone()));
             }
-            _ => {}
+            Shape::Nil | Shape::Tell(_) | Shape::Ask(..) | Shape::Parallel(_) | Shape::Choice(_) => {}
         }
         let guarded = guarded || matches!(process.shape, Shape::Ask(..));
         process.shape.operands().iter().try_for_each(|operand| deep(|| self.scan(operand, caller, guarded, uses)))

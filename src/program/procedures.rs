@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use crate::constraint::{Name, Names};
+use crate::constraint::{Constraints, Name, Names, Vocabulary};
 use crate::support::{cell, id};
 use crate::syntax::ast::{Constraint, Definition, Shape, Sort, WithTerms};
 
@@ -37,18 +37,19 @@ pub struct Features {
     pub tokens: bool,
     pub variables: bool,
     pub relations: bool,
-    /// Constraints that are no conjunctions of tokens, bounds and relations.
-    pub general: bool,
+    /// The least constraint system that can read its constraints.
+    pub constraints: Constraints,
     pub recursion: bool,
 }
 
 impl Features {
     /// Of one operator alone.
     pub fn of(shape: &Shape) -> Self {
-        Self {
-            choice: matches!(shape, Shape::Choice(_)),
-            hiding: matches!(shape, Shape::Exists(_)),
-            ..shape.constraint().map_or(Self::default(), Self::of_constraint)
+        match shape {
+            Shape::Nil | Shape::Parallel(_) | Shape::Call(_) => Self::default(),
+            Shape::Tell(constraint) | Shape::Ask(constraint, _) => Self::of_constraint(constraint),
+            Shape::Choice(_) => Self { choice: true, ..Self::default() },
+            Shape::Exists(hiding) => Self { hiding: true, ..Self::of_constraint(&hiding.local) },
         }
     }
 
@@ -56,18 +57,27 @@ impl Features {
         if constraint.is_true() {
             return Self::default();
         }
-        let relations = constraint.has_relations();
-        let general = !constraint.is_conjunctive();
-        let mut features = Self { relations, general, ..Self::default() };
+        let mut features =
+            Self { relations: constraint.has_relations(), constraints: Constraints::of(constraint), ..Self::default() };
         for (_, sort) in constraint.mentions() {
-            *if sort == Sort::Token { &mut features.tokens } else { &mut features.variables } = true;
+            match sort {
+                Sort::Token => features.tokens = true,
+                Sort::Variable => features.variables = true,
+            }
         }
         features
     }
 
-    /// Whether the process amounts to a set of implications.
+    /// Whether the process amounts to a set of implications. It names every feature, so a new one must be judged here.
     pub fn is_implicational(self) -> bool {
-        !self.choice && !self.hiding
+        matches!(
+            self,
+            Self { choice: false, hiding: false, tokens: _, variables: _, relations: _, constraints: _, recursion: _ }
+        )
+    }
+
+    pub fn vocabulary(self) -> Vocabulary {
+        Vocabulary { variables: self.variables, relations: self.relations }
     }
 }
 
@@ -78,7 +88,7 @@ impl BitOrAssign for Features {
         self.variables |= other.variables;
         self.relations |= other.relations;
         self.tokens |= other.tokens;
-        self.general |= other.general;
+        self.constraints = self.constraints.max(other.constraints);
         self.recursion |= other.recursion;
     }
 }

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Refinement;
 use crate::constraint::StoreId;
-use crate::game::tests::for_cases;
 use crate::graph::additions;
 use crate::graph::closure::{Closure, Deriving};
+use crate::methods::Question;
+use crate::methods::tests::for_cases;
 use crate::semantics::{Engine, MoveSet, StateId};
 use crate::syntax::ast::Equivalence;
 
@@ -37,7 +38,7 @@ fn partition<K: Ord>(states: &[StateId], mut key: impl FnMut(StateId) -> K) -> B
 fn every_weak_round_is_as_defined() {
     let mut rounds = 0;
     for equivalence in [Equivalence::Weak, Equivalence::Full] {
-        for_cases(equivalence, |engine, pair, _, case| {
+        for_cases(equivalence, |engine, Question { pair, .. }, _, case| {
             let mut closure = Closure::new(engine, &pair, MoveSet::Labelled, Deriving::Nothing).unwrap();
             let additions = additions::complete(engine, &mut closure).unwrap();
             let mut refinement =

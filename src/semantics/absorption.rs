@@ -72,7 +72,9 @@ impl Absorption {
                 }
                 program.terms.compound(Operator::Parallel, &operands, stores)?
             }
-            _ => return Ok(term),
+            Term::Nil | Term::Tell(_) | Term::Ask(..) | Term::Compound(Operator::Choice, _) | Term::Call(..) => {
+                return Ok(term);
+            }
         };
         self.absorbed.insert(term, absorbed);
         Ok(absorbed)
@@ -113,7 +115,9 @@ impl Absorption {
                 }
                 cores.first().map_or(Ok(term), |&core| self.perpetual_core(program, stores, core))
             }
-            _ => Ok(term),
+            Term::Nil | Term::Tell(_) | Term::Ask(..) | Term::Compound(Operator::Choice, _) | Term::Call(..) => {
+                Ok(term)
+            }
         })
     }
 

@@ -6,27 +6,22 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::absorption::{Absorption, Prospects};
-use super::moves::{self, Filter, Move, MoveSet, Moves};
-use super::offers::{Offers, Selection};
+use super::move_table::{MoveTable, StateId};
+use super::offers::Offers;
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::{Linked, Operator, Program, Root, Term, TermId, print};
 use crate::support::budget::Budget;
+use crate::support::cell;
 use crate::support::text::cut;
-use crate::support::{cell, id};
 use crate::syntax::ast::Constraint;
 use crate::syntax::notation::Notation;
 
 const WIDE: usize = 32;
 
-id! {
-    /// A configuration `<P, c>`.
-    StateId
-}
-
 pub struct Engine {
     pub stores: Stores,
     pub program: Program,
-    pub moves: Moves,
+    pub moves: MoveTable,
     pub(super) offers: Offers,
     absorption: Absorption,
     states: Vec<(TermId, StoreId)>,
@@ -131,16 +126,6 @@ impl Engine {
         self.absorption.prospects(&self.program, &self.stores.budget, process)
     }
 
-    /// Replaces `out` by the state's moves, in order and without repeats.
-    pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Decided<()> {
-        moves::list(self, state, set, out)
-    }
-
-    /// The same for the least moves that pass a filter. In a wide state, building the others is nearly all of the cost.
-    pub fn moves_passing(&mut self, state: StateId, filter: Filter, out: &mut Vec<Move>) -> Decided<()> {
-        moves::find(self, state, MoveSet::Least, Some(filter), out)
-    }
-
     /// Whether so many components run side by side that each move is dear.
     pub fn is_wide(&mut self, state: StateId) -> Decided<bool> {
         let mut pending: SmallVec<[TermId; 16]> = smallvec![self.process(state)];
@@ -153,20 +138,10 @@ impl Engine {
                     pending.extend(components.terms().take(WIDE));
                 }
                 Term::Exists { body, .. } => pending.push(body),
-                _ => {}
+                Term::Nil | Term::Tell(_) | Term::Ask(..) | Term::Compound(Operator::Choice, _) | Term::Call(..) => {}
             }
         }
         Ok(met > WIDE)
-    }
-
-    /// Appends the targets of the state's reductions.
-    pub fn reductions(&mut self, state: StateId, out: &mut Vec<StateId>) -> Decided<()> {
-        moves::reductions(self, state, out)
-    }
-
-    /// The target of the first reduction in `selection`, without working out the others.
-    pub fn first_reduction(&mut self, state: StateId, selection: Selection) -> Decided<Option<StateId>> {
-        moves::first_reduction(self, state, selection)
     }
 
     /// The label to show for a move of `state`.

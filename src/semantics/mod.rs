@@ -1,17 +1,21 @@
 //! Reductions (Table 1) and labelled moves (Table 2).
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 mod absorption;
-mod diamonds;
+
 mod engine;
 mod hiding;
+mod move_table;
 mod moves;
 mod offers;
 mod order;
 pub mod persistent;
 pub mod text;
 
-pub use engine::{Engine, StateId};
+pub use engine::Engine;
+pub use move_table::{Move, MoveSet, StateId};
 
-pub use moves::{Filter, Move, MoveSet};
+pub use moves::Filter;
 pub use offers::Selection;
 pub use order::{order_moves, ordered_moves};

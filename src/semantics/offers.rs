@@ -28,9 +28,8 @@ pub enum Selection {
 #[derive(Clone, Copy)]
 struct Frame {
     term: TermId,
-    /// The place of that part in a parallel composition; `None` for an `exists`.
+    /// The place of the part in a parallel composition; `None` for an `exists`.
     place: Option<u32>,
-    part: TermId,
     outer: Option<FrameId>,
 }
 
@@ -71,7 +70,7 @@ impl Offer {
             Term::Tell(told) => Some((StoreId::TRUE, told, TermId::NIL)),
             // R2, LR2
             Term::Ask(guard, next) => Some((guard, StoreId::TRUE, next)),
-            _ => None,
+            Term::Nil | Term::Compound(..) | Term::Exists { .. } | Term::Call(..) => None,
         }
     }
 }
@@ -86,8 +85,8 @@ pub struct Offers {
 
 impl Offers {
     #[inline]
-    fn enter(&mut self, term: TermId, place: Option<u32>, part: TermId, surroundings: Surroundings) -> Surroundings {
-        self.frames.push(Frame { term, place, part, outer: surroundings.frame });
+    fn enter(&mut self, term: TermId, place: Option<u32>, surroundings: Surroundings) -> Surroundings {
+        self.frames.push(Frame { term, place, outer: surroundings.frame });
         Surroundings { frame: Some(FrameId::new(self.frames.len() - 1)), ..surroundings }
     }
 
@@ -124,7 +123,7 @@ impl Offers {
                 Term::Compound(Operator::Parallel, components) => {
                     let first = self.pending.len();
                     for (place, component) in components.terms().enumerate() {
-                        let surroundings = self.enter(term, Some(place as u32), component, surroundings);
+                        let surroundings = self.enter(term, Some(place as u32), surroundings);
                         // The leading prefixes need not wait their turn.
                         match Offer::effect(program.terms.get(component)) {
                             Some((guard, told, next)) if self.pending.len() == first => {
@@ -147,7 +146,7 @@ impl Offers {
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
-                    let inside = self.enter(term, None, body, surroundings);
+                    let inside = self.enter(term, None, surroundings);
                     let context = self.hiding.inside(&program.terms, stores, surroundings.context, term)?;
                     self.pending.push((body, Surroundings { hidden: true, context, ..inside }));
                 }
@@ -164,13 +163,6 @@ impl Offers {
             }
         }
         Ok(())
-    }
-
-    /// The component of `process` that an offer is in, unless an `exists` or a further composition is around it.
-    #[inline]
-    pub fn component(&self, offer: Offer, process: TermId) -> Option<TermId> {
-        let frame = self.frames[offer.surroundings.frame?.index()];
-        (frame.term == process && frame.outer.is_none() && frame.place.is_some()).then_some(frame.part)
     }
 
     /// The `exists` around an offer, outermost first.

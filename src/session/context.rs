@@ -48,7 +48,7 @@ pub struct Context<'a> {
     pub workspace: &'a mut Workspace,
     pub memory: &'a mut Memory,
     pub budget: &'a Rc<Budget>,
-    /// It starts as the least that the settings and the rules allow, and becomes general when something needs that.
+    /// It starts as the least that the settings and the rules allow, and rises when something needs more.
     pub constraints: Constraints,
     pub detail: Detail,
     pub source: &'a Rc<Source>,
@@ -56,6 +56,8 @@ pub struct Context<'a> {
     pub events: Vec<Event>,
     /// Whether the configurations of the command use recursion, without which they have finitely many states.
     pub has_recursion: bool,
+    /// Whether they stand in its own text, as against that of an earlier command which it goes on with.
+    pub has_own_configurations: bool,
 }
 
 impl Context<'_> {
@@ -98,9 +100,7 @@ impl Context<'_> {
 
     /// To be called before the subject is made, for a constraint that stands outside it.
     pub fn admit(&mut self, constraint: &Constraint) {
-        if !constraint.is_conjunctive() {
-            self.constraints = Constraints::General;
-        }
+        self.constraints = self.constraints.max(Constraints::of(constraint));
     }
 
     pub fn engine(&mut self) -> Outcome<&mut Engine> {
@@ -119,13 +119,13 @@ impl Context<'_> {
         };
         let mut engine = self.memory.engine(self.constraints, environment, self.budget)?;
         let mut linked = written.link(workspace, engine)?;
-        if linked.features.general && self.constraints != Constraints::General {
-            self.constraints = Constraints::General;
+        if linked.features.constraints > self.constraints {
+            self.constraints = linked.features.constraints;
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
             linked = written.link(workspace, engine)?;
         }
         self.has_recursion = linked.features.recursion;
-        let warnings = written.warnings(environment, &linked, &|span| self.source.place(span));
+        let warnings = written.warnings(environment, &linked, self.has_own_configurations.then_some(self.source));
         self.events.extend(warnings.into_iter().map(|(message, place)| Event::Warning { message, place }));
         Ok(Subject::Configurations(engine.start(&written.roots(), &linked)?, linked.features))
     }

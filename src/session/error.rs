@@ -48,7 +48,7 @@ pub enum Cause {
     #[error(
         "refining `by weak` needs all minimal labels, which {0} does not have at hand; refine `by full`, which implies it, or use `check C ~ D by weak`"
     )]
-    WeakRefinement(&'static str),
+    WeakRefinement(String),
     #[error("`by branching` is for imported systems; for configurations there are `weak` and `full`")]
     BranchingOnConfigurations,
     #[error("{0}")]
@@ -61,6 +61,10 @@ pub enum Cause {
     NoSuchOption { number: usize, moves: usize },
     #[error("{0}")]
     AgainstTheRules(&'static str),
+    #[error(
+        "this game is in the {system} system, and the verdict may depend on that; `set constraints {needed}`, and play again"
+    )]
+    BeyondTheGame { system: &'static str, needed: &'static str },
     #[error("`{0}` is not a setting")]
     UnknownSetting(SmolStr),
     #[error("`{value}` is no value for {name}, which takes {takes}")]

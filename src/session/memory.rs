@@ -1,5 +1,6 @@
 //! What has been worked out under the present rules. It can be dropped between commands, which ends only a game.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::rc::Rc;
 
 use super::environment::Environment;
@@ -7,7 +8,7 @@ use super::error::{Cause, Outcome};
 use super::report::Proviso;
 use super::report::play::Role;
 use super::system::System;
-use crate::constraint::{Constraints, Stores};
+use crate::constraint::Constraints;
 use crate::play::{Opponent, Scene};
 use crate::program::Slot;
 use crate::refinement::Refinement;
@@ -37,20 +38,16 @@ pub struct Game {
 
 #[derive(Default)]
 pub struct Memory {
-    /// One for each constraint system.
-    engines: [Option<Engine>; 2],
+    engines: BTreeMap<Constraints, Engine>,
     pub refined: Option<Refined>,
     pub game: Option<Game>,
 }
 
 pub fn new_engine(system: Constraints, environment: &Environment, budget: &Rc<Budget>) -> Outcome<Engine> {
     let rules = Vec::from_iter(environment.rules.all());
-    Ok(Engine::new(match system {
-        Constraints::Conjunctive => Stores::conjunctive(&rules, budget.clone()),
-        Constraints::General => Stores::general(&rules, budget.clone())?.ok_or_else(|| {
-            Cause::ContradictoryRules.noting("`show` lists them, and `undef rule c |- d` removes one".to_owned())
-        })?,
-    }))
+    let stores = system.stores(&rules, budget.clone())?;
+    let advice = "`show` lists them, and `undef rule c |- d` removes one";
+    stores.map(Engine::new).ok_or_else(|| Cause::ContradictoryRules.noting(advice.to_owned()))
 }
 
 impl Memory {
@@ -60,15 +57,15 @@ impl Memory {
         environment: &Environment,
         budget: &Rc<Budget>,
     ) -> Outcome<&mut Engine> {
-        Ok(match &mut self.engines[system as usize] {
-            Some(engine) => engine,
-            missing => missing.insert(new_engine(system, environment, budget)?),
+        Ok(match self.engines.entry(system) {
+            Entry::Occupied(engine) => engine.into_mut(),
+            Entry::Vacant(place) => place.insert(new_engine(system, environment, budget)?),
         })
     }
 
     /// To be called when what a slot holds changes or goes.
     pub fn retire(&mut self, slot: Slot, name: &str) {
-        self.engines.iter_mut().flatten().for_each(|engine| engine.program.procedures.retire(slot, name));
+        self.engines.values_mut().for_each(|engine| engine.program.procedures.retire(slot, name));
     }
 
     pub fn clear(&mut self) {

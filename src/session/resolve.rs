@@ -18,7 +18,7 @@ use crate::syntax::error::did_you_mean;
 use crate::syntax::family::{self, Writer};
 use crate::syntax::parser::habit;
 use crate::syntax::slip::Slip;
-use crate::syntax::source::{Place, Span};
+use crate::syntax::source::{Place, Source};
 
 pub enum Subject {
     Configurations(Vec<StateId>, Features),
@@ -121,19 +121,19 @@ impl Written<'_> {
         self.configurations[root].1.as_ref().map(|(conf, _)| conf)
     }
 
-    /// What writing out and linking have noticed. `in_command` finds a place in the command's own text.
+    /// What writing out and linking have noticed. `source` is that of the configurations, if it is at hand.
     pub fn warnings(
         &self,
         environment: &Environment,
         linked: &Linked,
-        in_command: &dyn Fn(Span) -> Place,
+        source: Option<&Rc<Source>>,
     ) -> Vec<(String, Place)> {
         let mut warnings = self.warnings.take();
         for (Site { callee, caller }, parameter) in &linked.numbers_for_tokens {
             let slip = Slip::NumberForToken { callee: callee.text.clone(), parameter: parameter.clone() };
             match caller.as_ref().or_else(|| self.conf_of(callee)).and_then(|owner| environment.owner(owner)) {
                 Some((entry, _)) => warnings.extend(entry.report(vec![(slip, callee.span)])),
-                None => warnings.push((slip.to_string(), in_command(callee.span))),
+                None => warnings.extend(source.map(|source| (slip.to_string(), source.place(callee.span)))),
             }
         }
         warnings

@@ -163,6 +163,7 @@ impl Session {
             span,
             events: Vec::new(),
             has_recursion: false,
+            has_own_configurations: false,
         };
         context.warn_of_slips(slips);
         let outcome = match command {

@@ -74,8 +74,7 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn least_constraints(&self) -> Constraints {
-        let general = self.settings.always_general || self.environment.rules.are_general();
-        if general { Constraints::General } else { Constraints::Conjunctive }
+        self.settings.constraints.max(self.environment.rules.constraints())
     }
 
     /// How many parts the families of one command may have.

@@ -193,6 +193,7 @@ fn a_slip_that_runs_is_warned_of_once_at_its_place() {
         ("const n = 4; run tell(n=7)", "n=7", "`n` is the constant 4"),
         ("def P = tell(a & n=7); const n = 4; run P; set constraints general; run P", "n=7", "`undef n`"),
         ("def P(t) = tell(t); check P(3) ~ tell(true)", "P(3)", "as a token"),
+        ("def P(t) = tell(t); check P(3) ~ 0; why", "P(3)", "as a token"),
         ("def P(t) = Q(t); def Q(u) = ask(u) -> 0; def R = P(x+1); run R; run R", "P(x+1)", "as a token"),
         ("entails x>5 |- x>3 -- easy", "--", "comments start with `#`"),
         ("entails a |- x #= 2", "#=", "`#` starts a comment"),

@@ -5,7 +5,7 @@
 use super::labels;
 use super::lattice::{Atom, Lattice};
 use super::zone::{self, Bound};
-use crate::constraint::system::{Causes, ConstraintSystem};
+use crate::constraint::system::{Causes, ConstraintSystem, Speedups};
 use crate::constraint::{Decided, Guard, Name, Names, StoreId};
 
 pub fn causes(lattice: &mut Lattice, store: StoreId, guard: Guard, every: bool, names: &Names) -> Decided<Causes> {

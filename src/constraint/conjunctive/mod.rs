@@ -18,7 +18,7 @@ pub use shortest_paths::MAX_RELATED_VARIABLES;
 
 use self::lattice::Atom;
 use self::zone::Bound;
-use super::system::{Causes, ConstraintSystem, Spelling, Values};
+use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::text::natural_order;
 use crate::syntax::ast;
@@ -90,6 +90,23 @@ impl ConstraintSystem for Lattice {
         labels::exact(self, store, cause, names)
     }
 
+    /// The labels that are shown are minimal, as far as [`Self::environment`] claims.
+    fn weakest_label(&mut self, _store: StoreId, label: StoreId, _other: StoreId) -> Decided<StoreId> {
+        Ok(label)
+    }
+
+    /// A relation can meet a guard in ways that no label lists: in the store `x=0`, `y<=x` meets `y=0`.
+    fn environment(&self, vocabulary: Vocabulary) -> Environment {
+        let labels = match vocabulary {
+            Vocabulary { variables: false, .. } => Coverage::Complete,
+            Vocabulary { variables: true, relations: false } => Coverage::WithoutRelations,
+            Vocabulary { variables: true, relations: true } => Coverage::Incomplete,
+        };
+        Environment { labels, is_local: true }
+    }
+}
+
+impl Speedups for Lattice {
     fn has_unique_labels(&self) -> bool {
         !self.rules.joint
     }

@@ -27,7 +27,7 @@ use self::lattice::Lattice;
 use self::linear::{Linear, Variable};
 use self::parts::{Part, PartId, PartList, Parts};
 use self::print::Printer;
-use super::system::{Causes, ConstraintSystem, Spelling, Values};
+use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::Fallible;
 use crate::support::budget::Budget;
@@ -165,6 +165,13 @@ impl ConstraintSystem for General {
         labels::weakest(&mut self.lattice, store, label, other)
     }
 
+    /// Every guard has one minimal label, and an alternative such as `a or b` ties any two names together.
+    fn environment(&self, _: Vocabulary) -> Environment {
+        Environment { labels: Coverage::Complete, is_local: false }
+    }
+}
+
+impl Speedups for General {
     fn has_unique_labels(&self) -> bool {
         true
     }

@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::constraint::{Constraints, Undecided};
+use crate::constraint::{Constraints, Decided, Undecided};
 use crate::evidence::{self, Evidence, Rounds};
 use crate::game::Pair;
-use crate::game::check::{Decision, decide};
-use crate::game::weak_methods::{Bisimulation, Coverage, Powers};
+use crate::methods::{Answer, Decision, Grounds, Question, decide};
 use crate::program::Features;
-use crate::semantics::{Engine, StateId};
+use crate::semantics::Engine;
 use crate::session::context::Context;
 use crate::session::error::{Failure, Outcome};
 use crate::session::memory::new_engine;
@@ -33,82 +32,93 @@ pub fn why(context: &mut Context, query: &Query) -> Outcome<Body> {
     compare(context, query, true).map(Body::Comparison)
 }
 
+/// A verdict, and the evidence for it if that was asked for. A halt on the way there leaves the verdict standing.
+struct Judgement {
+    is_equivalent: bool,
+    assumes: Option<Proviso>,
+    evidence: Option<Decided<Evidence>>,
+}
+
 fn compare(context: &mut Context, query: &Query, explain: bool) -> Outcome<Comparison> {
     let subject = context.subject(&query.configurations, query.equivalence)?;
     let constraints = matches!(subject, Subject::Configurations(..)).then_some(context.constraints);
-    let mut verdict = Verdict::Unknown;
-    let mut assumes = None;
-    let found = judge(context, subject, query, explain, &mut verdict, &mut assumes);
-    let (evidence, stop) = match found {
-        Ok(evidence) => (evidence, None),
-        Err(Failure::Undecided(reason)) if reason != Undecided::InfiniteLabels => (None, Some(context.give_up(reason))),
-        Err(failure) => return Err(failure),
+    let mut comparison = Comparison {
+        sense: Sense::new(query.equivalence, constraints),
+        verdict: Verdict::Unknown,
+        sides: [0, 1].map(|side| context.as_written(query, side)),
+        assumes: None,
+        assertion: None,
+        stop: None,
+        evidence: None,
     };
-    let sides = [0, 1].map(|side| context.as_written(query, side));
-    let sense = Sense::new(query.equivalence, constraints);
-    Ok(Comparison { sense, verdict, sides, assumes, assertion: None, stop, evidence })
+    let evidence = match judge(context, subject, query, explain) {
+        Ok(Judgement { is_equivalent, assumes, evidence }) => {
+            comparison.verdict = if is_equivalent { Verdict::Equivalent } else { Verdict::Different };
+            comparison.assumes = assumes;
+            evidence.transpose()
+        }
+        Err(Failure::Undecided(reason)) => Err(reason),
+        Err(error) => return Err(error),
+    };
+    match evidence {
+        Ok(evidence) => comparison.evidence = evidence,
+        // The command starts again in a richer system.
+        Err(Undecided::InfiniteLabels) => return Err(Undecided::InfiniteLabels.into()),
+        Err(reason) => comparison.stop = Some(context.give_up(reason)),
+    }
+    Ok(comparison)
 }
 
-/// Sets `verdict` before it looks for evidence, so that a halt on the way there leaves the verdict standing.
-fn judge(
-    context: &mut Context,
-    subject: Subject,
-    query: &Query,
-    explain: bool,
-    verdict: &mut Verdict,
-    assumes: &mut Option<Proviso>,
-) -> Outcome<Option<Evidence>> {
+fn judge(context: &mut Context, subject: Subject, query: &Query, explain: bool) -> Outcome<Judgement> {
     let wording = context.wording();
-    let equivalence = query.equivalence;
-    let mut conclude = |equivalent| *verdict = if equivalent { Verdict::Equivalent } else { Verdict::Different };
-    let evidence = match subject {
+    match subject {
         Subject::Configurations(states, features) => {
-            let (decision, proviso) = decide_pair(context, query, &states, features)?;
-            conclude(decision.is_equivalent());
-            *assumes = proviso;
-            let engine = context.engine()?;
             let pair = [states[0], states[1]];
-            explain.then(|| evidence::for_configurations(engine, pair, equivalence, decision, wording)).transpose()
+            let (decision, assumes) = decide_pair(context, query, pair, features)?;
+            let is_equivalent = decision.is_equivalent();
+            let engine = context.engine()?;
+            let question = Question::new(engine, pair, query.equivalence, features);
+            let evidence = explain.then(|| evidence::for_configurations(engine, &question, decision.answer, wording));
+            Ok(Judgement { is_equivalent, assumes, evidence })
         }
         Subject::Imported(starts) => {
             let engine = context.engine()?;
-            let rounds = Rounds::new(engine, &starts, equivalence)?;
-            conclude(rounds.are_equivalent());
-            explain.then(|| evidence::for_imported(engine, rounds, wording)).transpose()
+            let rounds = Rounds::new(engine, &starts, query.equivalence)?;
+            let is_equivalent = rounds.are_equivalent();
+            let evidence = explain.then(|| evidence::for_imported(engine, rounds, wording));
+            Ok(Judgement { is_equivalent, assumes: None, evidence })
         }
-    };
-    Ok(evidence?)
+    }
 }
 
 /// The decision on the two states of a query, and what it takes for granted.
 pub fn decide_pair(
     context: &mut Context,
     query: &Query,
-    states: &[StateId],
+    pair: Pair,
     features: Features,
 ) -> Outcome<(Decision, Option<Proviso>)> {
     let workspace = &*context.workspace;
     let budget = context.budget;
-    let is_general = context.constraints == Constraints::General;
-    let engine = context.memory.engine(context.constraints, &workspace.environment, budget)?;
-    let richer = &|| match in_general_system(workspace, query, budget) {
+    let richer_system = context.constraints.richer();
+    let richer = || match richer_system.map(|system| pair_in(system, workspace, query, budget)).transpose() {
         Err(Failure::Undecided(reason)) => Err(reason),
-        found => Ok(found.ok()),
+        made => Ok(made.ok().flatten()),
     };
-    let powers = Powers { coverage: Coverage::of(features, is_general), is_local: !is_general, richer };
-    let decision = decide(engine, [states[0], states[1]], query.equivalence, features, powers)?;
-    let assumes = match decision {
-        _ if !decision.is_equivalent() => None,
-        Decision::WeaklyEquivalent(Bisimulation { assumes_no_relations: true, .. }) => Some(Proviso::WeakLabels),
-        Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) => None,
-        _ => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
+    let engine = context.memory.engine(context.constraints, &workspace.environment, budget)?;
+    let question = Question { richer: Some(&richer), ..Question::new(engine, pair, query.equivalence, features) };
+    let decision = decide(engine, &question)?;
+    let assumes = match decision.answer {
+        Answer::Different(_) | Answer::Equivalent(Grounds::InRicherSystem(..)) => None,
+        Answer::Equivalent(_) if decision.is_provisional => Some(Proviso::WeakLabels),
+        Answer::Equivalent(_) => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
     };
     Ok((decision, assumes))
 }
 
 /// The pair of a query in an engine of its own.
-fn in_general_system(workspace: &Workspace, query: &Query, budget: &Rc<Budget>) -> Outcome<(Engine, Pair)> {
-    let mut engine = new_engine(Constraints::General, &workspace.environment, budget)?;
+fn pair_in(system: Constraints, workspace: &Workspace, query: &Query, budget: &Rc<Budget>) -> Outcome<(Engine, Pair)> {
+    let mut engine = new_engine(system, &workspace.environment, budget)?;
     let Resolution::Written(written) = resolve(workspace, &query.configurations, query.equivalence)? else {
         unreachable!("it has been resolved to configurations before")
     };

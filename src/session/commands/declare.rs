@@ -68,10 +68,10 @@ pub fn declare(context: &mut Context, declaration: Declaration) -> Outcome<()> {
             context.memory.clear();
         }
         Declaration::Set(name, value) => {
-            let was_general = context.workspace.settings.always_general;
+            let before = context.workspace.settings.constraints;
             let settings = &mut context.workspace.settings;
             settings.set(setting(&name)?, &value.text).map_err(|cause| cause.at(value.span))?;
-            if settings.always_general != was_general {
+            if settings.constraints != before {
                 context.workspace.environment.outdate("the constraint system has been changed");
             }
         }

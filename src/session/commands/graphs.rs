@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::constraint::{Constraints, Decided};
+use crate::constraint::{Coverage, Decided};
 use crate::evidence::Wording;
 use crate::graph::additions::{self, Additions};
 use crate::graph::closure::{Closure, Deriving};
@@ -93,11 +93,15 @@ pub fn system(
             });
         }
     };
+    let environment = context.engine()?.stores.environment(features.vocabulary());
+    // The weak refinement adds one atom at a time, and stands for all that the labels cover.
     let (set, deriving) = match equivalence {
-        Equivalence::Weak if context.constraints == Constraints::General => {
-            return Err(Cause::WeakRefinement("the general constraint system").into());
+        Equivalence::Weak if !environment.is_local => {
+            return Err(Cause::WeakRefinement(format!("the {} constraint system", context.constraints.word())).into());
         }
-        Equivalence::Weak if features.relations => return Err(Cause::WeakRefinement("a program with relations").into()),
+        Equivalence::Weak if environment.labels == Coverage::Incomplete => {
+            return Err(Cause::WeakRefinement("a program with relations".to_owned()).into());
+        }
         _ if alone => (MoveSet::Reductions, Deriving::Nothing),
         Equivalence::Saturated if closed => (MoveSet::Labelled, Deriving::Everything),
         Equivalence::Barbed => (MoveSet::Reductions, Deriving::Nothing),
@@ -112,7 +116,7 @@ pub fn system(
     };
     let additions =
         if equivalence.is_weak() { additions::complete(engine, &mut closure)? } else { Additions::default() };
-    let assumes = match equivalence == Equivalence::Weak && features.variables {
+    let assumes = match equivalence == Equivalence::Weak && environment.labels == Coverage::WithoutRelations {
         true => Some(Proviso::WeakLabels),
         false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
     };

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::save;
-use crate::constraint::{StoreId, Stores};
+use crate::constraint::{Constraints, StoreId};
 use crate::evidence::Wording;
 use crate::session::context::Context;
 use crate::session::environment::Meaning;
@@ -19,14 +19,14 @@ use crate::syntax::template::Pattern;
 
 pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
-    let stores = RefCell::new(Stores::conjunctive(&[], context.budget.clone()));
+    let stores = Constraints::default().stores(&[], context.budget.clone())?.map(RefCell::new);
     let canonical = |constraint: &Constraint, notation| {
-        if !constraint.is_conjunctive() {
-            return as_typed(constraint, notation);
-        }
-        let mut stores = stores.borrow_mut();
-        let printed = stores.read(constraint, |name| name).and_then(|store| stores.print(store, notation));
-        printed.unwrap_or_else(|_| as_typed(constraint, notation))
+        let mut stores =
+            stores.as_ref().filter(|_| Constraints::of(constraint) == Constraints::default())?.borrow_mut();
+        stores.read(constraint, |name| name).and_then(|store| stores.print(store, notation)).ok()
+    };
+    let canonical = |constraint: &Constraint, notation| {
+        canonical(constraint, notation).unwrap_or_else(|| as_typed(constraint, notation))
     };
     let printer = Printer { notation: context.workspace.settings.notation, constraint: &canonical };
     let environment = &context.workspace.environment;

@@ -25,7 +25,7 @@ use super::environment::{lint, sorts};
 use super::error::{Cause, Failure, Outcome};
 use super::report::Body;
 use super::workspace::Action;
-use crate::constraint::{Constraints, Undecided};
+use crate::constraint::Undecided;
 use crate::syntax::ast::{Command, Task, Word};
 use crate::syntax::token::Verb;
 
@@ -35,6 +35,7 @@ pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         context.workspace.write_out_rules()?;
         context.constraints = context.workspace.least_constraints();
     }
+    context.has_own_configurations = !task.configurations().is_empty();
     for process in task.configurations().iter().filter_map(|configuration| configuration.process()) {
         context.warn_of(lint::warnings(process, &context.workspace.environment, false));
     }
@@ -44,13 +45,14 @@ pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         .into_iter()
         .for_each(|message| context.warn(message, context.span));
     let said = context.events.len();
-    match dispatch(context, task) {
-        Err(Failure::Undecided(Undecided::InfiniteLabels)) => {
+    let outcome = dispatch(context, task);
+    match (outcome, context.constraints.richer()) {
+        (Err(Failure::Undecided(Undecided::InfiniteLabels)), Some(richer)) => {
             context.events.truncate(said);
-            context.constraints = Constraints::General;
+            context.constraints = richer;
             dispatch(context, task)
         }
-        outcome => outcome,
+        (outcome, _) => outcome,
     }
 }
 

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::compare::decide_pair;
 use crate::constraint::{Constraints, Decided, Undecided};
 use crate::evidence::{self, Player, Rounds, Wording};
-use crate::game::Side;
-use crate::game::check::Decision;
-use crate::game::weak_methods::Bisimulation;
+use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
+use crate::methods::{Answer, Grounds};
 use crate::play::configurations::{self, Rules};
-use crate::play::{Choice, End, Ply, Scene, imported};
+use crate::play::{Choice, End, Opening, Ply, Scene, imported};
+use crate::program::Features;
 use crate::semantics::Engine;
 use crate::session::context::Context;
 use crate::session::error::{Cause, Outcome};
@@ -24,47 +24,38 @@ use crate::support::text::cut;
 use crate::syntax::ast::{Constraint, Equivalence, Query};
 
 pub fn play(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {
-    let equivalence = query.equivalence;
-    let mut constraints = None;
-    let mut assumes = None;
-    let mut has_relations = false;
-    let (is_equivalent, ((opponent, scene), in_part)) = match context.subject(&query.configurations, equivalence)? {
+    let game = match context.subject(&query.configurations, query.equivalence)? {
         Subject::Imported(starts) => {
-            let rounds = Rounds::new(context.engine()?, &starts, equivalence)?;
-            (rounds.are_equivalent(), (imported::open(context.engine()?, rounds)?, false))
+            let rounds = Rounds::new(context.engine()?, &starts, query.equivalence)?;
+            let is_equivalent = rounds.are_equivalent();
+            Game::new(query, is_equivalent, imported::open(context.engine()?, rounds)?)
         }
         Subject::Configurations(states, features) => {
-            let (decision, proviso) = decide_pair(context, query, &states, features)?;
-            // Where only the general system has a proof, only it has the answers.
-            if let Decision::WeaklyEquivalent(Bisimulation { engine: Some(_), .. }) = decision {
-                return Err(Undecided::InfiniteLabels.into());
-            }
-            constraints = Some(context.constraints);
-            assumes = proviso;
-            has_relations = features.relations;
-            let is_general = context.constraints == Constraints::General;
-            let rules = Rules { equivalence, features, is_general, assumes_no_relations: assumes.is_some() };
-            (
-                decision.is_equivalent(),
-                configurations::open(context.engine()?, [states[0], states[1]], rules, decision)?,
-            )
+            on_configurations(context, query, [states[0], states[1]], features)?
         }
-    };
-    let role = if is_equivalent { Role::Attacker } else { Role::Defender };
-    let game = Game {
-        query: query.clone(),
-        opponent,
-        scenes: vec![scene],
-        role,
-        constraints,
-        assumes,
-        has_relations,
-        in_part,
     };
     let body = game.report(context, 0)?;
     context.workspace.game = Some(context.workspace.request(query));
     context.memory.game = Some(game);
     Ok(body)
+}
+
+fn on_configurations(context: &mut Context, query: &Rc<Query>, pair: Pair, features: Features) -> Outcome<Game> {
+    let (decision, assumes) = decide_pair(context, query, pair, features)?;
+    // Where only a richer system has a proof, only it has the answers.
+    if let Answer::Equivalent(Grounds::InRicherSystem(..)) = decision.answer {
+        return Err(Undecided::InfiniteLabels.into());
+    }
+    let is_equivalent = decision.is_equivalent();
+    let rules = Rules { equivalence: query.equivalence, features, assumes_no_relations: assumes.is_some() };
+    let start = configurations::open(context.engine()?, pair, rules, decision.answer)?;
+    Ok(Game {
+        constraints: Some(context.constraints),
+        assumes,
+        has_relations: features.relations,
+        in_part: start.in_part,
+        ..Game::new(query, is_equivalent, start.opening)
+    })
 }
 
 /// Undoes the last `undone` turns, takes `action`, and then `random` moves.
@@ -84,6 +75,20 @@ pub fn play_on(context: &mut Context, undone: usize, action: Option<Action>, ran
 }
 
 impl Game {
+    fn new(query: &Rc<Query>, is_equivalent: bool, (opponent, scene): Opening) -> Self {
+        let role = if is_equivalent { Role::Attacker } else { Role::Defender };
+        Self {
+            query: query.clone(),
+            opponent,
+            scenes: vec![scene],
+            role,
+            constraints: None,
+            assumes: None,
+            has_relations: false,
+            in_part: false,
+        }
+    }
+
     fn scene(&self) -> &Scene {
         &self.scenes[self.scenes.len() - 1]
     }
@@ -136,8 +141,11 @@ impl Game {
             _ if matches!(self.query.equivalence, Equivalence::Barbed | Equivalence::Syntactic) => {
                 "this equivalence is about moves alone; attack with `go N`"
             }
-            Some(Constraints::Conjunctive) if !constraint.is_conjunctive() => {
-                "this game is in the conjunctive system, and the verdict may depend on that; `set constraints general`, and play again"
+            Some(system) if Constraints::of(constraint) > system => {
+                return Some(Cause::BeyondTheGame {
+                    system: system.word(),
+                    needed: Constraints::of(constraint).setting(),
+                });
             }
             _ if self.assumes.is_some() && constraint.has_relations() => {
                 "the verdict assumes that no relation is added; `set constraints general`, and play again"

@@ -8,12 +8,14 @@ use crate::session::environment::{Entry, Environment, Import, Meaning, Text};
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
 use crate::support::text::count;
-use crate::syntax::ast::{Constraint, Word};
+use crate::syntax::ast::Word;
 use crate::syntax::notation::{Notation, quoted};
 use crate::syntax::print::{Printer, as_typed};
 
 /// The newest. Format 1 has only the conjunctive syntax, and is still written where that is enough.
 const FORMAT: u32 = 2;
+/// The first with constants, families, terms as arguments and `hide`.
+const FORMAT_WITH_FAMILIES: u32 = 2;
 const OPENING: &str = "# Saved by ccpsh, format ";
 
 fn header(version: u32, body: &str) -> String {
@@ -41,14 +43,19 @@ fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
     }
 }
 
-fn fits_format_1(meaning: &Meaning) -> bool {
-    let hides = matches!(meaning, Meaning::System(_, import) if !import.hidden.is_empty());
-    let mut fits =
-        !hides && !matches!(meaning, Meaning::Schema(_)) && meaning.store().is_none_or(Constraint::is_conjunctive);
+/// The first format that can hold an entry.
+fn format_for(meaning: &Meaning) -> u32 {
+    let mut system = meaning.store().map(Constraints::of);
     if let Some(process) = meaning.process() {
-        process.walk(&mut |shape| fits &= shape.constraint().is_none_or(Constraint::is_conjunctive));
+        process.walk(&mut |shape| system = system.max(shape.constraint().map(Constraints::of)));
     }
-    fits
+    match meaning {
+        Meaning::Schema(_) => FORMAT_WITH_FAMILIES,
+        Meaning::System(_, import) if !import.hidden.is_empty() => FORMAT_WITH_FAMILIES,
+        Meaning::System(..) | Meaning::Procedure(_) | Meaning::Configuration(_) => {
+            system.unwrap_or_default().saved_format()
+        }
+    }
 }
 
 /// The command that makes an entry. An import from inside `folder` gets a relative path, so the two can move together.
@@ -97,13 +104,17 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
     }
     let printer = Printer { notation: Notation::Ascii, constraint: &as_typed };
     let folder = files::folder_of(&files::identity(&target));
-    let setting = context.workspace.settings.always_general.then(|| "set constraints general".to_owned());
+    let least = context.workspace.settings.constraints;
+    let setting = (least != Constraints::default()).then(|| format!("set constraints {}", least.setting()));
     let lines = setting.into_iter().chain(lines(&printer, environment, Some(&folder)));
     let body: String = lines.map(|line| line + "\n").collect();
-    let is_first = context.workspace.least_constraints() == Constraints::Conjunctive
-        && environment.constants.texts().chain(environment.rules.families()).next().is_none()
-        && environment.entries().all(|(_, entry)| fits_format_1(&entry.meaning));
-    files::write(&target, |out| write!(out, "{}{body}", header(if is_first { 1 } else { FORMAT }, &body)))?;
+    let has_families = environment.constants.texts().chain(environment.rules.families()).next().is_some();
+    let formats = environment
+        .entries()
+        .map(|(_, entry)| format_for(&entry.meaning))
+        .chain(has_families.then_some(FORMAT_WITH_FAMILIES));
+    let format = formats.fold(context.workspace.least_constraints().saved_format(), u32::max);
+    files::write(&target, |out| write!(out, "{}{body}", header(format, &body)))?;
     let names = count(names, "name");
     let rules = count(rules, "rule");
     context.events.push(Event::Notice(format!("saved {names} and {rules} to {}", target.display())));

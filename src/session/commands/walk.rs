@@ -165,9 +165,7 @@ impl Spot {
             }
             Action::Add(constraint) => constraint,
         };
-        if !constraint.is_conjunctive() {
-            self.generalise(context)?;
-        }
+        self.go_on_in(context, Constraints::of(constraint))?;
         let Spot::Configuration(state, mut features) = *self else {
             return Err(Cause::NeedsConfiguration("`add`".to_owned()).into());
         };
@@ -178,11 +176,13 @@ impl Spot {
         Ok((Label::Added(added), Spot::Configuration(engine.adding(state, added)?, features)))
     }
 
-    /// Goes on in the general system. The moves so far keep the numbers that they had when they were taken.
-    fn generalise(&mut self, context: &mut Context) -> Outcome<()> {
-        if let (Spot::Configuration(state, _), Constraints::Conjunctive) = (self, context.constraints) {
+    /// Goes on in a system at least as great as this. The moves so far keep the numbers that they had when they were taken.
+    fn go_on_in(&mut self, context: &mut Context, system: Constraints) -> Outcome<()> {
+        if let Spot::Configuration(state, _) = self
+            && system > context.constraints
+        {
             let text = context.engine()?.print_state(*state, Notation::Ascii, usize::MAX)?;
-            context.constraints = Constraints::General;
+            context.constraints = system;
             *state = context.configuration(&parser::configuration(&text)?, "explore")?.0;
         }
         Ok(())
@@ -209,7 +209,10 @@ impl Spot {
             is_fair: is_fair(engine, state, step),
         };
         match ordered_moves(engine, state, MoveSet::Labelled) {
-            Err(Undecided::InfiniteLabels) => self.generalise(context).and_then(|()| self.exits(context)),
+            Err(Undecided::InfiniteLabels) => {
+                self.go_on_in(context, context.constraints.richer().ok_or(Undecided::InfiniteLabels)?)?;
+                self.exits(context)
+            }
             moves => Ok(moves?.iter().map(|step| exit(engine, step)).collect()),
         }
     }

@@ -1,5 +1,6 @@
 //! The rules, and the families of them.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -7,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
 use super::text::Text;
+use crate::constraint::Constraints;
 use crate::session::error::Outcome;
 use crate::syntax::ast::{Command, Declaration, Rule, Sort};
 use crate::syntax::family::Writer;
@@ -23,18 +25,18 @@ pub struct Rules {
     census: Census,
 }
 
-/// How often the rules mention each name, as a variable and as a token, and how many are not between tokens.
+/// How often the rules mention each name, as a variable and as a token, and how many need each constraint system.
 #[derive(Clone, Default)]
 struct Census {
     mentions: FxHashMap<SmolStr, [isize; 2]>,
-    general: isize,
+    systems: BTreeMap<Constraints, isize>,
 }
 
 impl Census {
     fn count(&mut self, rule: &Rule, change: isize) {
         rule.mentions()
             .for_each(|(name, sort)| self.mentions.entry(name.clone()).or_default()[sort as usize] += change);
-        self.general += if rule.is_between_tokens() { 0 } else { change };
+        *self.systems.entry(Constraints::of_rule(rule)).or_default() += change;
     }
 }
 
@@ -73,8 +75,9 @@ impl Rules {
         self.census.mentions.get(name).is_some_and(|uses| uses[sort as usize] > 0)
     }
 
-    pub fn are_general(&self) -> bool {
-        self.census.general > 0
+    /// The least system that can follow them all.
+    pub fn constraints(&self) -> Constraints {
+        self.census.systems.iter().rfind(|(_, rules)| **rules > 0).map_or(Constraints::default(), |(&system, _)| system)
     }
 
     /// Returns whether the rule is new.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::constraint::{MAX_RELATED_VARIABLES, Undecided};
+use crate::constraint::{Constraints, MAX_RELATED_VARIABLES, Undecided};
 use crate::picture::options::Options;
 use crate::session::error::Cause;
 use crate::session::report::Stop;
@@ -75,7 +75,7 @@ impl Setting {
         match self {
             Self::MaxStates | Self::MaxSeconds | Self::MaxMemory | Self::Rows => &[],
             Self::Notation => &["ascii", "unicode"],
-            Self::Constraints => &["auto", "general"],
+            Self::Constraints => &Constraints::SETTINGS,
             Self::Echo => &["off", "on"],
             Self::Picture => &Options::WORDS,
         }
@@ -87,7 +87,8 @@ pub struct Settings {
     pub limits: Limits,
     pub rows: Option<usize>,
     pub notation: Notation,
-    pub always_general: bool,
+    /// The least system that a command may use.
+    pub constraints: Constraints,
     pub echo: bool,
     pub picture: Options,
 }
@@ -98,7 +99,7 @@ impl Default for Settings {
             limits: Limits::default(),
             rows: Some(50),
             notation: Notation::Ascii,
-            always_general: false,
+            constraints: Constraints::default(),
             echo: false,
             picture: Options::default(),
         }
@@ -127,11 +128,13 @@ impl Settings {
             }
             Setting::MaxMemory => self.limits.megabytes = count()?,
             Setting::Rows => self.rows = count()?,
-            Setting::Notation | Setting::Constraints | Setting::Echo if !setting.words().contains(&text.as_str()) => {
+            Setting::Notation | Setting::Echo if !setting.words().contains(&text.as_str()) => {
                 return Err(bad());
             }
             Setting::Notation => self.notation = if text == "ascii" { Notation::Ascii } else { Notation::Unicode },
-            Setting::Constraints => self.always_general = text == "general",
+            Setting::Constraints => {
+                self.constraints = Constraints::of_setting(&text).ok_or_else(bad)?;
+            }
             Setting::Echo => self.echo = text == "on",
             Setting::Picture => self.picture = Options::parse(&text).ok_or_else(bad)?,
         }
@@ -145,7 +148,7 @@ impl Settings {
             Setting::MaxMemory => self.limits.megabytes.map_or("none".to_owned(), |limit| limit.to_string()),
             Setting::Rows => self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
             Setting::Notation => setting.words()[self.notation as usize].to_owned(),
-            Setting::Constraints => setting.words()[usize::from(self.always_general)].to_owned(),
+            Setting::Constraints => self.constraints.setting().to_owned(),
             Setting::Echo => setting.words()[usize::from(self.echo)].to_owned(),
             Setting::Picture => self.picture.words(),
         }

@@ -95,8 +95,9 @@ impl Sense {
     }
 
     /// What to add to the name of the equivalence.
-    pub fn aside(self) -> &'static str {
-        if self.constraints == Some(Constraints::General) { ", general constraints" } else { "" }
+    pub fn aside(self) -> String {
+        let unusual = self.constraints.filter(|&system| system != Constraints::default());
+        unusual.map_or(String::new(), |system| format!(", {} constraints", system.word()))
     }
 }
 

@@ -1,0 +1,30 @@
+//! Compares two sets of implications, with no states at all. Without `+`, weak and full bisimilarity are one.
+
+use super::decision::{Answer, Difference, Grounds};
+use super::method::{Findings, Method, Proves, Question, Share};
+use crate::constraint::Decided;
+use crate::game::chaining::{self, Chained};
+use crate::semantics::Engine;
+
+pub struct ForwardChaining;
+
+impl Method for ForwardChaining {
+    fn start(_: &Engine, question: &Question) -> Option<Self> {
+        (question.equivalence.is_weak() && question.features.is_implicational()).then_some(Self)
+    }
+
+    fn proves(&self, _: &Question) -> Proves {
+        Proves::BOTH
+    }
+
+    fn share(&self, _: &Question, _: &Findings) -> Share {
+        Share::All
+    }
+
+    fn work(&mut self, engine: &mut Engine, question: &Question, _: &mut Findings) -> Decided<Option<Answer>> {
+        Ok(Some(match chaining::compare(engine, question.pair)? {
+            Chained::Equivalent(implications) => Answer::Equivalent(Grounds::Implications(implications)),
+            Chained::Different(implication) => Answer::Different(Difference::Implication(implication)),
+        }))
+    }
+}

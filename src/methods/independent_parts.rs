@@ -1,0 +1,127 @@
+//! Cuts the pair into parts that share no name, and puts the question to each part by itself.
+//!
+//! A difference in one part is a difference of the wholes if no part can reach `false` unaided. For strong bisimilarity
+//! it is not, since a step of another part could be an answer.
+
+use std::collections::VecDeque;
+
+use super::decision::{Answer, Decision, Difference, Grounds};
+use super::full_game::FullGame;
+use super::identity::Identity;
+use super::method::{Findings, Method, Proves, Question, Share, Start, Worth, start};
+use super::scheduler::Scheduler;
+use super::strong_game::StrongGame;
+use super::weak_game::WeakGame;
+use crate::constraint::{Coverage, Decided, Environment, Undecided};
+use crate::game::{Because, Pair, independence};
+use crate::semantics::Engine;
+use crate::support::Fallible;
+use crate::support::budget::Halt;
+
+const METHODS_FOR_A_PART: &[Start] = &[start::<Identity>, start::<WeakGame>, start::<FullGame>, start::<StrongGame>];
+
+#[derive(Default)]
+pub struct IndependentParts {
+    /// Empty until the pair has been cut.
+    parts: Vec<Pair>,
+    /// Those that are still being compared, in the order of their next rounds.
+    open: VecDeque<(Pair, Scheduler)>,
+    /// What proves the parts that are equivalent.
+    proof: Vec<(Pair, Because)>,
+    is_provisional: bool,
+    /// Why a part has no verdict, if one has none.
+    failure: Option<Undecided>,
+    difference: Option<Difference>,
+}
+
+impl Method for IndependentParts {
+    fn start(_: &Engine, question: &Question) -> Option<Self> {
+        question.equivalence.is_weak().then(Self::default)
+    }
+
+    fn proves(&self, _: &Question) -> Proves {
+        let equivalent = if self.is_provisional { Worth::Provisional } else { Worth::Verdict };
+        Proves { equivalent, different: Worth::Verdict }
+    }
+
+    fn share(&self, _: &Question, _: &Findings) -> Share {
+        Share::Even
+    }
+
+    fn work(&mut self, engine: &mut Engine, question: &Question, findings: &mut Findings) -> Decided<Option<Answer>> {
+        if self.parts.is_empty() {
+            self.cut(engine, question)?;
+        }
+        if self.parts.len() < 2 {
+            return Ok(None);
+        }
+        findings.has_parts = true;
+        self.compare(engine, question)?;
+        findings.has_parts = false;
+        if self.difference.is_some() {
+            let can_fail = self.can_fail(engine, question)?;
+            return Ok(self.difference.take().filter(|_| !can_fail).map(Answer::Different));
+        }
+        if let Some(exhausted @ Undecided::Halt(_)) = self.failure {
+            return Err(exhausted);
+        }
+        // No part shows a difference, so a local environment shows none in the whole.
+        findings.parts_say_all = question.environment.is_local;
+        findings.is_alike_by_labels |= question.environment.is_local;
+        let pairs = [(question.pair, Because::Parts)].into_iter().chain(self.proof.drain(..));
+        Ok(self.failure.is_none().then(|| Answer::Equivalent(Grounds::Bisimulation(pairs.collect()))))
+    }
+}
+
+/// Fully bisimilar parts make a fully bisimilar whole. Weakly bisimilar ones do only if the environment cannot tie them
+/// together, so otherwise the labels of a part do not cover all that can happen to it.
+fn about_part<'a>(whole: &Question<'a>, pair: Pair) -> Question<'a> {
+    let labels = if whole.environment.is_local { whole.environment.labels } else { Coverage::Incomplete };
+    Question { pair, environment: Environment { labels, ..whole.environment }, ..whole.clone() }
+}
+
+impl IndependentParts {
+    fn cut(&mut self, engine: &mut Engine, question: &Question) -> Decided<()> {
+        self.parts = independence::parts(engine, question.pair)?;
+        for &pair in self.parts.iter().filter(|pair| pair[0] != pair[1]) {
+            self.open.push_back((pair, Scheduler::new(engine, &about_part(question, pair), METHODS_FOR_A_PART)));
+        }
+        Ok(())
+    }
+
+    /// Gives each part a round in turn, until one differs or all have ended.
+    fn compare(&mut self, engine: &mut Engine, question: &Question) -> Decided<()> {
+        while let Some((pair, scheduler)) = self.open.front_mut() {
+            match scheduler.round(engine, &about_part(question, *pair)) {
+                Ok(None) => {
+                    self.open.rotate_left(1);
+                    continue;
+                }
+                Ok(Some(Decision { answer: Answer::Different(difference), .. })) => {
+                    self.difference = Some(difference);
+                    self.open.clear();
+                }
+                Ok(Some(Decision { answer: Answer::Equivalent(grounds), is_provisional })) => {
+                    self.is_provisional |= is_provisional;
+                    if let Grounds::Bisimulation(pairs) = grounds {
+                        self.proof.extend(pairs);
+                    }
+                }
+                Err(Undecided::MethodsDisagree) => self.failure = self.failure.or(Some(Undecided::MethodsDisagree)),
+                Err(exhausted @ Undecided::Halt(Halt::States)) => self.failure = Some(exhausted),
+                Err(reason) => return Err(reason),
+            }
+            self.open.pop_front();
+        }
+        Ok(())
+    }
+
+    /// Whether some part reduces to the store `false`, which would hide a difference in another.
+    fn can_fail(&self, engine: &mut Engine, question: &Question) -> Decided<bool> {
+        let mut classes = question.classes.borrow_mut();
+        self.parts.iter().flatten().try_any(|&state| {
+            let class = classes.class_of(engine, state)?;
+            Ok(classes.class(class).can_fail)
+        })
+    }
+}

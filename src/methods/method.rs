@@ -1,0 +1,123 @@
+//! What a method is asked, and what it must say of itself.
+
+use super::decision::Answer;
+use crate::constraint::{Decided, Environment};
+use crate::game::Pair;
+use crate::game::classes::SharedClasses;
+use crate::program::Features;
+use crate::semantics::Engine;
+use crate::syntax::ast::Equivalence;
+
+/// Makes the same pair in an engine of its own, in a constraint system whose environment can add more.
+pub type Richer<'a> = &'a dyn Fn() -> Decided<Option<(Engine, Pair)>>;
+
+#[derive(Clone)]
+pub struct Question<'a> {
+    pub pair: Pair,
+    pub equivalence: Equivalence,
+    /// All that the two use.
+    pub features: Features,
+    pub environment: Environment,
+    pub richer: Option<Richer<'a>>,
+    /// The reductions, as far as the weak games have explored them together.
+    pub classes: SharedClasses,
+}
+
+impl Question<'_> {
+    pub fn new(engine: &Engine, pair: Pair, equivalence: Equivalence, features: Features) -> Self {
+        let environment = engine.stores.environment(features.vocabulary());
+        Self { pair, equivalence, features, environment, richer: None, classes: SharedClasses::default() }
+    }
+
+    pub fn has_one_store(&self, engine: &Engine) -> bool {
+        engine.store(self.pair[0]) == engine.store(self.pair[1])
+    }
+}
+
+/// What an answer of a method is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Worth {
+    Nothing,
+    /// The verdict for an environment without relations. It stands if no method finds a better one soon.
+    Provisional,
+    Verdict,
+}
+
+impl Worth {
+    pub fn verdict_if(condition: bool) -> Self {
+        if condition { Worth::Verdict } else { Worth::Nothing }
+    }
+}
+
+pub struct Proves {
+    pub equivalent: Worth,
+    pub different: Worth,
+}
+
+impl Proves {
+    pub const BOTH: Self = Self { equivalent: Worth::Verdict, different: Worth::Verdict };
+}
+
+/// How much of the work a method asks for. It changes how soon a verdict comes, and never which.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Share {
+    /// It is sure to decide, so the others can go.
+    All,
+    Even,
+    /// Another is likelier to decide.
+    Small,
+    /// It waits until all others have ended.
+    Reserve,
+    /// It can no longer add anything.
+    None,
+}
+
+/// What the methods tell each other, so that each can choose its [`Share`]. No verdict rests on it.
+#[derive(Default)]
+pub struct Findings {
+    /// The focused game has left out some attacks.
+    pub has_left_out_attacks: bool,
+    /// The focused game is doing well, or the states are so wide that other methods would take much room.
+    pub favours_focused_game: bool,
+    /// The pair falls into independent parts, which are being compared.
+    pub has_parts: bool,
+    /// The parts have shown all that the weak and the full game could show of the whole.
+    pub parts_say_all: bool,
+    /// The weak game finds no difference with the labels at hand.
+    pub is_alike_by_labels: bool,
+    pub is_not_fully_bisimilar: bool,
+}
+
+impl Findings {
+    /// The share of a game on the whole pair, under a weak equivalence.
+    pub fn share_of_the_whole(&self) -> Share {
+        match self {
+            Findings { parts_say_all: true, .. } => Share::None,
+            Findings { has_parts: true, .. } => Share::Small,
+            _ => Share::Even,
+        }
+    }
+}
+
+pub trait Method {
+    /// The method, ready to work, if it applies to the question.
+    fn start(engine: &Engine, question: &Question) -> Option<Self>
+    where
+        Self: Sized;
+
+    /// What its `equivalent` and its `different` prove. It is asked once the method has answered.
+    fn proves(&self, question: &Question) -> Proves;
+
+    fn share(&self, question: &Question, findings: &Findings) -> Share;
+
+    /// Works until it has an answer, or knows that it will have none. When its turn ends it fails with
+    /// `Halt::TurnOver`, and is called again in its next turn.
+    fn work(&mut self, engine: &mut Engine, question: &Question, findings: &mut Findings) -> Decided<Option<Answer>>;
+}
+
+/// A row in a list of methods.
+pub type Start = fn(&Engine, &Question) -> Option<Box<dyn Method>>;
+
+pub fn start<M: Method + 'static>(engine: &Engine, question: &Question) -> Option<Box<dyn Method>> {
+    Some(Box::new(M::start(engine, question)?))
+}

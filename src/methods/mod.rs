@@ -1,0 +1,63 @@
+//! Decides whether two configurations are equivalent. No one method is best for every pair, so several take turns.
+//!
+//! [`METHODS`] is the table of `docs/theory.md`, row for row. Each file says when its method applies and what its
+//! answers prove.
+
+#![deny(clippy::wildcard_enum_match_arm)]
+
+mod decision;
+mod focused_game;
+mod forward_chaining;
+mod full_game;
+mod identity;
+mod independent_parts;
+mod method;
+mod partition_refinement;
+mod richer_system;
+mod scheduler;
+mod strong_game;
+#[cfg(test)]
+pub mod tests;
+mod weak_game;
+
+pub use decision::{Answer, Decision, Difference, Grounds};
+pub use method::Question;
+
+use self::focused_game::FocusedGame;
+use self::forward_chaining::ForwardChaining;
+use self::full_game::FullGame;
+use self::identity::Identity;
+use self::independent_parts::IndependentParts;
+use self::method::{Start, start};
+use self::partition_refinement::PartitionRefinement;
+use self::richer_system::RicherSystem;
+use self::scheduler::Scheduler;
+use self::strong_game::StrongGame;
+use self::weak_game::WeakGame;
+use crate::constraint::Decided;
+use crate::semantics::Engine;
+
+/// In the order of their turns.
+const METHODS: &[Start] = &[
+    start::<Identity>,
+    start::<ForwardChaining>,
+    start::<IndependentParts>,
+    start::<WeakGame>,
+    start::<FullGame>,
+    start::<FocusedGame>,
+    start::<StrongGame>,
+    start::<PartitionRefinement>,
+    start::<RicherSystem>,
+];
+
+/// Those whose difference comes with a strategy for the attacker.
+const WEAK_GAMES: &[Start] = &[start::<Identity>, start::<IndependentParts>, start::<WeakGame>, start::<FullGame>];
+
+pub fn decide(engine: &mut Engine, question: &Question) -> Decided<Decision> {
+    Scheduler::new(engine, question, METHODS).run(engine, question)
+}
+
+/// For a weak equivalence, where a difference is to be played or told as a story.
+pub fn decide_by_games(engine: &mut Engine, question: &Question) -> Decided<Decision> {
+    Scheduler::new(engine, question, WEAK_GAMES).run(engine, question)
+}

@@ -1,0 +1,138 @@
+//! Gives the methods of a list their turns, until an answer settles the question.
+//!
+//! Turns are measured in work and not in time, so the same method decides on every run.
+
+use std::rc::Rc;
+
+use super::decision::{Answer, Decision};
+use super::method::{Findings, Method, Question, Share, Start, Worth};
+use crate::constraint::{Decided, Undecided};
+use crate::semantics::Engine;
+use crate::support::budget::Halt;
+
+/// Turns double with each round, so a method that is cut off in a long step gets through it in the end.
+const FIRST_TURN: u64 = 50_000;
+/// How many small shares make an even one.
+const SMALL_SHARES: u64 = 16;
+/// The work that may go into a proof without a proviso, beyond what the proof with one took.
+const PATIENCE: u64 = 4_000_000;
+
+pub struct Scheduler {
+    methods: Vec<Box<dyn Method>>,
+    /// Whose turn it is.
+    next: usize,
+    turn: u64,
+    pub findings: Findings,
+    /// The work of all turns so far.
+    spent: u64,
+    /// The first provisional answer, and how much may be spent before it stands.
+    provisional: Option<(Answer, u64)>,
+    /// Whether a method has had to give up at `max-states`. The others go on without it.
+    is_exhausted: bool,
+}
+
+impl Scheduler {
+    pub fn new(engine: &Engine, question: &Question, list: &[Start]) -> Self {
+        Self {
+            methods: list.iter().filter_map(|start| start(engine, question)).collect(),
+            next: 0,
+            turn: FIRST_TURN,
+            findings: Findings::default(),
+            spent: 0,
+            provisional: None,
+            is_exhausted: false,
+        }
+    }
+
+    pub fn run(mut self, engine: &mut Engine, question: &Question) -> Decided<Decision> {
+        loop {
+            match self.round(engine, question) {
+                Ok(None) => {}
+                Ok(Some(decision)) => return Ok(decision),
+                // The user wants no answer, or the command is about to start again in a richer system.
+                Err(reason @ (Undecided::Halt(Halt::Interrupted) | Undecided::InfiniteLabels)) => return Err(reason),
+                Err(reason) => return self.give_up(reason),
+            }
+        }
+    }
+
+    /// Gives each method one turn. If an outer turn ends first, the next call goes on with the same round.
+    pub fn round(&mut self, engine: &mut Engine, question: &Question) -> Decided<Option<Decision>> {
+        while self.next < self.methods.len() {
+            if let Some(decision) = self.take_turn(engine, question)? {
+                return Ok(Some(decision));
+            }
+        }
+        self.next = 0;
+        self.turn = self.turn.saturating_mul(2);
+        let is_overdue = self.provisional.as_ref().is_some_and(|&(_, deadline)| self.spent > deadline);
+        if !self.methods.is_empty() && !is_overdue {
+            return Ok(None);
+        }
+        self.give_up(if self.is_exhausted { Halt::States.into() } else { Undecided::MethodsDisagree }).map(Some)
+    }
+
+    fn give_up(&mut self, reason: Undecided) -> Decided<Decision> {
+        let (answer, _) = self.provisional.take().ok_or(reason)?;
+        Ok(Decision { answer, is_provisional: true })
+    }
+
+    fn take_turn(&mut self, engine: &mut Engine, question: &Question) -> Decided<Option<Decision>> {
+        let Some(turn) = self.length_of_turn(question) else { return Ok(None) };
+        let budget = Rc::clone(engine.budget());
+        let before = budget.work();
+        let outcome = budget.turn(turn, || self.methods[self.next].work(engine, question, &mut self.findings));
+        self.spent += budget.work() - before;
+        match outcome {
+            Ok(None) => self.next += 1,
+            Ok(Some(answer)) => {
+                let method = self.methods.remove(self.next);
+                return Ok(answer.and_then(|answer| self.weigh(&*method, question, answer)));
+            }
+            Err(Undecided::Halt(Halt::States)) => {
+                self.methods.remove(self.next);
+                self.is_exhausted = true;
+            }
+            Err(reason) => return Err(reason),
+        }
+        Ok(None)
+    }
+
+    /// `None` if the next method takes no turn, and has been passed over or dropped.
+    fn length_of_turn(&mut self, question: &Question) -> Option<u64> {
+        let share = |place: usize| self.methods[place].share(question, &self.findings);
+        match share(self.next) {
+            Share::All => {
+                self.methods = vec![self.methods.swap_remove(self.next)];
+                self.next = 0;
+                Some(u64::MAX)
+            }
+            Share::Even => Some(self.turn),
+            Share::Small => Some(FIRST_TURN.max(self.turn / SMALL_SHARES)),
+            Share::Reserve if (0..self.methods.len()).all(|place| share(place) == Share::Reserve) => Some(self.turn),
+            Share::Reserve => {
+                self.next += 1;
+                None
+            }
+            Share::None => {
+                self.methods.remove(self.next);
+                None
+            }
+        }
+    }
+
+    fn weigh(&mut self, method: &dyn Method, question: &Question, answer: Answer) -> Option<Decision> {
+        let worth = match answer {
+            Answer::Equivalent(_) => method.proves(question).equivalent,
+            Answer::Different(_) => method.proves(question).different,
+        };
+        match worth {
+            Worth::Verdict => return Some(Decision { answer, is_provisional: false }),
+            Worth::Provisional if self.provisional.is_none() => {
+                self.provisional = Some((answer, 2 * self.spent + PATIENCE))
+            }
+            Worth::Provisional | Worth::Nothing => {}
+        }
+        None
+    }
+}
