@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Atom, Formula, Junction, Relation};
-use super::linear::{Integer, Linear, Range, Variable, add_product};
 use crate::constraint::Decided;
+use crate::constraint::formula::{Atom, Formula, Junction, Relation};
+use crate::constraint::linear::{Integer, Linear, Range, Variable, add_product};
 use crate::support::budget::Budget;
 
 /// `x<y & y<x` would raise its bounds for ever, so sums narrow them only for so many rounds.
@@ -123,7 +123,7 @@ impl Bounds {
 
     /// Narrows each variable of `sign * term <= 0` by the least that the other summands can be.
     fn at_most_zero(&mut self, term: &Linear, sign: Integer, exactly: bool) {
-        let least = |bounds: &Self, (unknown, coefficient): &(super::linear::Unknown, Integer)| {
+        let least = |bounds: &Self, (unknown, coefficient): &(crate::constraint::linear::Unknown, Integer)| {
             let end = unknown.range(&|variable| bounds.range(variable))[usize::from(sign * coefficient < 0)];
             add_product(0, sign * coefficient, end?)
                 .ok()

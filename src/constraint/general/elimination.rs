@@ -6,11 +6,11 @@
 use num_integer::gcd;
 
 use super::bounds::Bounds;
-use super::formula::{Atom, Formula, Junction, Relation, components};
-use super::linear::{Integer, Linear, Variable, add_product};
 use super::simplify::tidy;
 use super::solver::Solver;
 use crate::constraint::Decided;
+use crate::constraint::formula::{Atom, Formula, Junction, Relation, components};
+use crate::constraint::linear::{Integer, Linear, Variable, add_product};
 use crate::support::budget::Budget;
 use crate::support::deep;
 use crate::syntax::ast::Sort;

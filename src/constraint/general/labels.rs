@@ -2,12 +2,12 @@
 //! that leads to `d & c` serves to show the move.
 
 use super::elimination::exists;
-use super::formula::{Formula, components};
 use super::lattice::Lattice;
-use super::linear::Variable;
 use super::parts::{PartId, PartList};
 use super::simplify::shortest;
 use super::solver::Solver;
+use crate::constraint::formula::{Formula, components};
+use crate::constraint::linear::Variable;
 use crate::constraint::{Decided, Guard, StoreId};
 use crate::syntax::ast::Sort;
 

@@ -11,10 +11,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::formula::Formula;
-use super::linear::{Integer, Model, Variable};
 use super::parts::{PartId, PartList, Parts};
 use super::solver::Solver;
+use crate::constraint::formula::Formula;
+use crate::constraint::linear::{Integer, Model, Variable};
 use crate::constraint::{Decided, StoreId};
 use crate::support::budget::Budget;
 use crate::support::interner::Interner;

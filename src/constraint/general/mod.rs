@@ -3,10 +3,8 @@
 
 mod bounds;
 mod elimination;
-mod formula;
 mod labels;
 mod lattice;
-mod linear;
 mod omega;
 mod parts;
 mod print;
@@ -22,13 +20,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use self::formula::Formula;
 use self::lattice::Lattice;
-use self::linear::{Linear, Variable};
 use self::parts::{Part, PartId, PartList, Parts};
 use self::print::Printer;
 use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
+use crate::constraint::formula::Formula;
+use crate::constraint::linear::{Linear, Variable};
 use crate::support::Fallible;
 use crate::support::budget::Budget;
 use crate::support::text::natural_order;

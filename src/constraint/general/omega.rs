@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::formula::{Atom, Relation};
-use super::linear::{Integer, Linear, Model, Unknown, Variable, add_product, residue, values};
 use crate::constraint::Decided;
+use crate::constraint::formula::{Atom, Relation};
+use crate::constraint::linear::{Integer, Linear, Model, Unknown, Variable, add_product, residue, values};
 use crate::support::budget::Budget;
 use crate::support::deep;
 use crate::syntax::ast::Sort;

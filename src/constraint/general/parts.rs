@@ -10,10 +10,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::formula::{Formula, components};
-use super::linear::{Integer, Linear, Model, Variable, values};
 use super::simplify::{as_intervals, shortest, tidy};
 use super::solver::Solver;
+use crate::constraint::formula::{Formula, components};
+use crate::constraint::linear::{Integer, Linear, Model, Variable, values};
 use crate::constraint::{Decided, Undecided};
 use crate::support::budget::Budget;
 use crate::support::{Fallible, id};

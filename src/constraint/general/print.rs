@@ -1,7 +1,7 @@
 //! Formulas as a person would write them: single variables first, then sums, tokens and alternatives, each by name.
 
-use super::formula::{Atom, Formula, Junction, Relation};
-use super::linear::{Integer, Linear, Unknown, Variable};
+use crate::constraint::formula::{Atom, Formula, Junction, Relation};
+use crate::constraint::linear::{Integer, Linear, Unknown, Variable};
 use crate::constraint::system::Spelling;
 use crate::support::deep;
 use crate::support::text::natural_order;

@@ -3,9 +3,9 @@
 use smol_str::SmolStr;
 
 use super::elimination::exists;
-use super::formula::{Formula, Relation};
-use super::linear::{Linear, Variable};
 use super::simplify::shortest;
+use crate::constraint::formula::{Formula, Relation};
+use crate::constraint::linear::{Linear, Variable};
 use crate::constraint::{Decided, Name};
 use crate::support::budget::Budget;
 use crate::support::deep;

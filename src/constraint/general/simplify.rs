@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::bounds::Bounds;
-use super::formula::{Formula, Junction, Relation};
-use super::linear::{Integer, Linear, Range, Unknown, Variable};
 use super::solver::Solver;
 use crate::constraint::Decided;
+use crate::constraint::formula::{Formula, Junction, Relation};
+use crate::constraint::linear::{Integer, Linear, Range, Unknown, Variable};
 use crate::support::budget::Budget;
 use crate::support::deep;
 use crate::syntax::ast::Sort;

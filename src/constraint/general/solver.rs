@@ -4,9 +4,9 @@
 //! it fails is split.
 
 use super::bounds::{Bounds, SUM_ROUNDS};
-use super::formula::{Formula, Junction, Relation, components};
-use super::linear::{Integer, Linear, Model, Variable, values};
 use super::omega::Problem;
+use crate::constraint::formula::{Formula, Junction, Relation, components};
+use crate::constraint::linear::{Integer, Linear, Model, Variable, values};
 use crate::constraint::{Decided, Undecided};
 use crate::support::budget::Budget;
 use crate::support::{Fallible, deep};

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::formula::{Atom, Relation};
-use super::linear::{Linear, Unknown, Variable, values};
 use super::omega::Problem;
+use crate::constraint::formula::{Atom, Relation};
+use crate::constraint::linear::{Linear, Unknown, Variable, values};
 use crate::constraint::tests::{Assignment, Sure, holds, parse, rule};
 use crate::constraint::{Constraints, Guard, Name, StoreId};
 use crate::support::budget::Budget;
