@@ -48,6 +48,10 @@ pub enum Fault {
         "constraints have no division; for `y = x/2` write `2*y <= x < 2*y + 2`, and a quotient of numbers as `{{n/2}}`"
     )]
     Division,
+    #[error("a variable has no powers, and a power of numbers is written in braces, as in `{{2^i}}`")]
+    PowerOutsideBraces,
+    #[error("an exponent cannot be negative, and this one is {0}")]
+    NegativeExponent(i64),
     #[error("this divides by zero")]
     DivisionByZero,
     #[error("`{0}` is no constant and no index; give it a value with `const {0} = N`")]
@@ -74,7 +78,8 @@ impl Fault {
     /// Whether other values of the constants, or higher limits, could mend it.
     pub fn may_pass(&self) -> bool {
         use Fault::*;
-        matches!(self, UnknownNumber(_) | DivisionByZero | NegativeIndex(_) | LargeFamily(_)) || self.is_nonlinear()
+        matches!(self, UnknownNumber(_) | DivisionByZero | NegativeIndex(_) | NegativeExponent(_) | LargeFamily(_))
+            || self.is_nonlinear()
     }
 
     pub fn is_about_values(&self) -> bool {
@@ -115,9 +120,13 @@ const PHRASES: &[(&str, &str, &[&str])] = &[
     ("a configuration", "<", &["<", "tell", "ask", "exists", "0", "(", "name", "par", "sum", "if"]),
     ("a process", "tell", &["tell", "ask", "exists", "0", "(", "name", "par", "sum", "if"]),
     ("a formula", "some", &["some", "all", "entails(", "not", "true", "false", "("]),
-    ("a constraint", "true", &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "all{", "any"]),
-    ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "&", "or", "=>"]),
-    ("a term", "-", &["name", "number", "0", "(", "-", "{"]),
+    (
+        "a constraint",
+        "true",
+        &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "sum", "all{", "any"],
+    ),
+    ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "^", "&", "or", "=>"]),
+    ("a term", "-", &["name", "number", "0", "(", "-", "{", "sum"]),
     ("a name", "name", &["name"]),
     ("a number", "number", &["number", "0"]),
 ];
@@ -132,7 +141,7 @@ pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
             terminals.retain(|terminal| !covered.contains(terminal));
         }
     }
-    terminals.retain(|terminal| !["≈", "≉", "stem", "infix", "suffix"].contains(terminal));
+    terminals.retain(|terminal| !["≈", "≉", "stem", "infix", "suffix", "if-else"].contains(terminal));
     // After a name these only make it longer, which is seldom what is missing.
     if terminals.contains(&"||") {
         terminals.retain(|terminal| !["(", "[", "@"].contains(terminal));

@@ -37,7 +37,7 @@ pub fn for_character(character: char) -> Option<String> {
         '⊤' => "the constraint that says nothing is written `true`",
         '∀' => "ccpsh has no `∀`; write `not exists x. not c`, or over a range `all {i in 1..n} c`",
         '⇔' | '↔' => "ccpsh has no such sign; write `(c => d) & (d => c)`",
-        '^' => "constraints are linear, so there are no powers",
+
         '\x1b' => "this text has a terminal's colour codes in it",
         _ => return None,
     };

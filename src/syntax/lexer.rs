@@ -123,7 +123,8 @@ impl<'a> Lexer<'a> {
                 }
                 Some(b'\n') => {
                     self.skip(true);
-                    let continues = matches!(Token::sign(self.rest()), Some((Token::Plus | Token::Parallel, _)));
+                    let continues = matches!(Token::sign(self.rest()), Some((Token::Plus | Token::Parallel, _)))
+                        || word(self.rest()) == "else" && self.open_if().is_some();
                     if !(self.lexemes.is_empty() || self.goes_on() || continues) {
                         return Ok(());
                     }
@@ -179,9 +180,24 @@ impl<'a> Lexer<'a> {
             Token::Close(Bracket::Curly) => self.close_braces(span),
             Token::Close(_) => drop(self.open.pop()),
             Token::Models => self.in_formula = true,
+            Token::Else => self.open_if().into_iter().for_each(|place| self.lexemes[place].token = Token::IfWithElse),
             _ => {}
         }
         self.lexemes.push(Lexeme { token, span });
+    }
+
+    /// The place of the nearest `if` that has no `else` and is in no bracket that has been closed.
+    fn open_if(&self) -> Option<usize> {
+        let mut depth: usize = 0;
+        for (place, lexeme) in self.lexemes.iter().enumerate().rev() {
+            match lexeme.token {
+                Token::Close(_) => depth += 1,
+                Token::Open(_) => depth = depth.checked_sub(1)?,
+                Token::If if depth == 0 => return Some(place),
+                _ => {}
+            }
+        }
+        None
     }
 
     fn close_braces(&mut self, span: Span) {
@@ -340,6 +356,9 @@ impl<'a> Lexer<'a> {
             "all" if next() == Some('{') => return Some(Token::Join(Quantifier::All)),
             "any" if next() == Some('{') => return Some(Token::Join(Quantifier::Some)),
             "if" if next() == Some('{') => return Some(Token::If),
+            "else" if previous.token.ends_operand() && !self.awaits_body() && self.open_if().is_some() => {
+                return Some(Token::Else);
+            }
             "in" if matches!((&previous.token, self.open.last()), (Token::Name(_), Some((Bracket::Curly, _)))) => {
                 return Some(Token::In);
             }

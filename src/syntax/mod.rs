@@ -7,6 +7,7 @@ mod constraint;
 pub mod error;
 pub mod family;
 mod foreign;
+pub mod format;
 mod habits;
 pub mod lexer;
 pub mod notation;

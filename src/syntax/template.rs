@@ -44,6 +44,8 @@ pub enum Form {
     /// Each with its sign.
     Sum(Vec<(i64, Expression)>),
     Product(Multiplication, [Expression; 2]),
+    /// A sum over a range.
+    Series(Range, Expression),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +53,7 @@ pub enum Multiplication {
     Times,
     Quotient,
     Remainder,
+    Power,
 }
 
 pub type Range = Vec<Clause>;
@@ -79,7 +82,7 @@ pub enum Shape {
     Ask(Expression, Process),
     Compound(Operator, Vec<Process>),
     Family(Operator, Range, Process),
-    If(Expression, Process),
+    If(Expression, Process, Option<Process>),
     Exists(Vec<Binder>, Option<Expression>, Process),
     /// The arguments, and the renamings `new/old`.
     Call(Pattern, Vec<Expression>, Vec<(Pattern, Pattern)>),
@@ -139,7 +142,7 @@ impl Pattern {
 }
 
 impl Form {
-    fn visit_operands<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+    pub fn visit_operands<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
         let mut range = |range: &'a Range| {
             range.iter().for_each(|clause| match clause {
                 Clause::Index(_, bounds) => bounds.iter().for_each(&mut *visit),
@@ -147,14 +150,16 @@ impl Form {
             })
         };
         match self {
-            Form::Family(_, own, _) => range(own),
+            Form::Family(_, own, _) | Form::Series(own, _) => range(own),
             Form::Exists(binders, _) => binders.iter().flat_map(|(own, _)| own).for_each(range),
             _ => {}
         }
         match self {
             Form::Number(_) | Form::Truth(_) => {}
             Form::Name(name) => name.indices.iter().for_each(|(index, _)| visit(index)),
-            Form::Braced(operand) | Form::Not(operand) | Form::Family(_, _, operand) => visit(operand),
+            Form::Braced(operand) | Form::Not(operand) | Form::Family(_, _, operand) | Form::Series(_, operand) => {
+                visit(operand)
+            }
             Form::Exists(binders, operand) => {
                 binders.iter().flat_map(|(_, name)| &name.indices).for_each(|(index, _)| visit(index));
                 visit(operand);
@@ -223,9 +228,8 @@ impl Process {
         let depth = match &*shape {
             Shape::Nil | Shape::Tell(_) | Shape::Call(..) => 0,
             Shape::Compound(_, operands) => operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0),
-            Shape::Ask(_, body) | Shape::Family(_, _, body) | Shape::If(_, body) | Shape::Exists(_, _, body) => {
-                body.depth + 1
-            }
+            Shape::If(_, body, other) => other.as_ref().map_or(0, |other| other.depth).max(body.depth) + 1,
+            Shape::Ask(_, body) | Shape::Family(_, _, body) | Shape::Exists(_, _, body) => body.depth + 1,
         };
         let process = Self { shape, span: Span { start, end }, bracketed: false, depth };
         if depth > MAX_DEPTH { refuse(Fault::TooDeep, process.span) } else { Ok(process) }

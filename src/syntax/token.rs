@@ -75,6 +75,9 @@ pub enum Token {
     /// `all` and `any` before a range.
     Join(Quantifier),
     If,
+    /// An `if` for which the lexer has met an `else`.
+    IfWithElse,
+    Else,
     In,
     Alone,
     Depth,
@@ -87,6 +90,7 @@ pub enum Token {
     Minus,
     Star,
     Percent,
+    Caret,
     Slash,
     At,
     Parallel,
@@ -179,6 +183,7 @@ impl Token {
             '-' | '−' | '–' => Token::Minus,
             '*' | '×' | '·' | '⋅' => Token::Star,
             '%' => Token::Percent,
+            '^' => Token::Caret,
             '/' => Token::Slash,
             '@' => Token::At,
             '|' | '∥' | '‖' => Token::Parallel,
@@ -222,6 +227,8 @@ impl Token {
                 | Minus
                 | Star
                 | Percent
+                | Caret
+                | Else
                 | Parallel
                 | Arrow
                 | Implies

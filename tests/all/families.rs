@@ -150,7 +150,7 @@ fn the_case_has_its_figures() {
 
 #[test]
 fn every_new_word_is_an_ordinary_name() {
-    let words = "const par sum if all any in alone depth hide full branching strong find random back";
+    let words = "const par sum if else all any in alone depth hide full branching strong find random back";
     for w in words.split(' ') {
         let mut shell = Shell::with(&format!("def {w}({w}) = ask({w}) -> tell(done); rule go |- {w}"));
         assert!(shell.equivalent(&format!("<{w}({w}), go> ~ <tell(done), go> by weak")), "{w}");
@@ -240,4 +240,22 @@ fn calls_print_as_typed_and_with_their_values() {
     assert_eq!(states("exists h [h=2]. (Flag(h) || Flag(h))")[0], "exists h [h=2]. (Flag(h) || Flag(h))");
     assert!(shell.equivalent("Two(u+1, v) ~ exists w [w=u+1]. Two(w, v)"));
     assert_eq!(shell.json("run Two(0-1, y)")["stores"], json!(["false"]));
+}
+
+#[test]
+fn sums_powers_and_else() {
+    let mut shell = Shell::with("const n = 3");
+    for (process, store) in [
+        ("tell(y = sum {i in 1..n} {2^i}*x_{i} + 1 & all {i in 1..n} x_{i}=1)", "x_1=1 & x_2=1 & x_3=1 & y=15"),
+        ("tell(y = sum {i in 1..0} x_{i})", "y=0"),
+        ("tell(y = {3*2^n} & z = {2^n^2})", "y=24 & z=512"),
+        ("if {n<3} tell(a) else tell(b)", "b"),
+        ("if {n=3} if {n<3} tell(a) else tell(b)", "b"),
+        ("if {n<3} if {n<3} tell(a) else tell(b)", "true"),
+        ("par {i in 1..n} if {i=1} tell(a) else if {i=2} tell(b) else tell(c)", "a & b & c"),
+        ("tell(else & sum=1)", "sum=1 & else"),
+    ] {
+        assert_eq!(shell.json(&format!("run {process}"))["stores"], json!([store]), "{process}");
+    }
+    assert!(shell.error("run tell(y = {2^100})").contains("too large"));
 }

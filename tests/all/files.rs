@@ -47,7 +47,7 @@ fn format_2_opens_whole_with_families() {
 }
 
 #[test]
-fn only_what_needs_format_2_is_saved_in_it() {
+fn a_script_is_saved_in_the_first_format_that_has_its_syntax() {
     let folder = folder(&[]);
     for (script, format) in [
         ("def P = tell(x+1 <= y & a); rule a |- b", 1),
@@ -61,6 +61,10 @@ fn only_what_needs_format_2_is_saved_in_it() {
         ("conf C = par {i in 1..2} 0", 2),
         ("rule {i in 1..2} a_{i} |- b", 2),
         ("const n = 1; def P = tell(a); undef n", 1),
+        ("const n = 2^3", 3),
+        ("def P_{i} = if {i=0} 0 else tell(a)", 3),
+        ("rule sum {i in 1..2} x_{i} > 0 |- b", 3),
+        ("def P = sum {i in 1..2} tell(x={i})", 2),
     ] {
         assert_eq!(ccpsh(folder.path(), &["-e", script, "-e", "save a.ccp force"]).status, 0);
         assert!(
@@ -99,7 +103,7 @@ fn save_replaces_only_its_own_unedited_work() {
     let folder = folder(&[
         ("mine.ccp", "# my notes\n"),
         ("a.aut", SYSTEM),
-        ("new.ccp", "# Saved by ccpsh, format 3, checksum 0\n"),
+        ("new.ccp", "# Saved by ccpsh, format 4, checksum 0\n"),
     ]);
     let run = |script: &str| ccpsh(folder.path(), &["-e", script]);
     let content = |name: &str| read(folder.path().join(name));

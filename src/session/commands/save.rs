@@ -7,13 +7,15 @@ use crate::session::context::{Context, Event};
 use crate::session::environment::{Entry, Environment, Import, Meaning, Text};
 use crate::session::error::{Cause, Outcome};
 use crate::session::files;
+use crate::session::workspace::Workspace;
 use crate::support::text::count;
-use crate::syntax::ast::Word;
+use crate::syntax::ast::{Command, Word};
+use crate::syntax::format::needs_format_3;
 use crate::syntax::notation::{Notation, quoted};
 use crate::syntax::print::{Printer, as_typed};
 
-/// The newest. Format 1 has only the conjunctive syntax, and is still written where that is enough.
-const FORMAT: u32 = 2;
+/// The newest. A script is saved in the first format that has all of its syntax.
+const FORMAT: u32 = 3;
 /// The first with constants, families, terms as arguments and `hide`.
 const FORMAT_WITH_FAMILIES: u32 = 2;
 const OPENING: &str = "# Saved by ccpsh, format ";
@@ -41,6 +43,18 @@ fn objection(text: &str, saving_nothing: bool) -> Option<&'static str> {
         // That is most likely `save` typed for `load`.
         Some(_) => (saving_nothing && !body.is_empty()).then_some("holds definitions, and there are none to save"),
     }
+}
+
+fn format_needed(workspace: &Workspace) -> u32 {
+    let environment = &workspace.environment;
+    let families = Vec::from_iter(environment.constants.texts().chain(environment.rules.families()));
+    let mut texts = families.iter().copied().chain(environment.entries().map(|(_, entry)| &entry.text));
+    if texts.any(|text| matches!(text.command(None), Ok(Command::Declare(own)) if needs_format_3(&own))) {
+        return 3;
+    }
+    let formats = environment.entries().map(|(_, entry)| format_for(&entry.meaning));
+    let formats = formats.chain((!families.is_empty()).then_some(FORMAT_WITH_FAMILIES));
+    formats.fold(workspace.least_constraints().saved_format(), u32::max)
 }
 
 /// The first format that can hold an entry.
@@ -108,12 +122,7 @@ pub fn save(context: &mut Context, path: &Word, force: bool) -> Outcome<()> {
     let setting = (least != Constraints::default()).then(|| format!("set constraints {}", least.setting()));
     let lines = setting.into_iter().chain(lines(&printer, environment, Some(&folder)));
     let body: String = lines.map(|line| line + "\n").collect();
-    let has_families = environment.constants.texts().chain(environment.rules.families()).next().is_some();
-    let formats = environment
-        .entries()
-        .map(|(_, entry)| format_for(&entry.meaning))
-        .chain(has_families.then_some(FORMAT_WITH_FAMILIES));
-    let format = formats.fold(context.workspace.least_constraints().saved_format(), u32::max);
+    let format = format_needed(context.workspace);
     files::write(&target, |out| write!(out, "{}{body}", header(format, &body)))?;
     let names = count(names, "name");
     let rules = count(rules, "rule");

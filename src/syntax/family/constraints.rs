@@ -60,7 +60,9 @@ impl Writer<'_> {
             Form::Family(kind, range, body) => junction(*kind, self.all(range, |writer| operand(writer, body))?),
             Form::Implies(both) => Constraint::Implies(Box::new([operand(self, &both[0])?, operand(self, &both[1])?])),
             Form::Compare(first, links) => self.comparisons(first, links, *span)?,
-            Form::Number(_) | Form::Sum(_) | Form::Product(..) => return self.refuse(Fault::TermForConstraint, *span),
+            Form::Number(_) | Form::Sum(_) | Form::Series(..) | Form::Product(..) => {
+                return self.refuse(Fault::TermForConstraint, *span);
+            }
         })
     }
 
@@ -102,14 +104,16 @@ impl Writer<'_> {
                 }
                 Ok(value.map_or_else(|| Sum::variable(name.text), number))
             }
-            Form::Sum(summands) => summands.iter().try_fold(Sum::default(), |mut sum, (sign, summand)| {
+            Form::Sum(summands) => summands.iter().try_fold(Sum::default(), |sum, (sign, summand)| {
                 let own = deep(|| self.term(summand))?;
                 let own = if *sign == 1 { own } else { self.scaled(own, *sign, *span)? };
-                sum.summands.extend(own.summands);
-                sum.constant += own.constant;
-                // Only a comparison is held to the limit, and this leaves room for one more step.
-                if sum.constant.abs() > i64::MAX / 4 { self.refuse(Fault::LargeSum, *span) } else { Ok(sum) }
+                self.added(sum, own, *span)
             }),
+            Form::Series(range, body) => {
+                let summands = self.all(range, |writer| deep(|| writer.term(body)))?;
+                summands.into_iter().try_fold(Sum::default(), |sum, own| self.added(sum, own, *span))
+            }
+            Form::Product(Multiplication::Power, _) => self.refuse(Fault::PowerOutsideBraces, *span),
             Form::Product(Multiplication::Quotient, both) => {
                 self.refuse(Fault::Division, Span { start: both[0].span.end, end: both[1].span.start })
             }
@@ -135,6 +139,13 @@ impl Writer<'_> {
             }
             _ => self.refuse(Fault::ConstraintForTerm, *span),
         }
+    }
+
+    fn added(&self, mut sum: Sum, more: Sum, span: Span) -> Written<Sum> {
+        sum.summands.extend(more.summands);
+        sum.constant += more.constant;
+        // Only a comparison is held to the limit, and this leaves room for one more step.
+        if sum.constant.abs() > i64::MAX / 4 { self.refuse(Fault::LargeSum, span) } else { Ok(sum) }
     }
 
     fn scaled(&self, mut sum: Sum, factor: i64, span: Span) -> Written<Sum> {

@@ -25,18 +25,27 @@ impl Writer<'_> {
                 }
                 i64::try_from(sum).ok()
             }
+            Form::Series(range, body) => {
+                let summands = self.all(range, |writer| deep(|| writer.number(body)))?;
+                i64::try_from(summands.into_iter().map(i128::from).sum::<i128>()).ok()
+            }
             Form::Product(kind, both) => match (kind, deep(|| self.number(&both[0]))?, deep(|| self.number(&both[1]))?)
             {
                 (Multiplication::Times, left, right) => left.checked_mul(right),
+                (Multiplication::Power, _, exponent @ ..0) => {
+                    return self.refuse(Fault::NegativeExponent(exponent), both[1].span);
+                }
+                // Only the parity of a large exponent matters to the bases that it does not overflow.
+                (Multiplication::Power, base, exponent) => base.checked_pow(exponent.min(64 + exponent % 2) as u32),
                 (_, _, 0) => return self.refuse(Fault::DivisionByZero, *span),
                 (Multiplication::Quotient, left, right) => left.checked_div_euclid(right),
                 (Multiplication::Remainder, left, right) => left.checked_rem_euclid(right),
             },
             _ => return self.refuse(Fault::ConditionForNumber, *span),
         };
-        value
-            .filter(|value| value.unsigned_abs() <= MAX_SUM as u64)
-            .map_or_else(|| self.refuse(Fault::LargeSum, *span), Ok)
+        let is_power = matches!(**form, Form::Product(Multiplication::Power, _));
+        let fault = if is_power { Fault::LargeProduct } else { Fault::LargeSum };
+        value.filter(|value| value.unsigned_abs() <= MAX_SUM as u64).map_or_else(|| self.refuse(fault, *span), Ok)
     }
 
     /// An operand that cannot change the answer is not worked out, so `{j != 0 & i/j > 1}` is safe.

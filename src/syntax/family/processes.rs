@@ -82,8 +82,9 @@ impl Writer<'_> {
                 whole.bracketed |= is_long;
                 whole
             }
-            template::Shape::If(condition, body) if self.truth(condition)? => operand(self, body)?,
-            template::Shape::If(..) => Process::default(),
+            template::Shape::If(condition, body, _) if self.truth(condition)? => operand(self, body)?,
+            template::Shape::If(_, _, Some(other)) => operand(self, other)?,
+            template::Shape::If(_, _, None) => Process::default(),
             template::Shape::Exists(binders, local, body) => {
                 let names = self.binders(binders)?;
                 let (local, body) = self.binding(&names, |writer| {
