@@ -12,6 +12,8 @@ mod program;
 
 mod semantics;
 
+mod determinate;
+
 mod graph;
 
 mod refinement;

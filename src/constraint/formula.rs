@@ -6,8 +6,9 @@ use num_integer::Integer as _;
 use rustc_hash::FxHashMap;
 
 use super::linear::{Integer, Linear, Range, Unknown, Values, Variable};
-use crate::constraint::Decided;
+use crate::constraint::{Decided, Name};
 use crate::support::{Fallible, deep};
+use crate::syntax::ast::Sort;
 
 /// How a term compares with 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,6 +111,12 @@ impl Formula {
             return Self::bound(variable, value, false);
         }
         Self::atom(Linear::variable(variable).offset(-value), Relation::Equal)
+    }
+
+    /// That two variables are equal.
+    pub fn equal(left: Name, right: Name) -> Decided<Self> {
+        let [left, right] = [left, right].map(|name| Linear::variable(Variable { name, sort: Sort::Variable }));
+        Self::atom(Linear::combination([(&left, 1), (&right, -1)])?, Relation::Equal)
     }
 
     pub fn junction(kind: Junction, operands: impl IntoIterator<Item = Formula>) -> Self {

@@ -37,6 +37,11 @@ impl Names {
         Name(self.0.insert_full(spelling.clone(), true).0 as u32 + 1)
     }
 
+    /// The one that was numbered last.
+    pub(super) fn last(&self) -> Name {
+        Name(self.0.len() as u32)
+    }
+
     pub fn find(&self, spelling: &str) -> Option<Name> {
         self.0.get_index_of(spelling).map(|index| Name(index as u32 + 1))
     }

@@ -2,6 +2,11 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::formula::Formula;
+use super::linear::{Linear, Variable};
 use super::system::{Causes, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::budget::Budget;
@@ -14,6 +19,8 @@ pub struct Stores {
     pub budget: Rc<Budget>,
     /// Pairs of names that stand in one rule; enough of them to connect all that do.
     pub ties: Vec<[Name; 2]>,
+    /// The names of the rules are the first to be numbered.
+    last_ruled: Name,
     pub(super) system: Box<dyn Speedups>,
 }
 
@@ -29,7 +36,7 @@ impl Stores {
             let mut own = rule.mentions().map(|(name, _)| names.intern(name));
             own.next().into_iter().for_each(|first| ties.extend(own.by_ref().map(|other| [first, other])));
         }
-        Self { system: Box::new(system), names, ties, budget }
+        Self { system: Box::new(system), last_ruled: names.last(), names, ties, budget }
     }
 
     /// `bind` says what each of the constraint's names stands for.
@@ -58,6 +65,51 @@ impl Stores {
 
     pub fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
         if self.binders_needed(store) == 0 { Ok(store) } else { self.system.rename(store, image) }
+    }
+
+    pub fn formula(&self, store: StoreId) -> Decided<Formula> {
+        match store {
+            StoreId::TRUE | StoreId::FALSE => Ok(Formula::Constant(store == StoreId::TRUE)),
+            _ => self.system.formula(store),
+        }
+    }
+
+    pub fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
+        match formula {
+            Formula::Constant(holds) => Ok(if holds { StoreId::TRUE } else { StoreId::FALSE }),
+            _ => self.system.of_formula(formula),
+        }
+    }
+
+    /// Puts names for names, where two may become one. Those that a rule mentions must stay.
+    pub fn substitute(&mut self, store: StoreId, image: &dyn Fn(Name) -> Name) -> Decided<StoreId> {
+        let mut is_touched = false;
+        self.visit_names(store, &mut |name| is_touched |= image(name) != name);
+        if !is_touched {
+            return Ok(store);
+        }
+        let formula = self
+            .formula(store)?
+            .substituted(1, &|own| Some(Linear::variable(Variable { name: image(own.name), ..own })))?;
+        self.of_formula(formula)
+    }
+
+    /// Hides the visible names that are not `kept`, in a store that has no others. Those of the rules stay.
+    pub fn forget(&mut self, store: StoreId, is_kept: &dyn Fn(Name) -> bool) -> Decided<StoreId> {
+        let mut gone = IndexSet::<Name, FxBuildHasher>::default();
+        self.visit_names(store, &mut |name| gone.extend((!is_kept(name) && !self.is_ruled(name)).then_some(name)));
+        let hidden =
+            self.substitute(store, &|name| gone.get_index_of(&name).map_or(name, |index| Name::hidden(index as u32)))?;
+        self.rename(hidden, &|_| None)
+    }
+
+    /// Whether a rule mentions the name.
+    pub fn is_ruled(&self, name: Name) -> bool {
+        name <= self.last_ruled
+    }
+
+    pub fn has_rules(&self) -> bool {
+        self.last_ruled != Name::ZERO
     }
 
     /// The same constraint, seen from under `binders` more binders.

@@ -2,6 +2,7 @@
 
 use smol_str::SmolStr;
 
+use super::formula::Formula;
 use super::{Decided, Name, Names};
 use crate::support::id;
 use crate::syntax::ast;
@@ -78,6 +79,12 @@ pub struct Environment {
 /// hidden names in `rename`.
 pub trait ConstraintSystem {
     fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId>;
+
+    /// A formula that means the store, for working with known values without the system.
+    fn formula(&self, store: StoreId) -> Decided<Formula>;
+
+    /// The store that means a conjunction of such formulas, in which names or numbers may have been put for names.
+    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId>;
 
     /// `wanted ⊑ store`.
     fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool>;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::formula::Formula;
 use super::{Barbs, Below, Constraints, Guard, Name, StoreId, Stores};
 use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
 use crate::syntax::family::{Constants, Writer};
@@ -148,6 +149,8 @@ fn the_lattice_laws_hold() {
         assert_eq!(stores.entails(c, d), cd == c);
         assert_eq!(stores.0.atoms(cd).unwrap().into_iter().fold(StoreId::TRUE, |all, atom| stores.join(all, atom)), cd);
         assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
+        let formula = Formula::all([c, d].map(|store| stores.0.formula(store).unwrap()));
+        assert_eq!(stores.0.of_formula(formula), Ok(cd));
         for notation in [Notation::Ascii, Notation::Unicode] {
             assert_eq!(stores.store(&stores.print(cd, notation)), cd, "{}", stores.plain(cd));
         }
@@ -173,6 +176,11 @@ fn the_cylindric_laws_hold() {
         let diagonal = stores.hiding(&format!("({}) & x=y", texts[0]), &[&["x"]]);
         let renamed = texts[0].replace("exists", "#").replace('x', "y").replace('#', "exists");
         assert_eq!(stores.hide(diagonal, 0), stores.store(&renamed), "{texts:?}");
+        let [x, y] = ["x", "y"].map(|name| stores.0.names.intern(&name.into()));
+        let visible = stores.store(&texts[0]);
+        assert_eq!(stores.0.substitute(visible, &|name| if name == x { y } else { name }), Ok(stores.store(&renamed)));
+        let only_x = stores.hiding(&texts[0], &[&["x"]]);
+        assert_eq!(stores.0.forget(visible, &|name| name != x), Ok(stores.hide(only_x, 0)), "{texts:?}");
     });
 }
 

@@ -50,7 +50,7 @@ pub struct Difference {
     /// True of the left side and false of the right. Syntactic bisimilarity has none.
     #[serde(flatten)]
     pub formula: Option<Distinction>,
-    /// What the story is about, if that is a part which shares no name with the rest.
+    /// What the story is about, if that is a part which is independent of the rest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub part: Option<Part>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Coverage, Decided, Environment, StoreId, Undecided};
 use crate::game::classes::{ClassId, SilentClasses};
-use crate::game::solver::Solver;
-use crate::game::weak::{Attack, Position, WeakRules};
+use crate::game::solver::{Solver, Winner};
+use crate::game::weak::{Attack, Folding, Position, WeakRules};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::Model;
@@ -39,6 +39,17 @@ impl Weak {
     ) -> Decided<(Self, [Stand; 2])> {
         if game.rules.is_full() {
             game = weak_difference(engine, question.pair, question.features)?.unwrap_or(game);
+        }
+        if game.rules.has_folded {
+            // Folding keeps the verdict and not the names, so the game is played again without it.
+            game = Box::new(Solver::weak(
+                game.rules.root,
+                game.rules.kind,
+                Folding::Forbidden,
+                game.rules.classes.clone(),
+            ));
+            let winner = game.solve(engine)?;
+            assert!(winner == Winner::Attacker, "folding keeps the verdict");
         }
         Self::on(engine, game)
     }
@@ -81,8 +92,9 @@ impl Weak {
 pub fn weak_difference(engine: &mut Engine, pair: Pair, features: Features) -> Decided<Option<Box<Solver<WeakRules>>>> {
     // Only a difference that the weak game itself shows is wanted, and any `equivalent` of it ends the search.
     let mut question = Question::new(engine, pair, Equivalence::Weak, Features { choice: true, ..features });
+    question.needs_a_strategy = true;
     question.environment = Environment { labels: Coverage::Complete, is_local: false };
-    match Rc::clone(engine.budget()).turn(PATIENCE, || methods::decide_by_games(engine, &question)) {
+    match Rc::clone(engine.budget()).turn(PATIENCE, || methods::decide(engine, &question)) {
         Ok(Some(Decision { answer: Answer::Different(Difference::Weak(game)), .. })) => Ok(Some(game)),
         Ok(_) | Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(None),
         Err(reason) => Err(reason),

@@ -1,6 +1,6 @@
 //! The reductions, boiled down for the weak games and shared by all of their pairs.
 //!
-//! A step that no other can disable is taken at once, and states that reach each other are one class. Neither changes
+//! A determinate step is taken at once, and states that reach each other are one class. Neither changes
 //! anything that weak or full bisimilarity can see, and what is left has no cycles.
 
 use std::cell::RefCell;
@@ -8,8 +8,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use crate::constraint::{Barbs, Decided, StoreId, Undecided};
-use crate::program::TermId;
-use crate::semantics::{Engine, Selection, StateId};
+use crate::determinate;
+use crate::semantics::{Engine, StateId};
 use crate::support::scc::{self, Digraph};
 use crate::support::{Fallible, cell, id};
 
@@ -104,24 +104,15 @@ impl SilentClasses {
         Ok(None)
     }
 
-    /// Takes the steps that are in no choice. Those that unfold a recursion are left, since they may never end.
-    pub fn settle(&mut self, engine: &mut Engine, mut state: StateId) -> Decided<StateId> {
-        let mut path: smallvec::SmallVec<[StateId; 8]> = smallvec::SmallVec::new();
-        let settled = loop {
-            if let Some(settled) = *cell(&mut self.settled, state.index()) {
-                break settled;
-            }
-            path.push(state);
-            engine.budget().count_states(path.len())?;
-            // Every process is weakly bisimilar to `0` in the store `false`.
-            let next = match engine.store(state) {
-                StoreId::FALSE => Some(engine.state(TermId::NIL, StoreId::FALSE)).filter(|&next| next != state),
-                _ => engine.first_reduction(state, Selection::OutsideChoicesAndRecursion)?,
-            };
-            let Some(next) = next else { break state };
-            state = next;
-        };
-        path.into_iter().for_each(|state| self.settled[state.index()] = Some(settled));
+    /// Takes the determinate steps. What that gives is never settled again: the side that has not moved could otherwise
+    /// stay ahead for ever, and its moves would never be played.
+    pub fn settle(&mut self, engine: &mut Engine, state: StateId) -> Decided<StateId> {
+        if let Some(settled) = *cell(&mut self.settled, state.index()) {
+            return Ok(settled);
+        }
+        let settled = determinate::settle(engine, state)?;
+        let settled = *cell(&mut self.settled, settled.index()).get_or_insert(settled);
+        self.settled[state.index()] = Some(settled);
         Ok(settled)
     }
 }

@@ -10,10 +10,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::Pair;
-use super::footprint::Footprints;
 use super::opening::open_alike;
+use super::{Differs, Pair, as_written};
 use crate::constraint::{Below, Decided, StoreId};
+use crate::determinate::usage::{Footprint, footprint};
 use crate::program::{Operator, Term, TermId};
 use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::{Fallible, deep};
@@ -27,9 +27,6 @@ pub enum Matching {
     /// The operands that are left over, if any others were matched.
     Incomplete(Vec<StateId>),
 }
-
-/// Whether a pair is known to differ.
-type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Decided<bool>;
 
 type Multiset = IndexMap<TermId, u32, FxBuildHasher>;
 
@@ -67,7 +64,7 @@ impl WeakerStores {
 #[derive(Default)]
 pub struct Congruence {
     /// For full bisimilarity, which `+` does not preserve and which does not see single steps.
-    footprints: Option<Footprints>,
+    is_full: bool,
     fingerprints: FxHashMap<StateId, u64>,
     moves: Vec<Move>,
     below: Below,
@@ -75,7 +72,7 @@ pub struct Congruence {
 
 impl Congruence {
     pub fn full() -> Self {
-        Self { footprints: Some(Footprints::default()), ..Self::default() }
+        Self { is_full: true, ..Self::default() }
     }
 
     pub fn matching(&mut self, engine: &mut Engine, pair: Pair, differs: Differs) -> Decided<Matching> {
@@ -85,7 +82,9 @@ impl Congruence {
             return Ok(Matching::Complete(Vec::new()));
         }
         // A step publishes a local store, so until then even a step that does nothing else can be seen.
-        if let (Some(_), Term::Exists { local, .. }) = (&self.footprints, engine.term(terms[0])) {
+        if self.is_full
+            && let Term::Exists { local, .. } = engine.term(terms[0])
+        {
             let visible = engine.stores.rename(local, &|_| None)?;
             if !engine.stores.entails(store, visible)? {
                 return Ok(Matching::Incomplete(Vec::new()));
@@ -96,12 +95,10 @@ impl Congruence {
             return Ok(if matched { Matching::Complete(vec![bodies]) } else { Matching::Incomplete(Vec::new()) });
         }
         match terms.map(|term| engine.term(term)) {
-            [Term::Compound(Operator::Parallel, _), _] | [_, Term::Compound(Operator::Parallel, _)]
-                if self.footprints.is_some() =>
-            {
+            [Term::Compound(Operator::Parallel, _), _] | [_, Term::Compound(Operator::Parallel, _)] if self.is_full => {
                 self.match_operands(engine, Operator::Parallel, terms, store, differs)
             }
-            [Term::Compound(left, _), Term::Compound(right, _)] if left == right && self.footprints.is_none() => {
+            [Term::Compound(left, _), Term::Compound(right, _)] if left == right && !self.is_full => {
                 self.match_operands(engine, left, terms, store, differs)
             }
             _ => Ok(Matching::Incomplete(Vec::new())),
@@ -112,7 +109,7 @@ impl Congruence {
         &mut self,
         engine: &mut Engine,
         operator: Operator,
-        terms: [TermId; 2],
+        mut terms: [TermId; 2],
         store: StoreId,
         differs: Differs,
     ) -> Decided<Matching> {
@@ -121,12 +118,18 @@ impl Congruence {
         if operator == Operator::Choice && !terms.iter().try_any(|&term| has_concurrent_branch(engine, term))? {
             return no_match;
         }
+        let mut pairs = Vec::new();
+        let mut any_matched = false;
+        if self.is_full {
+            let rest = as_written::match_calls(engine, terms, store, differs, &mut pairs)?;
+            any_matched = rest.has_matched;
+            terms = rest.processes;
+        }
         let (Some(mut left), Some(mut right)) =
             (flatten(engine, operator, terms[0])?, flatten(engine, operator, terms[1])?)
         else {
             return no_match;
         };
-        let mut any_matched = false;
         for (term, copies) in &mut left {
             if let Some(others) = right.get_mut(term) {
                 let common = (*copies).min(*others);
@@ -144,7 +147,6 @@ impl Congruence {
                 bucket[side].extend(std::iter::repeat_n(state, units as usize));
             }
         }
-        let mut pairs = Vec::new();
         let mut rest: [Vec<(TermId, u32)>; 2] = Default::default();
         for ((_, each), bucket) in buckets {
             for (side, left_over) in pair_off(engine, bucket, differs, &mut pairs)?.into_iter().enumerate() {
@@ -160,7 +162,7 @@ impl Congruence {
             rest.each_ref().map(|operands| engine.program.terms.compound(operator, operands, &engine.stores));
         let whole = [engine.state(left?, store), engine.state(right?, store)];
         if whole[0] != whole[1] {
-            if rest.iter().any(Vec::is_empty) && self.footprints.is_none() || differs(engine, whole)? {
+            if rest.iter().any(Vec::is_empty) && !self.is_full || differs(engine, whole)? {
                 return Ok(Matching::Incomplete(
                     rest.concat().into_iter().map(|(term, _)| engine.state(term, store)).collect(),
                 ));
@@ -175,8 +177,11 @@ impl Congruence {
         if let Some(&known) = self.fingerprints.get(&state) {
             return Ok(known);
         }
-        if let Some(footprints) = &mut self.footprints {
-            return footprints.fingerprint(engine, engine.process(state));
+        if self.is_full {
+            // Processes that behave alike mostly agree on what they tell and never ask about, whatever steps they take.
+            let Footprint { asked, mut told } = footprint(engine, engine.process(state))?;
+            told.retain(|name| asked.binary_search(name).is_err());
+            return Ok(*self.fingerprints.entry(state).or_insert(FxBuildHasher.hash_one(told)));
         }
         engine.moves(state, MoveSet::Least, &mut self.moves)?;
         self.below.reset(&engine.stores, engine.store(state), self.moves.iter().map(|step| step.enabling))?;

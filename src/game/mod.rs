@@ -6,18 +6,26 @@ pub mod chaining;
 
 pub mod classes;
 pub mod congruence;
-mod footprint;
+
+mod as_written;
+mod folding;
+pub mod implications;
 pub mod independence;
+pub mod one_addition;
 mod opening;
 pub mod solver;
 pub mod strong;
 
 pub mod weak;
 
-use crate::semantics::StateId;
+use crate::constraint::Decided;
+use crate::semantics::{Engine, StateId};
 
 /// Left and right.
 pub type Pair = [StateId; 2];
+
+/// Whether a pair is known to differ.
+pub type Differs<'a> = &'a mut dyn FnMut(&mut Engine, Pair) -> Decided<bool>;
 
 /// One of the two configurations that are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -53,7 +61,9 @@ pub enum Because {
     Components,
     /// The same processes are bisimilar in a weaker store.
     WeakerStore,
-    /// The parts that share no name are bisimilar one to one.
+    /// It is another pair, but for its names and for what its store says of names that are no longer used.
+    Folded,
+    /// The independent parts are bisimilar one to one.
     Parts,
     Identical,
 }

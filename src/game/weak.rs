@@ -12,37 +12,43 @@ use rustc_hash::FxHashSet;
 
 use super::classes::{ClassId, SharedClasses, SilentClasses};
 use super::congruence::{Congruence, Matching, WeakerStores};
-use super::footprint::footprint;
+use super::folding::{self, Renamings};
 use super::solver::{IsLost, Plan, Rules, Solver};
 use super::{Because, Pair, Side};
 use crate::constraint::{Barbs, Decided, Name, StoreId};
+use crate::determinate::usage::footprint;
 use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::Fallible;
 
-/// How many parts of a component that found no match are searched for its names.
-const UNMATCHED_PARTS: usize = 100;
+/// What may still be done to a pair before its moves are played. Each shortcut leads to smaller processes or to a later
+/// stage, and only the first stage takes steps. So no pair is ever proved from itself without a move.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Stage {
+    /// The pair that was given. If no shortcut applies, it is settled.
+    Given,
+    /// It may be folded by forgetting.
+    Settled,
+    /// It is a pair of operands that have been matched, and may be folded by forgetting and renaming.
+    Matched,
+    Folded,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
-    /// Two states as they are, before their reductions are explored. In the full game they may match by components,
-    /// and if they do not and `may_settle`, they may once their determinate steps are taken.
-    States {
-        pair: Pair,
-        may_settle: bool,
-    },
+    /// Two states, before their reductions are explored.
+    States(Pair, Stage),
+    /// The same, where only a shortcut of the full game will do.
+    Shortcut(Pair),
+    /// Two classes, whose moves are played.
     Classes([ClassId; 2]),
+    /// The same, unless they can be folded.
+    Unfolded([ClassId; 2]),
+    /// The likeliest answer to a move is a good one. That spares exploring the others.
+    Guess { side: Side, attacker: StateId, defender: StateId },
     /// An `Answer`, before the reductions of the two are explored.
-    Reply {
-        side: Side,
-        attacker: StateId,
-        defender: StateId,
-    },
+    Reply { side: Side, attacker: StateId, defender: StateId },
     /// The defender can reduce to a class that is bisimilar to the attacker's, which is on `side`.
-    Answer {
-        side: Side,
-        attacker: ClassId,
-        defender: ClassId,
-    },
+    Answer { side: Side, attacker: ClassId, defender: ClassId },
     /// The class can reduce to a store that entails this one.
     Barb(ClassId, StoreId),
 }
@@ -65,6 +71,10 @@ pub struct WeakRules {
     pub kind: Kind,
     pub root: Pair,
     pub classes: SharedClasses,
+    /// `None` where pairs may not be folded.
+    renamings: Option<Renamings>,
+    /// Whether one has been. A loss then has no strategy in the names of the root.
+    pub has_folded: bool,
     congruence: Congruence,
     weaker: WeakerStores,
     /// The names of the root's components that found no match. The difference is likely to be about one.
@@ -72,30 +82,39 @@ pub struct WeakRules {
     moves: Vec<Move>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Folding {
+    Allowed,
+    Forbidden,
+}
+
 impl Solver<WeakRules> {
-    pub fn weak(root: Pair, kind: Kind, classes: SharedClasses) -> Self {
+    pub fn weak(root: Pair, kind: Kind, folding: Folding, classes: SharedClasses) -> Self {
         let rules = WeakRules {
             kind,
             root,
             classes,
+            renamings: (folding == Folding::Allowed).then(Renamings::default),
+            has_folded: false,
             congruence: Congruence::full(),
             weaker: WeakerStores::default(),
             unmatched: FxHashSet::default(),
             moves: Vec::new(),
         };
-        Self::new(rules, Position::States { pair: root, may_settle: kind == Kind::Full })
+        Self::new(rules, Position::States(root, Stage::Given))
     }
 
     /// The pairs of a game that has been won.
     pub fn bisimulation(&self) -> Vec<(Pair, Because)> {
         let classes = self.rules.classes.borrow();
         let pairs = self.strategy().into_iter().filter_map(|(position, shortcut)| match position {
-            Position::States { pair, .. } => Some((pair, shortcut?)),
+            Position::States(pair, _) | Position::Shortcut(pair) => Some((pair, shortcut?)),
+            Position::Unfolded(pair) => Some((pair.map(|class| classes.members(class)[0]), shortcut?)),
             Position::Classes(pair) => {
                 let because = if pair[0] == pair[1] { Because::Identical } else { Because::Moves };
                 Some((pair.map(|class| classes.members(class)[0]), because))
             }
-            Position::Reply { .. } | Position::Answer { .. } | Position::Barb(..) => None,
+            Position::Guess { .. } | Position::Reply { .. } | Position::Answer { .. } | Position::Barb(..) => None,
         });
         pairs.collect()
     }
@@ -106,7 +125,32 @@ impl WeakRules {
         self.kind == Kind::Full
     }
 
-    /// Returns whether there is a shortcut. Components may not settle, so that a chain of shortcuts takes no step.
+    /// Returns whether the pair can be folded, and so stands or falls with another.
+    fn fold(
+        &mut self,
+        engine: &mut Engine,
+        pair: Pair,
+        stage: Stage,
+        is_lost: IsLost<Self>,
+        plan: &mut Plan<Self>,
+    ) -> Decided<bool> {
+        let is_due = matches!(stage, Stage::Settled | Stage::Matched) && engine.store(pair[0]) == engine.store(pair[1]);
+        let Some(renamings) = self.renamings.as_mut().filter(|_| is_due) else { return Ok(false) };
+        let mut folded = folding::forget(engine, pair)?;
+        if stage == Stage::Matched {
+            folded = renamings.rename(engine, folded)?;
+        }
+        if folded == pair {
+            return Ok(false);
+        }
+        self.has_folded = true;
+        let position = Position::States(folded, Stage::Folded);
+        plan.shortcut = (!is_lost(position)).then_some(Because::Folded);
+        plan.require(None, true, [position]);
+        Ok(true)
+    }
+
+    /// Returns whether the full game has a shortcut. The weak game only learns from one where to attack first.
     fn shortcut(
         &mut self,
         engine: &mut Engine,
@@ -114,27 +158,68 @@ impl WeakRules {
         is_lost: IsLost<Self>,
         plan: &mut Plan<Self>,
     ) -> Decided<bool> {
-        let states = |pair| Position::States { pair, may_settle: false };
         if engine.store(pair[0]) != engine.store(pair[1]) || !(self.is_full() || pair == self.root) {
             return Ok(false);
         }
-        let (because, pairs) = match self.weaker.find(engine, pair, &|pair| is_lost(states(pair)))? {
-            Some(weaker) => (Because::WeakerStore, vec![weaker]),
-            None => match self.congruence.matching(engine, pair, &mut |_, pair| Ok(is_lost(states(pair))))? {
-                Matching::Complete(pairs) => (Because::Components, pairs),
-                Matching::Incomplete(operands) => {
-                    for operand in operands.into_iter().filter(|_| pair == self.root) {
-                        self.unmatched.extend(footprint(engine, engine.process(operand), UNMATCHED_PARTS)?.asked);
-                    }
-                    return Ok(false);
-                }
-            },
-        };
-        if self.is_full() {
-            plan.shortcut = Some(because);
-            pairs.into_iter().for_each(|pair| plan.require(None, true, [states(pair)]));
+        let folded = |pair| Position::States(pair, Stage::Folded);
+        if self.is_full()
+            && let Some(weaker) = self.weaker.find(engine, pair, &|pair| is_lost(folded(pair)))?
+        {
+            plan.shortcut = Some(Because::WeakerStore);
+            plan.require(None, true, [folded(weaker)]);
+            return Ok(true);
         }
-        Ok(self.is_full())
+        let matched = |pair| Position::States(pair, Stage::Matched);
+        match self.congruence.matching(engine, pair, &mut |_, pair| Ok(is_lost(matched(pair))))? {
+            Matching::Complete(pairs) if self.is_full() => {
+                plan.shortcut = Some(Because::Components);
+                pairs.into_iter().for_each(|pair| plan.require(None, true, [matched(pair)]));
+                return Ok(true);
+            }
+            Matching::Incomplete(operands) if pair == self.root => {
+                for operand in operands {
+                    self.unmatched.extend(footprint(engine, engine.process(operand))?.asked);
+                }
+            }
+            Matching::Complete(_) | Matching::Incomplete(_) => {}
+        }
+        Ok(false)
+    }
+
+    /// An answer of at most one choice that leaves the two with one store, and mentioning the same names.
+    fn guesses(
+        &self,
+        engine: &mut Engine,
+        classes: &mut SilentClasses,
+        side: Side,
+        [attacker, defender]: Pair,
+    ) -> Decided<Vec<Position>> {
+        let attacker = classes.settle(engine, attacker)?;
+        let defender = classes.settle(engine, defender)?;
+        let wanted = footprint(engine, engine.process(attacker))?;
+        let is_alike = |engine: &mut Engine, answer: StateId| {
+            Decided::Ok(
+                engine.store(answer) == engine.store(attacker) && footprint(engine, engine.process(answer))? == wanted,
+            )
+        };
+        let guess = |answer| Position::States(side.own_first([attacker, answer]), Stage::Settled);
+        if attacker == defender || is_alike(engine, defender)? {
+            return Ok(vec![guess(defender)]);
+        }
+        let mut guesses =
+            Vec::from_iter(self.is_full().then(|| Position::Shortcut(side.own_first([attacker, defender]))));
+        let mut successors = Vec::new();
+        engine.reductions(defender, &mut successors)?;
+        for successor in successors {
+            if engine.stores.entails(engine.store(attacker), engine.store(successor))? {
+                let answer = classes.settle(engine, successor)?;
+                if is_alike(engine, answer)? {
+                    guesses.push(guess(answer));
+                    break;
+                }
+            }
+        }
+        Ok(guesses)
     }
 
     fn attack_from(
@@ -159,9 +244,13 @@ impl WeakRules {
             plan.require(Some(Attack::Store(side)), true, [Position::Barb(other, store)]);
         }
         for &member in classes.members(own) {
-            engine.moves(member, if self.is_full() { MoveSet::Least } else { MoveSet::Labelled }, &mut self.moves)?;
+            engine.moves(
+                member,
+                if self.is_full() { MoveSet::LeastConsistent } else { MoveSet::LabelledConsistent },
+                &mut self.moves,
+            )?;
             // The other side can reach this store, so it follows into `false` whenever the label leads there.
-            for step in self.moves.iter().filter(|step| step.enabling != StoreId::FALSE) {
+            for step in &self.moves {
                 engine.budget().spend(2)?;
                 let added =
                     if self.is_full() { step.cause } else { engine.stores.weakest_label(store, step.cause, others)? };
@@ -172,9 +261,7 @@ impl WeakRules {
                     engine.stores.visit_names(added, &mut |name| promising |= self.unmatched.contains(&name));
                 }
                 let attack = Some(Attack::Move { side, added, target: attacker });
-                let at_once = self
-                    .is_full()
-                    .then(|| Position::States { pair: side.own_first([attacker, defender]), may_settle: true });
+                let at_once = self.is_full().then(|| Position::Shortcut(side.own_first([attacker, defender])));
                 match (classes.known_class(attacker), classes.known_class(defender)) {
                     (Some(attacker), Some(defender)) => {
                         let answers = self.answers(engine, classes, side, [attacker, defender], false)?;
@@ -185,7 +272,10 @@ impl WeakRules {
                     _ => plan.require(
                         attack,
                         promising,
-                        at_once.into_iter().chain([Position::Reply { side, attacker, defender }]),
+                        at_once.into_iter().chain([
+                            Position::Guess { side, attacker, defender },
+                            Position::Reply { side, attacker, defender },
+                        ]),
                     ),
                 }
             }
@@ -220,8 +310,8 @@ impl WeakRules {
             )
         };
         let pair = |class: ClassId| {
-            (classes.class(class).weak_barbs == wanted.weak_barbs)
-                .then(|| Position::Classes(side.own_first([attacker, class])))
+            let position = if self.renamings.is_some() { Position::Unfolded } else { Position::Classes };
+            (classes.class(class).weak_barbs == wanted.weak_barbs).then(|| position(side.own_first([attacker, class])))
         };
         let go = |defender: ClassId| Position::Answer { side, attacker, defender };
         // Answers that keep the two stores equal keep the relation small, so they come first.
@@ -259,13 +349,24 @@ impl Rules for WeakRules {
         let shared = self.classes.clone();
         let classes = &mut *shared.borrow_mut();
         let answers = match position {
-            Position::States { pair, .. } if pair[0] == pair[1] || self.shortcut(engine, pair, is_lost, plan)? => None,
-            Position::States { pair: [left, right], may_settle } => {
+            Position::States([left, right], _) | Position::Shortcut([left, right]) if left == right => None,
+            Position::States(pair, stage) if self.fold(engine, pair, stage, is_lost, plan)? => None,
+            Position::States(pair, _) | Position::Shortcut(pair) if self.shortcut(engine, pair, is_lost, plan)? => None,
+            Position::Shortcut(_) => Some(Vec::new()),
+            Position::States([left, right], Stage::Given) => {
                 let settled = [classes.settle(engine, left)?, classes.settle(engine, right)?];
-                Some(vec![match may_settle && settled != [left, right] {
-                    true => Position::States { pair: settled, may_settle: false },
-                    false => Position::Classes([classes.class_of(engine, left)?, classes.class_of(engine, right)?]),
-                }])
+                Some(vec![Position::States(settled, Stage::Settled)])
+            }
+            Position::States([left, right], _) => {
+                Some(vec![Position::Classes([classes.class_of(engine, left)?, classes.class_of(engine, right)?])])
+            }
+            Position::Unfolded(pair) => {
+                let states = pair.map(|class| classes.members(class)[0]);
+                let is_folded = pair[0] != pair[1] && self.fold(engine, states, Stage::Settled, is_lost, plan)?;
+                (!is_folded).then(|| vec![Position::Classes(pair)])
+            }
+            Position::Guess { side, attacker, defender } => {
+                Some(self.guesses(engine, classes, side, [attacker, defender])?)
             }
             Position::Classes([left, right]) if left == right => None,
             Position::Classes([left, right]) if classes.class(left).weak_barbs != classes.class(right).weak_barbs => {

@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::reduced_graph::{Leg, ReducedGraph, Status};
 use crate::constraint::{Decided, StoreId, Undecided};
+use crate::determinate::persistent::Contradicted;
 use crate::game::chaining::Chain;
 use crate::program::{Features, Operator, Term, TermId};
-use crate::semantics::persistent::Contradicted;
 use crate::semantics::{Engine, StateId};
 use crate::support::budget::Halt;
 use crate::support::scc::{self, Digraph};

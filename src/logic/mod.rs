@@ -3,7 +3,10 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 pub mod endings;
+pub mod find;
 pub mod formula;
 pub mod paths;
 pub mod reduced_graph;
+pub mod reduced_search;
 pub mod sat;
+pub mod ways;

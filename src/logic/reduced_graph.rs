@@ -2,17 +2,20 @@
 //!
 //! It is explored breadth first, so that the near endings of an infinite graph are found.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
 use crate::constraint::{Decided, StoreId};
+use crate::determinate::persistent::{self, Contradicted, Reduction};
+use crate::determinate::{Machine, Purpose};
 use crate::program::Features;
-use crate::semantics::persistent::{self, Contradicted, Reduction};
 use crate::semantics::{Engine, StateId, text};
 use crate::support::id;
+
+const STEPS_PER_TURN: u64 = 256;
 
 id! {
     /// A state's place in the order of discovery.
@@ -31,37 +34,48 @@ pub enum Status {
 impl Status {
     /// Of a state in which a run ends.
     pub fn of(engine: &mut Engine, state: StateId) -> Decided<Self> {
+        engine.find_offers(engine.process(state))?;
         Ok(match engine.store(state) {
             StoreId::FALSE => Status::Inconsistent,
-            _ if persistent::waiting_count(engine, state)? == 0 => Status::Finished,
+            _ if engine.offers.list.is_empty() => Status::Finished,
             _ => Status::Suspended,
         })
     }
 }
 
-/// A step of a way.
+/// A stretch of a way: a reduction, unless it is the first, and then some determinate steps.
 #[derive(Clone, Copy)]
 pub struct Leg {
     pub from: StateId,
-    pub reduction: Reduction,
-    pub to: StateId,
+    pub reduction: Option<Reduction>,
+    pub steps: u64,
+    pub contradicted: Contradicted,
 }
 
 #[derive(Clone, Copy)]
 struct Node {
     /// How the state was first reached.
-    arrival: Option<(NodeId, Reduction)>,
+    parent: Option<NodeId>,
+    arrival: Leg,
     depth: u32,
     /// The ancestor that its process is compared with, as in Brent's cycle detection.
-    landmark: NodeId,
+    landmark: Option<NodeId>,
+}
+
+enum Task {
+    Start,
+    Expand(NodeId),
+    /// Go on with the determinate steps of a leg.
+    Settle(Option<NodeId>, Leg, Box<Machine>),
 }
 
 pub struct ReducedGraph {
+    root: StateId,
     features: Features,
     contradicted: Contradicted,
     nodes: IndexMap<StateId, Node, FxBuildHasher>,
-    /// The successors of each node that has been expanded.
-    successors: Vec<Box<[NodeId]>>,
+    edges: Vec<(NodeId, NodeId)>,
+    agenda: VecDeque<Task>,
     /// A store that entails every store that can be reached, once it has been needed.
     ceiling: Option<StoreId>,
     pub endings: BTreeMap<(StoreId, Status), StateId>,
@@ -75,10 +89,12 @@ pub struct ReducedGraph {
 impl ReducedGraph {
     pub fn new(root: StateId, features: Features, contradicted: Contradicted) -> Self {
         Self {
+            root,
             features,
             contradicted,
-            nodes: IndexMap::from_iter([(root, Node { arrival: None, depth: 0, landmark: NodeId(0) })]),
-            successors: Vec::new(),
+            nodes: IndexMap::default(),
+            edges: Vec::new(),
+            agenda: VecDeque::from([Task::Start]),
             ceiling: None,
             endings: BTreeMap::new(),
             is_endless: false,
@@ -88,11 +104,17 @@ impl ReducedGraph {
     }
 
     pub fn explore(&mut self, engine: &mut Engine, is_enough: impl Fn(&Self) -> bool) -> Decided<()> {
-        while self.successors.len() < self.nodes.len() && !is_enough(self) {
-            engine.budget().count_states(self.nodes.len())?;
-            let successors = self.expand(engine, NodeId::new(self.successors.len()))?;
-            self.successors.push(successors.into());
+        while !is_enough(self)
+            && let Some(task) = self.agenda.pop_front()
+        {
+            engine.budget().count_states(self.nodes.len() + self.agenda.len() / 2)?;
+            match task {
+                Task::Start => self.start_leg(engine, None, self.root)?,
+                Task::Expand(node) => self.expand(engine, node)?,
+                Task::Settle(parent, leg, machine) => self.settle(engine, parent, leg, machine)?,
+            }
         }
+        self.agenda.clear();
         Ok(())
     }
 
@@ -100,38 +122,72 @@ impl ReducedGraph {
         *self.nodes.get_index(node.index()).expect("ids come from here").0
     }
 
-    fn expand(&mut self, engine: &mut Engine, node: NodeId) -> Decided<Vec<NodeId>> {
+    fn expand(&mut self, engine: &mut Engine, node: NodeId) -> Decided<()> {
         let state = self.state(node);
         if engine.store(state) == StoreId::FALSE {
-            self.settle_in_false(engine, state)?;
-            return Ok(Vec::new());
+            return self.end_in_false(engine, state);
         }
         if self.has_come_back(engine, node) {
             self.is_endless = true;
             if self.must_repeat(engine, node)? {
-                return Ok(Vec::new());
+                return Ok(());
             }
         }
-        let set = persistent::reductions(engine, state, self.contradicted)?;
+        let set = persistent::persistent_set(engine, state, self.contradicted)?;
         self.has_dropped |= set.drops_a_branch;
         if set.reductions.is_empty() {
             let status = Status::of(engine, state)?;
             self.endings.entry((engine.store(state), status)).or_insert(state);
         }
-        Ok(set.reductions.into_iter().map(|(reduction, target)| self.discover(node, reduction, target)).collect())
+        set.reductions
+            .into_iter()
+            .try_for_each(|(reduction, target)| self.start_leg(engine, Some((node, reduction)), target))
     }
 
-    fn discover(&mut self, parent: NodeId, reduction: Reduction, state: StateId) -> NodeId {
-        let Node { depth, landmark, .. } = self.nodes[parent.index()];
-        let landmark = if depth.is_power_of_two() { parent } else { landmark };
+    fn start_leg(&mut self, engine: &mut Engine, by: Option<(NodeId, Reduction)>, target: StateId) -> Decided<()> {
+        let (parent, reduction) = by.unzip();
+        let from = parent.map_or(self.root, |parent| self.state(parent));
+        let leg = Leg { from, reduction, steps: 0, contradicted: self.contradicted };
+        if engine.store(target) == StoreId::FALSE {
+            self.discover(parent, leg, target);
+            return Ok(());
+        }
+        let machine = Machine::new(engine, target, Purpose::Run(self.contradicted))?;
+        self.settle(engine, parent, leg, Box::new(machine))
+    }
+
+    /// A long leg takes turns with the rest of the graph, since it may have no end.
+    fn settle(
+        &mut self,
+        engine: &mut Engine,
+        parent: Option<NodeId>,
+        leg: Leg,
+        mut machine: Box<Machine>,
+    ) -> Decided<()> {
+        if machine.run(engine, STEPS_PER_TURN)? {
+            self.has_dropped |= machine.has_dropped;
+            self.discover(parent, Leg { steps: machine.steps, ..leg }, machine.state(engine)?);
+        } else {
+            self.agenda.push_back(Task::Settle(parent, leg, machine));
+        }
+        Ok(())
+    }
+
+    fn discover(&mut self, parent: Option<NodeId>, arrival: Leg, state: StateId) {
+        let above = parent.map(|parent| self.nodes[parent.index()]);
+        let depth = above.map_or(1, |above| above.depth + 1);
+        let landmark = above.and_then(|above| if above.depth.is_power_of_two() { parent } else { above.landmark });
         let entry = self.nodes.entry(state);
         let node = NodeId::new(entry.index());
-        entry.or_insert(Node { arrival: Some((parent, reduction)), depth: depth + 1, landmark });
-        node
+        entry.or_insert_with(|| {
+            self.agenda.push_back(Task::Expand(node));
+            Node { parent, arrival, depth, landmark }
+        });
+        self.edges.extend(parent.map(|parent| (parent, node)));
     }
 
     /// There every guard holds, so the text of the process says all.
-    fn settle_in_false(&mut self, engine: &mut Engine, state: StateId) -> Decided<()> {
+    fn end_in_false(&mut self, engine: &mut Engine, state: StateId) -> Decided<()> {
         let prospects = engine.prospects_in_false(engine.process(state))?;
         self.meets_false = true;
         self.is_endless |= prospects.can_go_on;
@@ -143,17 +199,19 @@ impl ReducedGraph {
 
     /// Stores only grow, so a process that has come back, perhaps beside others, can do the same again for ever.
     fn has_come_back(&self, engine: &Engine, node: NodeId) -> bool {
-        let landmark = self.nodes[node.index()].landmark;
+        let Some(landmark) = self.nodes[node.index()].landmark else { return false };
         let [now, before] = [node, landmark].map(|node| engine.process(self.state(node)));
-        node != landmark && engine.program.terms.contains(now, before)
+        engine.program.terms.contains(now, before)
     }
 
     /// Whether no run from a node that has come back can end, since no step on the way had an alternative, or ever will.
     fn must_repeat(&mut self, engine: &mut Engine, mut node: NodeId) -> Decided<bool> {
         let landmark = self.nodes[node.index()].landmark;
-        while let Some((parent, reduction)) = self.nodes[node.index()].arrival.filter(|_| node != landmark) {
+        while let Node { parent: Some(parent), arrival, .. } = self.nodes[node.index()]
+            && Some(node) != landmark
+        {
             engine.budget().spend(1)?;
-            if reduction.is_choice {
+            if let Some(reduction) = arrival.reduction.filter(|reduction| reduction.is_choice) {
                 let ceiling = self.ceiling(engine)?;
                 if persistent::has_alternative(engine, self.state(parent), reduction, ceiling)? {
                     return Ok(false);
@@ -168,35 +226,32 @@ impl ReducedGraph {
         if let Some(ceiling) = self.ceiling {
             return Ok(ceiling);
         }
-        let ceiling = text::ceiling(engine, self.state(NodeId(0)), self.features)?;
+        let ceiling = text::ceiling(engine, self.root, self.features)?;
         Ok(*self.ceiling.insert(ceiling))
     }
 
-    /// Among the nodes that have been expanded. It is what Kahn's topological sort leaves over.
-    pub fn has_cycle(&self) -> bool {
+    /// A cycle is what Kahn's topological sort leaves over.
+    pub fn has_cycle(&mut self) -> bool {
+        self.edges.sort_unstable();
         let mut predecessors = vec![0u32; self.nodes.len()];
-        for target in self.successors.iter().flatten() {
-            predecessors[target.index()] += 1;
-        }
-        let mut ready = Vec::from_iter((predecessors[0] == 0).then_some(0));
+        self.edges.iter().for_each(|(_, target)| predecessors[target.index()] += 1);
+        let mut ready = Vec::from_iter((predecessors.first() == Some(&0)).then_some(NodeId(0)));
         while let Some(node) = ready.pop() {
-            for target in self.successors.get(node).into_iter().flatten() {
+            let first = self.edges.partition_point(|&(source, _)| source < node);
+            for &(_, target) in self.edges[first..].iter().take_while(|&&(source, _)| source == node) {
                 predecessors[target.index()] -= 1;
                 if predecessors[target.index()] == 0 {
-                    ready.push(target.index());
+                    ready.push(target);
                 }
             }
         }
         predecessors.iter().any(|&count| count > 0)
     }
 
-    pub fn way_to(&self, mut to: StateId) -> Option<Vec<Leg>> {
-        let mut legs = Vec::new();
-        while let Some((parent, reduction)) = self.nodes.get(&to)?.arrival {
-            let from = self.state(parent);
-            legs.push(Leg { from, reduction, to });
-            to = from;
-        }
+    pub fn way_to(&self, state: StateId) -> Option<Vec<Leg>> {
+        let ancestors =
+            std::iter::successors(Some(self.nodes.get(&state)?), |node| Some(&self.nodes[node.parent?.index()]));
+        let mut legs = Vec::from_iter(ancestors.map(|node| node.arrival));
         legs.reverse();
         Some(legs)
     }

@@ -1,7 +1,7 @@
 //! What a method finds, with all that `why` and `play` need of it.
 
 use crate::constraint::Decided;
-use crate::game::chaining::Implication;
+use crate::game::chaining::{Chained, Implication};
 use crate::game::solver::{Solver, Winner};
 use crate::game::strong::StrongRules;
 use crate::game::weak::WeakRules;
@@ -32,6 +32,15 @@ impl Answer {
             Winner::Defender => Answer::Equivalent(Grounds::Bisimulation(solver.bisimulation())),
             Winner::Attacker => Answer::Different(Difference::Strong(game.take())),
         }))
+    }
+}
+
+impl From<Chained> for Answer {
+    fn from(chained: Chained) -> Self {
+        match chained {
+            Chained::Equivalent(implications) => Answer::Equivalent(Grounds::Implications(implications)),
+            Chained::Different(implication) => Answer::Different(Difference::Implication(implication)),
+        }
     }
 }
 

@@ -1,16 +1,17 @@
 //! Compares two sets of implications, with no states at all. Without `+`, weak and full bisimilarity are one.
 
-use super::decision::{Answer, Difference, Grounds};
+use super::decision::Answer;
 use super::method::{Findings, Method, Proves, Question, Share};
 use crate::constraint::Decided;
-use crate::game::chaining::{self, Chained};
+use crate::game::chaining::{self};
 use crate::semantics::Engine;
 
 pub struct ForwardChaining;
 
 impl Method for ForwardChaining {
     fn start(_: &Engine, question: &Question) -> Option<Self> {
-        (question.equivalence.is_weak() && question.features.is_implicational()).then_some(Self)
+        (question.equivalence.is_weak() && !question.needs_a_strategy && question.features.is_implicational())
+            .then_some(Self)
     }
 
     fn proves(&self, _: &Question) -> Proves {
@@ -22,9 +23,6 @@ impl Method for ForwardChaining {
     }
 
     fn work(&mut self, engine: &mut Engine, question: &Question, _: &mut Findings) -> Decided<Option<Answer>> {
-        Ok(Some(match chaining::compare(engine, question.pair)? {
-            Chained::Equivalent(implications) => Answer::Equivalent(Grounds::Implications(implications)),
-            Chained::Different(implication) => Answer::Different(Difference::Implication(implication)),
-        }))
+        chaining::compare(engine, question.pair).map(|chained| Some(chained.into()))
     }
 }

@@ -12,8 +12,7 @@ pub struct FullGame(Option<Box<Solver<WeakRules>>>);
 
 impl Method for FullGame {
     fn start(_: &Engine, question: &Question) -> Option<Self> {
-        let game = || Solver::weak(question.pair, Kind::Full, question.classes.clone());
-        question.equivalence.is_weak().then(|| Self(Some(Box::new(game()))))
+        question.equivalence.is_weak().then(|| Self(Some(question.weak_game(Kind::Full))))
     }
 
     /// Full bisimilarity implies weak bisimilarity, and without `+` they are one.

@@ -1,6 +1,6 @@
-//! Cuts the pair into parts that share no name, and puts the question to each part by itself.
+//! Cuts the pair into parts of which none can tell another anything, and puts the question to each part by itself.
 //!
-//! A difference in one part is a difference of the wholes if no part can reach `false` unaided. For strong bisimilarity
+//! A difference in one part is a difference of the wholes if no other part can reach `false` meanwhile. For strong bisimilarity
 //! it is not, since a step of another part could be an answer.
 
 use std::collections::VecDeque;
@@ -9,21 +9,24 @@ use super::decision::{Answer, Decision, Difference, Grounds};
 use super::full_game::FullGame;
 use super::identity::Identity;
 use super::method::{Findings, Method, Proves, Question, Share, Start, Worth, start};
+use super::one_addition::OneAddition;
 use super::scheduler::Scheduler;
 use super::strong_game::StrongGame;
 use super::weak_game::WeakGame;
 use crate::constraint::{Coverage, Decided, Environment, Undecided};
+use crate::game::independence::Cut;
 use crate::game::{Because, Pair, independence};
 use crate::semantics::Engine;
 use crate::support::Fallible;
 use crate::support::budget::Halt;
 
-const METHODS_FOR_A_PART: &[Start] = &[start::<Identity>, start::<WeakGame>, start::<FullGame>, start::<StrongGame>];
+const METHODS_FOR_A_PART: &[Start] =
+    &[start::<Identity>, start::<OneAddition>, start::<WeakGame>, start::<FullGame>, start::<StrongGame>];
 
 #[derive(Default)]
 pub struct IndependentParts {
-    /// Empty until the pair has been cut.
-    parts: Vec<Pair>,
+    /// It has no parts until the pair has been cut.
+    cut: Cut,
     /// Those that are still being compared, in the order of their next rounds.
     open: VecDeque<(Pair, Scheduler)>,
     /// What proves the parts that are equivalent.
@@ -31,7 +34,8 @@ pub struct IndependentParts {
     is_provisional: bool,
     /// Why a part has no verdict, if one has none.
     failure: Option<Undecided>,
-    difference: Option<Difference>,
+    /// A part that differs.
+    difference: Option<(Pair, Difference)>,
 }
 
 impl Method for IndependentParts {
@@ -49,18 +53,22 @@ impl Method for IndependentParts {
     }
 
     fn work(&mut self, engine: &mut Engine, question: &Question, findings: &mut Findings) -> Decided<Option<Answer>> {
-        if self.parts.is_empty() {
+        if self.cut.parts.is_empty() {
             self.cut(engine, question)?;
         }
-        if self.parts.len() < 2 {
+        if self.cut.parts.len() < 2 {
             return Ok(None);
         }
         findings.has_parts = true;
         self.compare(engine, question)?;
         findings.has_parts = false;
-        if self.difference.is_some() {
-            let can_fail = self.can_fail(engine, question)?;
-            return Ok(self.difference.take().filter(|_| !can_fail).map(Answer::Different));
+        if let Some((part, _)) = self.difference {
+            let can_fail = self.another_can_fail(engine, question, part)?;
+            return Ok(self
+                .difference
+                .take()
+                .filter(|_| !can_fail)
+                .map(|(_, difference)| Answer::Different(difference)));
         }
         if let Some(exhausted @ Undecided::Halt(_)) = self.failure {
             return Err(exhausted);
@@ -82,8 +90,8 @@ fn about_part<'a>(whole: &Question<'a>, pair: Pair) -> Question<'a> {
 
 impl IndependentParts {
     fn cut(&mut self, engine: &mut Engine, question: &Question) -> Decided<()> {
-        self.parts = independence::parts(engine, question.pair)?;
-        for &pair in self.parts.iter().filter(|pair| pair[0] != pair[1]) {
+        self.cut = independence::cut(engine, question.pair)?;
+        for &pair in self.cut.parts.iter().filter(|pair| pair[0] != pair[1]) {
             self.open.push_back((pair, Scheduler::new(engine, &about_part(question, pair), METHODS_FOR_A_PART)));
         }
         Ok(())
@@ -98,7 +106,7 @@ impl IndependentParts {
                     continue;
                 }
                 Ok(Some(Decision { answer: Answer::Different(difference), .. })) => {
-                    self.difference = Some(difference);
+                    self.difference = Some((*pair, difference));
                     self.open.clear();
                 }
                 Ok(Some(Decision { answer: Answer::Equivalent(grounds), is_provisional })) => {
@@ -116,12 +124,10 @@ impl IndependentParts {
         Ok(())
     }
 
-    /// Whether some part reduces to the store `false`, which would hide a difference in another.
-    fn can_fail(&self, engine: &mut Engine, question: &Question) -> Decided<bool> {
-        let mut classes = question.classes.borrow_mut();
-        self.parts.iter().flatten().try_any(|&state| {
-            let class = classes.class_of(engine, state)?;
-            Ok(classes.class(class).can_fail)
-        })
+    /// In the store `false` all processes are alike, so a part that gets there would hide a difference in another.
+    fn another_can_fail(&self, engine: &mut Engine, question: &Question, differing: Pair) -> Decided<bool> {
+        let classes = &mut question.classes.borrow_mut();
+        let mut others = self.cut.parts.iter().filter(|&&part| part != differing).flatten();
+        others.try_any(|&state| independence::can_fail(engine, classes, state, &self.cut.shared))
     }
 }

@@ -4,6 +4,8 @@ use super::decision::Answer;
 use crate::constraint::{Decided, Environment};
 use crate::game::Pair;
 use crate::game::classes::SharedClasses;
+use crate::game::solver::Solver;
+use crate::game::weak::{Folding, Kind, WeakRules};
 use crate::program::Features;
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
@@ -19,6 +21,8 @@ pub struct Question<'a> {
     pub features: Features,
     pub environment: Environment,
     pub richer: Option<Richer<'a>>,
+    /// Whether a weak difference is to be played or told as a story. It must then come from a game that folds no pair.
+    pub needs_a_strategy: bool,
     /// The reductions, as far as the weak games have explored them together.
     pub classes: SharedClasses,
 }
@@ -26,7 +30,20 @@ pub struct Question<'a> {
 impl Question<'_> {
     pub fn new(engine: &Engine, pair: Pair, equivalence: Equivalence, features: Features) -> Self {
         let environment = engine.stores.environment(features.vocabulary());
-        Self { pair, equivalence, features, environment, richer: None, classes: SharedClasses::default() }
+        Self {
+            pair,
+            equivalence,
+            features,
+            environment,
+            richer: None,
+            needs_a_strategy: false,
+            classes: SharedClasses::default(),
+        }
+    }
+
+    pub fn weak_game(&self, kind: Kind) -> Box<Solver<WeakRules>> {
+        let folding = if self.needs_a_strategy { Folding::Forbidden } else { Folding::Allowed };
+        Box::new(Solver::weak(self.pair, kind, folding, self.classes.clone()))
     }
 
     pub fn has_one_store(&self, engine: &Engine) -> bool {

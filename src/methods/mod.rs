@@ -9,9 +9,11 @@ mod decision;
 mod focused_game;
 mod forward_chaining;
 mod full_game;
+mod hidden_tokens;
 mod identity;
 mod independent_parts;
 mod method;
+mod one_addition;
 mod partition_refinement;
 mod richer_system;
 mod scheduler;
@@ -26,9 +28,11 @@ pub use method::Question;
 use self::focused_game::FocusedGame;
 use self::forward_chaining::ForwardChaining;
 use self::full_game::FullGame;
+use self::hidden_tokens::HiddenTokens;
 use self::identity::Identity;
 use self::independent_parts::IndependentParts;
 use self::method::{Start, start};
+use self::one_addition::OneAddition;
 use self::partition_refinement::PartitionRefinement;
 use self::richer_system::RicherSystem;
 use self::scheduler::Scheduler;
@@ -41,7 +45,9 @@ use crate::semantics::Engine;
 const METHODS: &[Start] = &[
     start::<Identity>,
     start::<ForwardChaining>,
+    start::<HiddenTokens>,
     start::<IndependentParts>,
+    start::<OneAddition>,
     start::<WeakGame>,
     start::<FullGame>,
     start::<FocusedGame>,
@@ -50,14 +56,6 @@ const METHODS: &[Start] = &[
     start::<RicherSystem>,
 ];
 
-/// Those whose difference comes with a strategy for the attacker.
-const WEAK_GAMES: &[Start] = &[start::<Identity>, start::<IndependentParts>, start::<WeakGame>, start::<FullGame>];
-
 pub fn decide(engine: &mut Engine, question: &Question) -> Decided<Decision> {
     Scheduler::new(engine, question, METHODS).run(engine, question)
-}
-
-/// For a weak equivalence, where a difference is to be played or told as a story.
-pub fn decide_by_games(engine: &mut Engine, question: &Question) -> Decided<Decision> {
-    Scheduler::new(engine, question, WEAK_GAMES).run(engine, question)
 }

@@ -5,7 +5,7 @@ use super::method::{Findings, Method, Proves, Question, Share, Worth};
 use crate::constraint::{Coverage, Decided};
 use crate::game::classes::SharedClasses;
 use crate::game::solver::{Solver, Winner};
-use crate::game::weak::{Kind, WeakRules};
+use crate::game::weak::{Folding, Kind, WeakRules};
 use crate::semantics::Engine;
 use crate::syntax::ast::Equivalence;
 
@@ -34,7 +34,8 @@ impl Method for RicherSystem {
             && let Some((engine, pair)) = richer()?
             && engine.stores.environment(question.features.vocabulary()).labels == Coverage::Complete
         {
-            self.0 = Some((Box::new(engine), Solver::weak(pair, Kind::Weak, SharedClasses::default())));
+            self.0 =
+                Some((Box::new(engine), Solver::weak(pair, Kind::Weak, Folding::Allowed, SharedClasses::default())));
         }
         let Some((engine, solver)) = &mut self.0 else { return Ok(None) };
         let winner = solver.solve(engine)?;

@@ -25,7 +25,9 @@ impl Method for StrongGame {
     fn share(&self, question: &Question, findings: &Findings) -> Share {
         match findings {
             Findings { is_not_fully_bisimilar: true, .. } => Share::None,
-            _ if question.equivalence.is_weak() => findings.share_of_the_whole(),
+            Findings { parts_say_all: true, .. } => Share::None,
+            // The full game proves nearly all that it can.
+            _ if question.equivalence.is_weak() => Share::Small,
             // So far it would only repeat the focused game.
             Findings { has_left_out_attacks: false, .. } => Share::Reserve,
             Findings { favours_focused_game: true, .. } => Share::Small,

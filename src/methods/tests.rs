@@ -19,10 +19,10 @@ use crate::syntax::family::{Constants, Writer, Written};
 use crate::syntax::parser::Parser;
 
 #[derive(Default)]
-struct Script {
+pub struct Script {
     rules: Vec<Rule>,
     definitions: Vec<Rc<Definition>>,
-    configurations: Vec<Configuration>,
+    pub configurations: Vec<Configuration>,
 }
 
 impl Definitions for &Script {
@@ -38,7 +38,7 @@ impl Definitions for &Script {
 
 impl Script {
     /// Calls `on_task` with what has been declared before each other command, and with its text.
-    fn read(text: &str, mut on_task: impl FnMut(&Script, Task, &str)) -> Self {
+    pub fn read(text: &str, mut on_task: impl FnMut(&Script, Task, &str)) -> Self {
         let (mut parser, mut script, constants) = (Parser::new(text), Script::default(), Constants::default());
         let writer = || Writer::new(&constants, usize::MAX);
         while let Some(statement) = parser.next_statement(Some(writer())).unwrap() {
@@ -58,7 +58,7 @@ impl Script {
         script
     }
 
-    fn start(&self, sides: &[Configuration], system: Constraints) -> (Engine, Pair, Features) {
+    pub fn start(&self, sides: &[Configuration], system: Constraints) -> (Engine, Pair, Features) {
         let top = Constraint::TRUE;
         let roots = Vec::from_iter(sides.iter().map(|root| (root.process().unwrap(), root.store().unwrap_or(&top))));
         let mut engine = Engine::new(system.stores(&Vec::from_iter(&self.rules), Rc::default()).unwrap().unwrap());
@@ -143,6 +143,7 @@ fn each_method_alone_agrees_with_the_oracle() {
         Profile { rules: true, recursion: true, choice: false, ..base },
         Profile { rules: true, recursion: true, binders: 3, choice: false, ..base },
         Profile { tokens: 2, bounds: true, parallel: true, choice: false, ..base },
+        Profile { tokens: 3, parallel: true, binders: 3, choice: false, ..base },
     ];
     let seeds = 60 * std::env::var("CCPSH_SEEDS").map_or(1, |factor| factor.parse().unwrap());
     let mut tally = Tally::new();

@@ -12,8 +12,7 @@ pub struct WeakGame(Option<Box<Solver<WeakRules>>>);
 
 impl Method for WeakGame {
     fn start(_: &Engine, question: &Question) -> Option<Self> {
-        let game = || Solver::weak(question.pair, Kind::Weak, question.classes.clone());
-        (question.equivalence == Equivalence::Weak).then(|| Self(Some(Box::new(game()))))
+        (question.equivalence == Equivalence::Weak).then(|| Self(Some(question.weak_game(Kind::Weak))))
     }
 
     /// Each attack is one that the environment can make. But it may have attacks that no label stands for.

@@ -12,7 +12,7 @@ use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
 use crate::game::chaining::Implication;
 use crate::game::classes::{SharedClasses, SilentClasses};
 use crate::game::solver::{Solver, Winner};
-use crate::game::weak::WeakRules;
+use crate::game::weak::{Folding, WeakRules};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::methods::{Answer, Difference, Question, decide};
@@ -65,7 +65,8 @@ fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solve
     let (mut refutation, mut root) = Weak::new(engine, &rules.question(engine, pair), game)?;
     // A person expects the pair that was typed, so a part is played only where the whole is too hard.
     if refutation.game.rules.root != pair {
-        let mut whole = Box::new(Solver::weak(pair, refutation.game.rules.kind, SharedClasses::default()));
+        let mut whole =
+            Box::new(Solver::weak(pair, refutation.game.rules.kind, Folding::Forbidden, SharedClasses::default()));
         if Rc::clone(engine.budget()).turn(FIRST_TURN, || whole.solve(engine)) == Ok(Some(Winner::Attacker)) {
             (refutation, root) = Weak::on(engine, whole)?;
         }

@@ -43,7 +43,7 @@ pub fn hide(
             places.get(index as usize).copied().unwrap_or_else(|| Some(Name::hidden(index - before + after)))
         };
         local = stores.rename(local, &image)?;
-        body = rename(terms, stores, body, 0, &image)?;
+        body = rename(terms, stores, body, &image)?;
     }
     let known = stores.under(published, after)?;
     local = stores.without_known(local, known, after)?;
@@ -54,7 +54,7 @@ pub fn hide(
         // One binder stays, to carry what the first step will publish.
         kept.push(hints[0]);
         local = stores.under(local, 1)?;
-        body = rename(terms, stores, body, 0, &|index| Some(Name::hidden(index + 1)))?;
+        body = rename(terms, stores, body, &|index| Some(Name::hidden(index + 1)))?;
     }
     Ok(terms.exists(&kept, local, body, stores))
 }
@@ -93,42 +93,81 @@ pub fn visit_names(
     }
 }
 
-/// Renames one to one the hidden names that are free in `term`, which stands under `depth` binders of its own.
-pub fn rename(terms: &mut Terms, stores: &mut Stores, term: TermId, depth: u32, image: Image) -> Decided<TermId> {
-    stores.budget.charge(1);
-    if terms.binders_needed(term) <= depth {
-        return Ok(term);
+/// Renames one to one the hidden names that are free in `term`.
+pub fn rename(terms: &mut Terms, stores: &mut Stores, term: TermId, image: Image) -> Decided<TermId> {
+    Mapping::OneToOne(image).apply(terms, stores, term, 0)
+}
+
+/// Puts any names for those that are free in `term`. Unless `visible_too`, it is asked only about hidden ones.
+pub fn substitute(
+    terms: &mut Terms,
+    stores: &mut Stores,
+    term: TermId,
+    visible_too: bool,
+    image: &dyn Fn(Name) -> Name,
+) -> Decided<TermId> {
+    Mapping::Any { visible_too, image }.apply(terms, stores, term, 0)
+}
+
+#[derive(Clone, Copy)]
+enum Mapping<'a> {
+    OneToOne(Image<'a>),
+    Any { visible_too: bool, image: &'a dyn Fn(Name) -> Name },
+}
+
+impl Mapping<'_> {
+    /// For a name that stands under `depth` binders.
+    fn name(self, name: Name, depth: u32) -> Name {
+        let free = match name.hidden_index() {
+            Some(index) if index < depth => return name,
+            Some(index) => Name::hidden(index - depth),
+            None => name,
+        };
+        let image = match (self, free.hidden_index()) {
+            (Mapping::OneToOne(image), Some(index)) => image(index).unwrap_or(free),
+            (Mapping::Any { image, visible_too }, index) if visible_too || index.is_some() => image(free),
+            (Mapping::OneToOne(_) | Mapping::Any { .. }, _) => free,
+        };
+        image.under(depth)
     }
-    let under = |depth: u32| {
-        move |index: u32| {
-            index.checked_sub(depth).map_or(Some(Name::hidden(index)), |free| Some(image(free)?.under(depth)))
+
+    fn store(self, stores: &mut Stores, store: StoreId, depth: u32) -> Decided<StoreId> {
+        match self {
+            Mapping::OneToOne(_) => stores.rename(store, &|index| Some(self.name(Name::hidden(index), depth))),
+            Mapping::Any { .. } => stores.substitute(store, &|name| self.name(name, depth)),
         }
-    };
-    deep(|| match terms.get(term) {
-        Term::Nil => Ok(term),
-        Term::Tell(told) => stores.rename(told, &under(depth)).map(|told| terms.tell(told, stores)),
-        Term::Ask(guard, body) => {
-            let guard = stores.rename(guard, &under(depth))?;
-            let body = rename(terms, stores, body, depth, image)?;
-            Ok(terms.ask(guard, body, stores))
+    }
+
+    fn apply(self, terms: &mut Terms, stores: &mut Stores, term: TermId, depth: u32) -> Decided<TermId> {
+        stores.budget.charge(1);
+        if terms.binders_needed(term) <= depth && !matches!(self, Mapping::Any { visible_too: true, .. }) {
+            return Ok(term);
         }
-        Term::Compound(operator, operands) => {
-            let mut operands: Vec<(TermId, u32)> = operands.iter().collect();
-            for (operand, _) in &mut operands {
-                *operand = rename(terms, stores, *operand, depth, image)?;
+        deep(|| match terms.get(term) {
+            Term::Nil => Ok(term),
+            Term::Tell(told) => self.store(stores, told, depth).map(|told| terms.tell(told, stores)),
+            Term::Ask(guard, body) => {
+                let guard = self.store(stores, guard, depth)?;
+                let body = self.apply(terms, stores, body, depth)?;
+                Ok(terms.ask(guard, body, stores))
             }
-            terms.compound(operator, &operands, stores)
-        }
-        Term::Exists { binders, local, body } => {
-            let local = stores.rename(local, &under(depth + binders))?;
-            let hints = terms.hints(term).to_vec();
-            let body = rename(terms, stores, body, depth + binders, image)?;
-            Ok(terms.exists(&hints, local, body, stores))
-        }
-        Term::Call(procedure, arguments) => {
-            let rename = |name: Name| name.hidden_index().and_then(under(depth)).unwrap_or(name);
-            let arguments: Vec<Name> = arguments.iter().map(rename).collect();
-            Ok(terms.call(procedure, &arguments))
-        }
-    })
+            Term::Compound(operator, operands) => {
+                let mut operands: Vec<(TermId, u32)> = operands.iter().collect();
+                for (operand, _) in &mut operands {
+                    *operand = self.apply(terms, stores, *operand, depth)?;
+                }
+                terms.compound(operator, &operands, stores)
+            }
+            Term::Exists { binders, local, body } => {
+                let hints = terms.hints(term).to_vec();
+                let local = self.store(stores, local, depth + binders)?;
+                let body = self.apply(terms, stores, body, depth + binders)?;
+                Ok(terms.exists(&hints, local, body, stores))
+            }
+            Term::Call(procedure, arguments) => {
+                let arguments: Vec<Name> = arguments.iter().map(|name| self.name(name, depth)).collect();
+                Ok(terms.call(procedure, &arguments))
+            }
+        })
+    }
 }

@@ -290,14 +290,7 @@ impl Digraph for Installer<'_> {
             earlier.for_each(|&callee| features |= procedures.get(callee).features);
             let definition = unit.definition.clone();
             let with_terms = unit.with_terms.clone();
-            procedures.list.push(Procedure {
-                definition,
-                with_terms,
-                callees,
-                implicit: Box::new([]),
-                features,
-                recursive,
-            });
+            procedures.list.push(Procedure { definition, with_terms, callees, implicit: Box::new([]), features });
         }
         procedures.list[first..].iter_mut().for_each(|procedure| procedure.features = features);
         procedures.groups.push(first..first + group.len());

@@ -23,17 +23,35 @@ pub fn process(program: &Program, stores: &Stores, term: TermId, notation: Notat
     Printer { program, stores, notation, room, nameless: false, binders: Vec::new() }.print(term)
 }
 
-/// A part of a process that stands under these `exists`, outermost first.
+/// What binds the hidden names of a part of a process.
+#[derive(Clone, Copy)]
+pub enum Around<'a> {
+    /// These `exists`, outermost first.
+    Scopes(&'a [TermId]),
+    /// Binders that were written so, by index.
+    Names(&'a [Name]),
+}
+
 pub fn part(
     program: &Program,
     stores: &Stores,
-    around: &[TermId],
+    around: Around,
     term: TermId,
     notation: Notation,
     room: usize,
 ) -> Decided<String> {
     let mut printer = Printer { program, stores, notation, room, nameless: false, binders: Vec::new() };
-    around.iter().try_for_each(|&exists| printer.enter(exists).map(drop))?;
+    match around {
+        Around::Scopes(scopes) => scopes.iter().try_for_each(|&exists| printer.enter(exists).map(drop))?,
+        Around::Names(hints) => {
+            let spellings = printer.spellings(term, hints);
+            printer.binders.extend(spellings.into_iter().map(|spelling| Binder {
+                spelling,
+                value: None,
+                is_spelt: Cell::new(false),
+            }));
+        }
+    }
     printer.print(term)
 }
 
@@ -234,7 +252,7 @@ impl Printer<'_> {
         let binders = binders as usize;
         let spellings = match self.nameless {
             true => (outer..outer + binders).map(|level| format!("#{level}").into()).collect(),
-            false => self.spellings(exists),
+            false => self.spellings(exists, self.program.terms.hints(exists)),
         };
         let outer_index = |name: Name| name.hidden_index()?.checked_sub(binders as u32);
         let found = self.stores.values(local, &|name| self.binder(Name::hidden(outer_index(name)?))?.value)?;
@@ -289,7 +307,7 @@ impl Printer<'_> {
     }
 
     /// A binder keeps the user's name unless that would capture something.
-    fn spellings(&self, term: TermId) -> Vec<SmolStr> {
+    fn spellings(&self, term: TermId, hints: &[Name]) -> Vec<SmolStr> {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
         binders::visit_names(&self.program.terms, self.stores, term, &|_, _| true, &mut |name, depth| match name
             .hidden_index()
@@ -299,7 +317,7 @@ impl Printer<'_> {
         });
         let names = &self.stores.names;
         let mut spellings = Vec::new();
-        for &hint in self.program.terms.hints(term).iter().rev() {
+        for &hint in hints.iter().rev() {
             let variants = (1..).map(|number| names.variant(hint, number)).filter(|variant| !names.is_written(variant));
             let spelling =
                 std::iter::once(names.spelling(hint).into()).chain(variants).find(|name| !taken.contains(name));

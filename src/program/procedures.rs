@@ -102,7 +102,6 @@ pub struct Procedure {
     /// The free names that some binder or parameter could capture, in order. The others need no passing.
     pub implicit: Box<[Name]>,
     pub features: Features,
-    pub recursive: bool,
 }
 
 #[derive(Default)]

@@ -66,7 +66,7 @@ fn write_difference(page: &mut Page, difference: &Difference) {
     }
     let Some(story) = &difference.story else { return };
     if let Some(Part { left, right }) = &difference.part {
-        page.line(&format!("The difference is in a part that shares no name with the rest: {left} against {right}."));
+        page.line(&format!("The difference is in a part that is independent of the rest: {left} against {right}."));
     }
     for (turn, number) in story.iter().zip(1..) {
         write_turn(page, turn, number);
@@ -145,7 +145,8 @@ fn write_proof(page: &mut Page, proof: &Proof) {
                     Because::Moves => "each move is answered",
                     Because::Components => "the components match one to one",
                     Because::WeakerStore => "it holds in a weaker store",
-                    Because::Parts => "the parts that share no name match one to one",
+                    Because::Folded => "it is another pair, but for unused or other names",
+                    Because::Parts => "the independent parts match one to one",
                     Because::Identical => "identical",
                 };
                 format!("  {left}{}{right}  {}", signs.similar, page.style.faint(&format!("({because})")))

@@ -43,7 +43,7 @@ fn write_opening(page: &mut Page, play: &Play) {
     page.line(&format!("{left}{sign}{right} ({}), so {roles}.", play.sense));
     page.proviso("  That is provided that", play.assumes);
     if play.in_part {
-        page.line("The whole is large, so the game leaves out all but one part, which shares no name with the rest.");
+        page.line("The whole is large, so the game leaves out all but one part, which is independent of the rest.");
     }
     if play.role == Role::Defender && play.sense.is_weak && play.sense.constraints.is_some() {
         page.line("Steps that involve no choice are taken at once.");

@@ -6,8 +6,10 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::absorption::{Absorption, Prospects};
-use super::move_table::{MoveTable, StateId};
-use super::offers::Offers;
+use super::code::Codes;
+use super::move_table::MoveTable;
+use super::offers::{Offer, Offers};
+use super::state::StateId;
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::{Linked, Operator, Program, Root, Term, TermId, print};
 use crate::support::budget::Budget;
@@ -22,7 +24,8 @@ pub struct Engine {
     pub stores: Stores,
     pub program: Program,
     pub moves: MoveTable,
-    pub(super) offers: Offers,
+    pub offers: Offers,
+    pub codes: Codes,
     absorption: Absorption,
     states: Vec<(TermId, StoreId)>,
     /// Most stores belong to one state, which is then found without hashing.
@@ -37,6 +40,7 @@ impl Engine {
             program: Default::default(),
             moves: Default::default(),
             offers: Default::default(),
+            codes: Default::default(),
             absorption: Default::default(),
             states: Default::default(),
             first_state: Default::default(),
@@ -119,6 +123,18 @@ impl Engine {
             process = self.absorption.absorb(&mut self.program, &mut self.stores, process)?;
         }
         Ok(self.state(process, store))
+    }
+
+    /// Fills the list of `offers`.
+    pub fn find_offers(&mut self, process: TermId) -> Decided<()> {
+        self.offers.find(&mut self.program, &mut self.stores, process)
+    }
+
+    /// Where a reduction by one of those leads.
+    pub fn reduce(&mut self, offer: Offer, store: StoreId) -> Decided<StateId> {
+        let (told, next) = self.offers.fire(&mut self.program.terms, &mut self.stores, offer)?;
+        let store = self.stores.join(store, told)?;
+        self.target(next, store)
     }
 
     /// Whether some run of the process ends in the store `false`, and whether some run does not.

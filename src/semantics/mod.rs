@@ -4,18 +4,22 @@
 
 mod absorption;
 
+pub mod code;
+mod diamonds;
 mod engine;
 mod hiding;
 mod move_table;
 mod moves;
 mod offers;
 mod order;
-pub mod persistent;
+mod state;
+
 pub mod text;
 
 pub use engine::Engine;
-pub use move_table::{Move, MoveSet, StateId};
+pub use move_table::{Move, MoveSet};
+pub use state::StateId;
 
-pub use moves::Filter;
-pub use offers::Selection;
+pub use moves::{Filter, is_enabled};
+pub use offers::Offer;
 pub use order::{order_moves, ordered_moves};

@@ -2,10 +2,13 @@
 //!
 //! A move is identified by its enabling store `d ⊔ α`, not by its label `α`.
 
+use super::diamonds::Action;
 use super::engine::Engine;
-use super::move_table::{Move, MoveSet, StateId};
-use super::offers::{Offer, Selection};
+use super::move_table::{Move, MoveSet};
+use super::offers::Offer;
+use super::state::StateId;
 use crate::constraint::{Decided, Guard, StoreId, Stores, Undecided};
+use crate::program::TermId;
 use crate::support::budget::Halt;
 use crate::support::cell;
 
@@ -17,16 +20,20 @@ pub type Filter<'a> = &'a dyn Fn(&Stores, [StoreId; 2]) -> Decided<bool>;
 fn find(engine: &mut Engine, state: StateId, set: MoveSet, filter: Option<Filter>, out: &mut Vec<Move>) -> Decided<()> {
     let process = engine.process(state);
     let store = engine.store(state);
-    engine.offers.find(&mut engine.program, &mut engine.stores, process, Selection::All)?;
+    engine.find_offers(process)?;
     out.clear();
     for place in 0..engine.offers.list.len() {
         engine.budget().spend(1)?;
         let offer = engine.offers.list[place];
-        add_moves(engine, offer, store, set, filter, out)?;
+        // Only among the least moves does a visible offer have just one.
+        match engine.offers.component(offer, process).filter(|_| set == MoveSet::Least && filter.is_none()) {
+            Some(component) => add_commuting_move(engine, state, component, offer, out)?,
+            None => add_moves(engine, offer, store, set, filter, out)?,
+        }
     }
     engine.moves.all_reduce = out.len() == engine.offers.list.len();
     out.sort_unstable();
-    let tells_labels_apart = |step: &Move| set == MoveSet::Labelled && step.enabling != StoreId::FALSE;
+    let tells_labels_apart = |step: &Move| set.has_every_label() && step.enabling != StoreId::FALSE;
     out.dedup_by_key(|step| (step.enabling, step.target, tells_labels_apart(step).then_some(step.cause)));
     Ok(())
 }
@@ -34,7 +41,15 @@ fn find(engine: &mut Engine, state: StateId, set: MoveSet, filter: Option<Filter
 impl Engine {
     /// Replaces `out` by the state's moves, in order and without repeats.
     pub fn moves(&mut self, state: StateId, set: MoveSet, out: &mut Vec<Move>) -> Decided<()> {
-        let set = if set == MoveSet::Labelled && self.stores.has_unique_labels() { MoveSet::Least } else { set };
+        let set = match set {
+            MoveSet::Labelled if self.stores.has_unique_labels() => MoveSet::Least,
+            MoveSet::LabelledConsistent if self.stores.has_unique_labels() => MoveSet::LeastConsistent,
+            MoveSet::Reductions
+            | MoveSet::Least
+            | MoveSet::Labelled
+            | MoveSet::LeastConsistent
+            | MoveSet::LabelledConsistent => set,
+        };
         out.clear();
         if let Some(Some(places)) = self.moves.places[set as usize].get(state.index()) {
             out.extend_from_slice(&self.moves.all[places.start as usize..places.end as usize]);
@@ -66,22 +81,6 @@ impl Engine {
         self.moves.scratch = moves;
         Ok(())
     }
-
-    /// The target of the first reduction in `selection`, without working out the others.
-    pub fn first_reduction(&mut self, state: StateId, selection: Selection) -> Decided<Option<StateId>> {
-        let process = self.process(state);
-        let store = self.store(state);
-        self.offers.find(&mut self.program, &mut self.stores, process, selection)?;
-        for place in 0..self.offers.list.len() {
-            let offer = self.offers.list[place];
-            if is_enabled(&mut self.stores, offer, store)? {
-                let (told, next) = self.offers.fire(&mut self.program.terms, &mut self.stores, offer)?;
-                let store = self.stores.join(store, told)?;
-                return self.target(next, store).map(Some);
-            }
-        }
-        Ok(None)
-    }
 }
 
 /// R2 under R5: the store and the local stores together entail the guard.
@@ -92,6 +91,35 @@ pub fn is_enabled(stores: &mut Stores, offer: Offer, store: StoreId) -> Decided<
             let inside = stores.join(store, offer.surroundings.context)?;
             stores.entails(inside, offer.guard)?
         })
+}
+
+/// The one least move of an offer of a component, whose target may close a diamond.
+#[inline]
+fn add_commuting_move(
+    engine: &mut Engine,
+    state: StateId,
+    component: TermId,
+    offer: Offer,
+    out: &mut Vec<Move>,
+) -> Decided<()> {
+    let store = engine.store(state);
+    let action = engine.moves.diamonds.action(component, offer.term);
+    let known = engine.moves.diamonds.target(state, action, |state, action| engine.moves.after(state, action));
+    // In the store `false` a process may absorb others, and then the order matters.
+    if let Some(target) = known.filter(|&target| engine.store(target) != StoreId::FALSE) {
+        // An `ask` tells nothing.
+        out.push(match offer.guard == StoreId::TRUE || engine.store(target) == store {
+            true => Move { enabling: store, target, cause: StoreId::TRUE, action },
+            false => Move { enabling: engine.store(target), target, cause: offer.guard, action },
+        });
+        return Ok(());
+    }
+    add_moves(engine, offer, store, MoveSet::Least, None, out)?;
+    if let Some(step) = out.last_mut() {
+        step.action = action;
+        engine.moves.diamonds.note(state, action, step.target);
+    }
+    Ok(())
 }
 
 #[inline]
@@ -108,12 +136,12 @@ fn add_moves(
         &[StoreId::TRUE]
     } else if set == MoveSet::Reductions {
         return Ok(());
-    } else if set == MoveSet::Least && !offer.surroundings.hidden {
+    } else if !set.has_every_label() && !offer.surroundings.hidden {
         &[offer.guard]
     } else {
         // LR2 under LR5
         let guard = Guard { wanted: offer.guard, local: offer.surroundings.context };
-        found = engine.stores.causes(store, guard, set == MoveSet::Labelled)?;
+        found = engine.stores.causes(store, guard, set.has_every_label())?;
         if !found.complete && engine.moves.relations {
             return Err(Undecided::InfiniteLabels);
         }
@@ -122,6 +150,9 @@ fn add_moves(
     };
     for &cause in causes {
         let enabling = engine.stores.join(store, cause)?;
+        if enabling == StoreId::FALSE && store != StoreId::FALSE && set.is_consistent() {
+            continue;
+        }
         if let Some(filter) = filter {
             let told = engine.offers.told(&engine.program.terms, &mut engine.stores, offer)?;
             let after = engine.stores.join(enabling, told)?;
@@ -131,7 +162,7 @@ fn add_moves(
         }
         let (told, next) = engine.offers.fire(&mut engine.program.terms, &mut engine.stores, offer)?;
         let after = engine.stores.join(enabling, told)?;
-        out.push(Move { enabling, target: engine.target(next, after)?, cause });
+        out.push(Move { enabling, target: engine.target(next, after)?, cause, action: Action::NONE });
     }
     Ok(())
 }

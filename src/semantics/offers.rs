@@ -14,22 +14,13 @@ id! {
     FrameId
 }
 
-/// Which offers to list.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Selection {
-    All,
-    /// Those in no choice. Such a step commutes with every other, and none can disable it.
-    OutsideChoices,
-    /// Of those, the ones that unfold no recursion, so that taking them comes to an end.
-    OutsideChoicesAndRecursion,
-}
-
 /// An operator that stays when a part of it takes a step.
 #[derive(Clone, Copy)]
 struct Frame {
     term: TermId,
     /// The place of the part in a parallel composition; `None` for an `exists`.
     place: Option<u32>,
+    part: TermId,
     outer: Option<FrameId>,
 }
 
@@ -85,19 +76,13 @@ pub struct Offers {
 
 impl Offers {
     #[inline]
-    fn enter(&mut self, term: TermId, place: Option<u32>, surroundings: Surroundings) -> Surroundings {
-        self.frames.push(Frame { term, place, outer: surroundings.frame });
+    fn enter(&mut self, term: TermId, place: Option<u32>, part: TermId, surroundings: Surroundings) -> Surroundings {
+        self.frames.push(Frame { term, place, part, outer: surroundings.frame });
         Surroundings { frame: Some(FrameId::new(self.frames.len() - 1)), ..surroundings }
     }
 
     /// Fills `list`.
-    pub fn find(
-        &mut self,
-        program: &mut Program,
-        stores: &mut Stores,
-        process: TermId,
-        selection: Selection,
-    ) -> Decided<()> {
+    pub fn find(&mut self, program: &mut Program, stores: &mut Stores, process: TermId) -> Decided<()> {
         self.list.clear();
         self.frames.clear();
         self.pending.clear();
@@ -123,7 +108,7 @@ impl Offers {
                 Term::Compound(Operator::Parallel, components) => {
                     let first = self.pending.len();
                     for (place, component) in components.terms().enumerate() {
-                        let surroundings = self.enter(term, Some(place as u32), surroundings);
+                        let surroundings = self.enter(term, Some(place as u32), component, surroundings);
                         // The leading prefixes need not wait their turn.
                         match Offer::effect(program.terms.get(component)) {
                             Some((guard, told, next)) if self.pending.len() == first => {
@@ -136,7 +121,6 @@ impl Offers {
                     stores.budget.charge(components.terms().len() + first - self.pending.len());
                 }
                 // R4, LR4
-                Term::Compound(Operator::Choice, _) if selection != Selection::All => {}
                 Term::Compound(Operator::Choice, branches) => {
                     let choice = surroundings
                         .choice
@@ -146,14 +130,11 @@ impl Offers {
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
-                    let inside = self.enter(term, None, surroundings);
+                    let inside = self.enter(term, None, body, surroundings);
                     let context = self.hiding.inside(&program.terms, stores, surroundings.context, term)?;
                     self.pending.push((body, Surroundings { hidden: true, context, ..inside }));
                 }
                 // R6, LR6
-                Term::Call(procedure, _)
-                    if selection == Selection::OutsideChoicesAndRecursion
-                        && program.procedures.get(procedure).recursive => {}
                 Term::Call(..) => {
                     if surroundings.choice.is_none() || seen.insert((term, surroundings.frame)) {
                         let body = program.unfold(stores, term)?;
@@ -163,6 +144,13 @@ impl Offers {
             }
         }
         Ok(())
+    }
+
+    /// The component of `process` that an offer is in, unless an `exists` or a further composition is around it.
+    #[inline]
+    pub fn component(&self, offer: Offer, process: TermId) -> Option<TermId> {
+        let frame = self.frames[offer.surroundings.frame?.index()];
+        (frame.term == process && frame.outer.is_none() && frame.place.is_some()).then_some(frame.part)
     }
 
     /// The `exists` around an offer, outermost first.

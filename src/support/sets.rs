@@ -73,6 +73,15 @@ impl Sets {
         (node.prefix == key).then_some(node.halves[0])
     }
 
+    /// Visits the members, in order.
+    pub fn visit(&self, set: SetId, visit: &mut impl FnMut(u32)) {
+        match self.nodes[set.index()] {
+            _ if set == SetId::EMPTY => {}
+            Node { prefix, mask: 0, .. } => visit(prefix),
+            Node { halves, .. } => halves.into_iter().for_each(|half| self.visit(half, visit)),
+        }
+    }
+
     /// Adds the pair of `key` and `member` to a relation.
     #[inline]
     pub fn relate(&mut self, relation: SetId, key: u32, member: u32) -> SetId {

@@ -1,6 +1,7 @@
 //! The conjunctive system: tokens under rules, and difference bounds over the natural numbers.
 
 mod enabling;
+mod formulas;
 mod labels;
 mod lattice;
 mod print;
@@ -18,6 +19,7 @@ pub use shortest_paths::MAX_RELATED_VARIABLES;
 
 use self::lattice::Atom;
 use self::zone::Bound;
+use super::formula::Formula;
 use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
 use crate::support::text::natural_order;
@@ -51,6 +53,14 @@ impl ConstraintSystem for Lattice {
             atoms.extend(bounds.iter().copied().map(Atom::Bound));
         }
         self.conjunction(atoms)
+    }
+
+    fn formula(&self, store: StoreId) -> Decided<Formula> {
+        formulas::of_store(self, store)
+    }
+
+    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
+        formulas::to_store(self, &formula)
     }
 
     fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool> {

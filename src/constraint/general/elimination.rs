@@ -5,7 +5,8 @@
 
 use num_integer::gcd;
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, SUM_ROUNDS};
+use super::semigroup;
 use super::simplify::tidy;
 use super::solver::Solver;
 use crate::constraint::Decided;
@@ -18,6 +19,12 @@ use crate::syntax::ast::Sort;
 /// Alternatives are multiplied out as long as that gives at most so many cases.
 const FEW_CASES: usize = 16;
 
+/// The most assignments that are tried one by one.
+const MOST_POINTS: usize = 100_000;
+
+/// The work that elimination gets before enumeration has its first turn.
+const FIRST_TURN: u64 = 50_000;
+
 /// `term / divisor`, a whole number.
 type Fraction = (Linear, Integer);
 
@@ -26,8 +33,9 @@ pub fn exists(is_bound: &dyn Fn(Variable) -> bool, formula: &Formula, budget: &B
     for case in formula.operands(Junction::Or) {
         budget.spend(1 + case.size())?;
         let mut conjuncts = Vec::new();
-        for group in components(tidy(case, budget)?.conjuncts(), is_bound) {
-            conjuncts.push(deep(|| exists_connected(is_bound, Formula::all(group), budget))?);
+        let case = tidy(case, budget)?;
+        for group in components(case.conjuncts(), is_bound) {
+            conjuncts.push(deep(|| exists_connected(is_bound, Formula::all(group), &case, budget))?);
         }
         match Formula::all(conjuncts) {
             Formula::Constant(true) => return Ok(Formula::Constant(true)),
@@ -37,7 +45,13 @@ pub fn exists(is_bound: &dyn Fn(Variable) -> bool, formula: &Formula, budget: &B
     Ok(Formula::any(cases))
 }
 
-fn exists_connected(is_bound: &dyn Fn(Variable) -> bool, formula: Formula, budget: &Budget) -> Decided<Formula> {
+/// The result may take for granted the conjunction `around`, of which the formula is a part.
+fn exists_connected(
+    is_bound: &dyn Fn(Variable) -> bool,
+    formula: Formula,
+    around: &Formula,
+    budget: &Budget,
+) -> Decided<Formula> {
     let (bound, free): (Vec<Variable>, Vec<Variable>) = formula.variables().into_iter().partition(|&own| is_bound(own));
     if bound.is_empty() {
         return Ok(formula);
@@ -45,10 +59,72 @@ fn exists_connected(is_bound: &dyn Fn(Variable) -> bool, formula: Formula, budge
     if formula.operands(Junction::Or).len() > 1 {
         return exists(is_bound, &formula, budget);
     }
-    let equations = bound.iter().filter_map(|&variable| Some((variable, solution(&formula, variable)?)));
+    if let Some(cases) = semigroup::exists(is_bound, &formula, budget)? {
+        return Ok(cases);
+    }
+    // Where what is left has few values, trying them all is sure to end soon. Elimination mostly gives a plainer formula.
+    let mut bounds = Bounds::default();
+    if bound.len() > 1 {
+        bounds.narrow(around.conjuncts().to_vec(), SUM_ROUNDS, budget)?;
+    }
+    if bound.len() == 1 || free.is_empty() || count_points(&free, &bounds).is_none() {
+        return by_elimination(is_bound, &formula, budget);
+    }
+    let mut turn = FIRST_TURN;
+    loop {
+        if let Some(eliminated) = budget.turn(turn, || by_elimination(is_bound, &formula, budget))? {
+            return Ok(eliminated);
+        }
+        turn = turn.saturating_mul(4);
+        if let Some(enumerated) = budget.turn(turn, || by_enumeration(&formula, &free, &bounds, budget))? {
+            return Ok(enumerated);
+        }
+    }
+}
+
+/// How many assignments of the variables lie within the bounds, unless they are too many to try.
+fn count_points(variables: &[Variable], bounds: &Bounds) -> Option<usize> {
+    variables.iter().try_fold(1, |points: usize, &variable| {
+        let [low, high] = bounds.range(variable);
+        points.checked_mul(usize::try_from(high? - low? + 1).ok()?).filter(|&points| points <= MOST_POINTS)
+    })
+}
+
+/// The assignments of the `free` variables that extend to a model. Neighbouring values that leave the same become an interval.
+pub(super) fn by_enumeration(
+    formula: &Formula,
+    free: &[Variable],
+    bounds: &Bounds,
+    budget: &Budget,
+) -> Decided<Formula> {
+    let is_satisfiable = Solver::new(budget).model(vec![formula.clone()])?.is_some();
+    let Some((&variable, others)) = free.split_first().filter(|_| is_satisfiable) else {
+        return Ok(Formula::Constant(is_satisfiable));
+    };
+    let [low, high] = bounds.range(variable).map(Option::unwrap_or_default);
+    let mut rests = Vec::new();
+    for value in low..=high {
+        rests.push((
+            value,
+            by_enumeration(&at(formula, variable, &(Linear::number(value), 1))?, others, bounds, budget)?,
+        ));
+    }
+    let mut cases = Vec::new();
+    for stretch in rests.chunk_by(|a, b| a.1 == b.1) {
+        let [first, last] = [0, stretch.len() - 1].map(|place| stretch[place].0);
+        let within = [Formula::bound(variable, first, false)?, Formula::bound(variable, last, true)?];
+        cases.push(tidy(&Formula::all(within.into_iter().chain([stretch[0].1.clone()])), budget)?);
+    }
+    Ok(Formula::any(cases))
+}
+
+/// Takes one bound variable away, and then the others.
+fn by_elimination(is_bound: &dyn Fn(Variable) -> bool, formula: &Formula, budget: &Budget) -> Decided<Formula> {
+    let (bound, free): (Vec<Variable>, Vec<Variable>) = formula.variables().into_iter().partition(|&own| is_bound(own));
+    let equations = bound.iter().filter_map(|&variable| Some((variable, solution(formula, variable)?)));
     if let Some((variable, value)) = equations.min_by_key(|(_, (_, divisor))| *divisor) {
         let divides = Formula::atom(value.0.remainder(value.1)?, Relation::Equal)?;
-        return exists(is_bound, &Formula::all([at(&formula, variable, &value)?, divides]), budget);
+        return exists(is_bound, &Formula::all([at(formula, variable, &value)?, divides]), budget);
     }
     let is_satisfiable = Solver::new(budget).model(vec![formula.clone()])?.is_some();
     if !is_satisfiable || free.is_empty() {
@@ -57,7 +133,7 @@ fn exists_connected(is_bound: &dyn Fn(Variable) -> bool, formula: Formula, budge
     let mut easiest = (Integer::MAX, 0, bound[0]);
     for variable in bound {
         budget.spend(formula.size())?;
-        easiest = easiest.min((period(&formula, variable)?, atoms(&formula, variable).len(), variable));
+        easiest = easiest.min((period(formula, variable)?, atoms(formula, variable).len(), variable));
     }
     let (period, _, variable) = easiest;
     let mentions = |conjunct: &Formula| conjunct.variables().contains(&variable);

@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::parts::{PartId, PartList, Parts};
 use super::solver::Solver;
-use crate::constraint::formula::Formula;
-use crate::constraint::linear::{Integer, Model, Variable};
+use crate::constraint::formula::{Atom, Formula};
+use crate::constraint::linear::{Integer, Model, Unknown, Variable};
 use crate::constraint::{Decided, StoreId};
 use crate::support::budget::Budget;
 use crate::support::interner::Interner;
@@ -151,6 +151,9 @@ impl Lattice {
             list.extend(new);
             return self.store(list);
         }
+        if new.iter().any(|&id| self.is_excluded_value(id, &meeting)) {
+            return Ok(StoreId::FALSE);
+        }
         list.retain(|id| meeting.binary_search(id).is_err());
         meeting.extend(new);
         if !self.joins.contains_key(&meeting) {
@@ -160,6 +163,16 @@ impl Lattice {
         let Some(parts) = &self.joins[&meeting] else { return Ok(StoreId::FALSE) };
         list.extend_from_slice(parts);
         self.store(list)
+    }
+
+    /// Whether a part is a value that some conjunct on that variable alone rules out. A search makes many such joins.
+    fn is_excluded_value(&self, id: PartId, others: &[PartId]) -> bool {
+        let part = self.parts.get(id);
+        let (variable, value) = part.model[0];
+        let is_about_it = |atom: &Atom| matches!(atom.term.terms[..], [(Unknown::Variable(own), _)] if own == variable);
+        let mut conjuncts = others.iter().flat_map(|&other| self.parts.formula(other).conjuncts());
+        part.is_value
+            && conjuncts.any(|own| own.as_atom().is_some_and(is_about_it) && own.holds(&|_| value) == Ok(false))
     }
 
     /// The store that means a formula.

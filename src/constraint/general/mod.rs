@@ -3,12 +3,15 @@
 
 mod bounds;
 mod elimination;
+mod finite;
 mod labels;
 mod lattice;
+mod neighbours;
 mod omega;
 mod parts;
 mod print;
 mod read;
+mod semigroup;
 mod simplify;
 mod solver;
 #[cfg(test)]
@@ -97,6 +100,14 @@ impl General {
 impl ConstraintSystem for General {
     fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId> {
         self.lattice.meaning(read::formula(constraint, name, &self.lattice.budget)?)
+    }
+
+    fn formula(&self, store: StoreId) -> Decided<Formula> {
+        Ok(Formula::all(self.lattice.parts.conjuncts(self.lattice.list(store))))
+    }
+
+    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
+        self.lattice.meaning(formula)
     }
 
     fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool> {

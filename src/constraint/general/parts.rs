@@ -12,7 +12,8 @@ use smallvec::SmallVec;
 
 use super::simplify::{as_intervals, shortest, tidy};
 use super::solver::Solver;
-use crate::constraint::formula::{Formula, components};
+use super::{finite, neighbours};
+use crate::constraint::formula::{Formula, Relation, components};
 use crate::constraint::linear::{Integer, Linear, Model, Variable, values};
 use crate::constraint::{Decided, Undecided};
 use crate::support::budget::Budget;
@@ -151,8 +152,16 @@ fn is_typable(formula: &Formula) -> bool {
 
 /// The variables that have the same value in every model, in order.
 fn fixed(formula: &Formula, model: &Model, budget: &Budget) -> Decided<Vec<Variable>> {
+    let changeable = neighbours::changeable(formula, model, budget)?;
     let mut candidates = formula.variables();
+    candidates.retain(|variable| !changeable.contains(variable));
     let value = values(model);
+    if candidates.is_empty() {
+        return Ok(candidates);
+    }
+    if let Some(fixed) = finite::fixed(formula, model, budget)? {
+        return Ok(fixed);
+    }
     loop {
         let same = candidates.iter().map(|&variable| Formula::equation(variable, value(variable)));
         let change = Formula::all(same.collect::<Decided<Vec<_>>>()?).negated()?;
@@ -176,8 +185,9 @@ fn idle(formula: &Formula, model: &Model, budget: &Budget) -> Decided<Vec<Variab
         let own = Formula::all(uses[&variable].iter().cloned());
         let here = value(variable);
         budget.spend(own.size())?;
-        let nearby =
+        let mut nearby =
             if variable.sort == Sort::Token { vec![1 - here] } else { vec![0, here + 1, here + MAX_SUM as Integer] };
+        nearby.extend(own.conjuncts().iter().find_map(|conjunct| forbidden_value(conjunct, variable, &value)));
         let fails = |&changed: &Integer| {
             own.holds(&|other| if other == variable { changed } else { value(other) }) == Ok(false)
         };
@@ -189,4 +199,11 @@ fn idle(formula: &Formula, model: &Model, budget: &Budget) -> Decided<Vec<Variab
         Ok(solver.implies(formula.conjuncts(), &settle(&own)?)?
             && solver.implies(settle(formula)?.conjuncts(), &own)?)
     })
+}
+
+/// The value of the variable at which a `!=` fails, if the others keep theirs.
+fn forbidden_value(conjunct: &Formula, variable: Variable, value: &dyn Fn(Variable) -> Integer) -> Option<Integer> {
+    let term = &conjunct.as_atom().filter(|atom| atom.relation == Relation::Unequal)?.term;
+    let forbidden = value(variable) - term.value(value).ok()?.checked_div(term.coefficient(variable))?;
+    (forbidden >= 0).then_some(forbidden)
 }

@@ -5,6 +5,7 @@
 
 use super::bounds::{Bounds, SUM_ROUNDS};
 use super::omega::Problem;
+use super::{finite, neighbours};
 use crate::constraint::formula::{Formula, Junction, Relation, components};
 use crate::constraint::linear::{Integer, Linear, Model, Variable, values};
 use crate::constraint::{Decided, Undecided};
@@ -67,8 +68,23 @@ impl<'a> Solver<'a> {
         let bounds = bounds.of(&variables);
         let mut model: Model =
             variables.iter().map(|&variable| (variable, bounds.guess(variable, self.slack))).collect();
+        neighbours::repair(&conjuncts, &bounds, &mut model)?;
         if whole.holds(&values(&model))? {
             return Ok(Some(model));
+        }
+        let has_alternatives =
+            conjuncts.iter().any(|conjunct| conjunct.as_atom().is_none_or(|atom| atom.relation == Relation::Unequal));
+        if has_alternatives {
+            let spread = neighbours::spread(&variables, &bounds, &model);
+            if whole.holds(&values(&spread)) == Ok(true) {
+                return Ok(Some(spread));
+            }
+        }
+        if has_alternatives
+            && let Some(problem) = finite::Problem::new(&conjuncts, &variables, &bounds, self.slack > 0)
+            && let Some(solved) = self.budget.turn((finite::PATIENCE * size) as u64, || problem.solve(self.budget))?
+        {
+            return Ok(solved);
         }
         let widths = variables.iter().filter_map(|&variable| {
             let [low, high] = bounds.range(variable);

@@ -211,3 +211,62 @@ fn stores_print_as_a_person_would_write_them() {
     assert_eq!(stores.labels("y<3", "z = x + y"), ["z=x+y"]);
     assert_eq!(stores.labels("x<5", "x>7 & b"), ["x>7"]);
 }
+
+#[test]
+fn hiding_variables_of_a_few_values_agrees_with_enumeration() {
+    let mut sizes = std::collections::BTreeSet::new();
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let names = ["x", "y", "u", "v", "w"];
+        let mut conjuncts =
+            Vec::from_iter(names.map(|name| format!("{}<={name}<={}", random.usize(..2), random.usize(2..5))));
+        for _ in 0..random.usize(4..14) {
+            let [first, second] = [0, 1].map(|_| names[random.usize(..5)]);
+            conjuncts.push(match random.usize(..6) {
+                0 => format!("({first}={second}+1 or {second}={first}+1)"),
+                1 => format!("{first}+1!={second}"),
+                _ if first != second => format!("{first}!={second}"),
+                _ => "true".into(),
+            });
+        }
+        let text = format!("exists u, v, w. ({})", conjuncts.join(" & "));
+        let expected = table(&text, &[]);
+        let mut stores = Sure::new(Constraints::General, &[]);
+        let store = stores.store(&text);
+        assert!(table(&stores.plain(store), &[]) == expected, "{text}");
+        let inner = stores.store(&conjuncts.join(" & "));
+        let formula = stores.0.formula(inner).unwrap();
+        let free = Vec::from_iter(
+            formula.variables().into_iter().filter(|own| "xy".contains(stores.0.names.spelling(own.name))),
+        );
+        let mut bounds = super::bounds::Bounds::default();
+        bounds.narrow(formula.conjuncts().to_vec(), 4, &Budget::default()).unwrap();
+        if free.iter().all(|&own| bounds.range(own)[1].is_some()) {
+            let listed = super::elimination::by_enumeration(&formula, &free, &bounds, &Budget::default()).unwrap();
+            assert_eq!(stores.0.of_formula(listed).unwrap(), store, "{text}");
+        }
+        sizes.insert(expected.iter().filter(|&&holds| holds).count());
+    }
+    assert!(sizes.len() > 8, "{sizes:?}");
+}
+
+#[test]
+fn sums_of_multiples_agree_with_enumeration() {
+    for seed in 0..40 {
+        let random = &mut Rng::with_seed(seed);
+        let coins = Vec::from_iter((0..random.usize(2..5)).map(|_| random.usize(3..30)));
+        let mut payable = vec![true];
+        for amount in 1..400 {
+            payable.push(coins.iter().any(|&coin| coin <= amount && payable[amount - coin]));
+        }
+        let names = Vec::from_iter((0..coins.len()).map(|place| format!("u{place}")));
+        let terms = Vec::from_iter(coins.iter().zip(&names).map(|(coin, name)| format!("{coin}*{name}")));
+        let text = format!("exists {}. x = {} + 2", names.join(", "), terms.join(" + "));
+        let mut stores = Sure::new(Constraints::General, &[]);
+        let store = stores.store(&text);
+        for value in (0..400).step_by(1 + seed as usize % 3) {
+            let known = stores.store(&format!("x = {value}"));
+            assert_eq!(stores.entails(known, store), value >= 2 && payable[value - 2], "{value} in {text}");
+        }
+    }
+}

@@ -4,10 +4,11 @@ use super::walk;
 use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::imported::Reachable;
+use crate::logic;
 use crate::logic::formula::{FormulaId, Formulas, Stimulus as Step};
 use crate::logic::paths::Leg;
 use crate::logic::sat::{Described, Evaluator, Model, Reductions};
-use crate::semantics::{Engine, MoveSet, order_moves};
+use crate::semantics::{Engine, MoveSet};
 use crate::session::context::Context;
 use crate::session::environment::lint;
 use crate::session::error::{Cause, Outcome};
@@ -15,9 +16,6 @@ use crate::session::report::{Body, Excerpt, Found, Holds, Proviso, Stride, Witne
 use crate::session::resolve::Subject;
 use crate::support::text::cut;
 use crate::syntax::ast::{Claim, Connective, Equivalence, Stimulus};
-
-/// How many states have their moves put in the order of their text, so that earlier commands do not change the path.
-const ORDERED_STATES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -99,19 +97,9 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let engine = context.engine()?;
     let mut assumes = None;
     let numbers = match subject {
-        Subject::Configurations(states, _) => {
-            let mut expanded = 0;
-            let steps = |_: &mut _, engine: &mut Engine, state| {
-                let mut moves = Vec::new();
-                engine.moves(state, if alone { MoveSet::Reductions } else { MoveSet::Labelled }, &mut moves)?;
-                moves.retain(|step| walk::is_fair(engine, state, step));
-                expanded += 1;
-                if expanded <= ORDERED_STATES {
-                    order_moves(engine, state, &mut moves)?;
-                }
-                Ok(moves.iter().map(|step| step.target).collect())
-            };
-            let path = Evaluator::new(Reductions).shortest(engine, goal, states[0], steps)?;
+        Subject::Configurations(states, features) => {
+            let set = if alone { MoveSet::Reductions } else { MoveSet::LabelledConsistent };
+            let path = logic::find::find(engine, &formulas, id, states[0], features, set)?;
             assumes = (path.is_none() && engine.moves.assume_no_relations()).then_some(Proviso::UnpublishedStore);
             path.map(|path| {
                 path.windows(2).map(|pair| walk::number_of(engine, pair[0], pair[1])).collect::<Decided<Vec<_>>>()

@@ -6,7 +6,8 @@ use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::logic::endings::{Endings, endings};
 use crate::logic::reduced_graph::{Leg, Status};
-use crate::semantics::{Engine, persistent};
+use crate::logic::ways::{self, NamedStep};
+use crate::semantics::Engine;
 use crate::session::context::Context;
 use crate::session::error::Outcome;
 use crate::session::report::{Body, Ending, Excerpt, Run, RunStep, Unknown, Verdict};
@@ -62,7 +63,7 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
     let mut listed = Vec::new();
     for (store, status, end) in named.into_iter().take(rows) {
         let mut waiting =
-            if status == Status::Suspended { persistent::waiting(engine, end, notation, room)? } else { Vec::new() };
+            if status == Status::Suspended { ways::waiting(engine, end, notation, room)? } else { Vec::new() };
         waiting.sort_by(|a, b| natural_order(a, b));
         let left = deadline.saturating_sub(budget.work());
         let path = match endings.way_to(end).filter(|_| left > 0) {
@@ -80,13 +81,17 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
 }
 
 fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: Wording) -> Decided<Excerpt<RunStep>> {
-    let is_whole = rows == usize::MAX || way.len() <= SHORT_WAY;
-    let mut items = Vec::new();
-    for &Leg { from, reduction, to } in way.iter().filter(|leg| is_whole || leg.reduction.is_choice).take(rows) {
-        let by = persistent::action(engine, from, reduction, notation, room)?;
-        let store = cut(engine.stores.print(engine.store(to), notation)?, room);
-        engine.budget().spend(store.len() / 4)?;
-        items.push(RunStep { by, choice: reduction.is_choice, store });
+    let mut total = ways::length(way);
+    let is_whole = rows == usize::MAX || total <= SHORT_WAY;
+    let steps = ways::steps(engine, way, !is_whole, notation, room)?;
+    if is_whole {
+        total = steps.len();
     }
-    Ok(Excerpt { items, total: way.len() })
+    let mut items = Vec::new();
+    for NamedStep { action, is_choice, store } in steps.into_iter().take(rows) {
+        let store = cut(engine.stores.print(store, notation)?, room);
+        engine.budget().spend(store.len() / 4)?;
+        items.push(RunStep { by: action, choice: is_choice, store });
+    }
+    Ok(Excerpt { items, total })
 }

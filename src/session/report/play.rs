@@ -27,7 +27,7 @@ pub struct Play {
     pub ending: Option<String>,
     #[serde(skip)]
     pub sides: [String; 2],
-    /// Whether it is played in a part that shares no name with the rest.
+    /// Whether it is played in a part that is independent of the rest.
     #[serde(skip)]
     pub in_part: bool,
     #[serde(skip)]

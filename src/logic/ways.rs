@@ -1,0 +1,74 @@
+//! The way to an ending and what waits there, in words. The determinate steps of a way are taken again to name them.
+
+use super::reduced_graph::Leg;
+use crate::constraint::{Decided, StoreId};
+use crate::determinate::{Machine, Purpose};
+use crate::program::print::{self, Around};
+use crate::program::{Term, TermId};
+use crate::semantics::{Engine, StateId};
+use crate::syntax::notation::Notation;
+
+/// A reduction: its `tell(c)` or `ask(c)`, and the store after it.
+pub struct NamedStep {
+    pub action: String,
+    pub is_choice: bool,
+    pub store: StoreId,
+}
+
+pub fn length(way: &[Leg]) -> usize {
+    way.iter().map(|leg| usize::from(leg.reduction.is_some()) + leg.steps as usize).sum()
+}
+
+/// All steps up to the first inconsistent store, or with `choices_only` those that discard another.
+pub fn steps(
+    engine: &mut Engine,
+    way: &[Leg],
+    choices_only: bool,
+    notation: Notation,
+    room: usize,
+) -> Decided<Vec<NamedStep>> {
+    let mut steps = Vec::new();
+    for leg in way {
+        let mut state = leg.from;
+        if let Some(reduction) = leg.reduction.filter(|reduction| reduction.is_choice || !choices_only) {
+            engine.find_offers(engine.process(state))?;
+            let offer = engine.offers.list[reduction.place];
+            let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
+            state = engine.reduce(offer, engine.store(state))?;
+            steps.push(NamedStep { action, is_choice: reduction.is_choice, store: engine.store(state) });
+        }
+        if choices_only || leg.steps == 0 {
+            continue;
+        }
+        let mut machine = Machine::new(engine, state, Purpose::Run(leg.contradicted))?;
+        while machine.steps < leg.steps
+            && engine.store(state) != StoreId::FALSE
+            && let Some(step) = machine.next_step(engine)?
+        {
+            let action = action(engine, Around::Names(&step.names), step.prefix, notation, room)?;
+            state = machine.store_alone(engine)?;
+            steps.push(NamedStep { action, is_choice: false, store: engine.store(state) });
+        }
+    }
+    Ok(steps)
+}
+
+fn action(engine: &mut Engine, around: Around, prefix: TermId, notation: Notation, room: usize) -> Decided<String> {
+    let Term::Ask(guard, _) = engine.term(prefix) else {
+        return print::part(&engine.program, &engine.stores, around, prefix, notation, room);
+    };
+    let head = engine.program.terms.ask(guard, TermId::NIL, &engine.stores);
+    let text = print::part(&engine.program, &engine.stores, around, head, notation, room)?;
+    Ok(text.rsplit_once(notation.signs().arrow).map_or(&*text, |(ask, _)| ask).to_owned())
+}
+
+/// The asks of a state that has no reduction.
+pub fn waiting(engine: &mut Engine, state: StateId, notation: Notation, room: usize) -> Decided<Vec<String>> {
+    engine.find_offers(engine.process(state))?;
+    let Engine { program, stores, offers, .. } = engine;
+    offers
+        .list
+        .iter()
+        .map(|&offer| print::part(program, stores, Around::Scopes(&offers.hiders(offer)), offer.term, notation, room))
+        .collect()
+}

@@ -1,0 +1,114 @@
+//! Processes compiled for determinate steps: closures, as an abstract machine has them.
+//!
+//! A code is a process whose free hidden names are numbered from 0. With an environment that says what each stands for,
+//! one code serves wherever the process occurs. `determinate/` fills this table as it needs.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::constraint::formula::Formula;
+use crate::constraint::{Name, StoreId};
+use crate::program::TermId;
+use crate::support::id;
+use crate::support::sets::{SetId, Sets};
+
+id! {
+    CodeId
+}
+
+/// A process as a code, and for each name of the code its de Bruijn index in the process.
+#[derive(Clone)]
+pub struct Instance {
+    pub code: CodeId,
+    pub indices: Rc<[u32]>,
+}
+
+pub struct Code {
+    pub template: TermId,
+    /// One for each hidden name. Names that can trade places without changing the process have the same.
+    pub roles: Box<[u64]>,
+    pub form: Option<Rc<Form>>,
+    pub usage: Option<Rc<Usage>>,
+}
+
+pub enum Form {
+    /// Each with its number of copies. `0` has none, and a call that is no choice has its body.
+    Parallel(Vec<(Instance, u32)>),
+    Exists(Scope),
+    /// A single `tell` or `ask` is a choice of one.
+    Choice(Vec<Branch>),
+}
+
+pub struct Scope {
+    pub hints: Box<[Name]>,
+    pub local: Formula,
+    /// What the local store says of outer names. The scope can be opened once the store entails that.
+    pub published: Formula,
+    pub body: Instance,
+}
+
+/// One offer of a choice.
+pub struct Branch {
+    /// Its `tell` or `ask`.
+    pub prefix: TermId,
+    /// `None` if it stands under an `exists` of its own, so that only the rules of Table 1 can take it.
+    pub guard: Option<Formula>,
+    pub told: Formula,
+    pub tells: Telling,
+    pub next: Instance,
+    /// The same for branches that tell the same and leave the same process.
+    pub effect: usize,
+}
+
+/// How much a constraint can do when it is told. Each kind includes those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Telling {
+    #[default]
+    Nothing,
+    /// It says that some hidden tokens hold.
+    HiddenTokens,
+    Tokens,
+    Anything,
+}
+
+/// What a process can ever do with one of its hidden names.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Uses {
+    pub as_token: bool,
+    pub as_variable: bool,
+    pub tells_token: bool,
+    /// Whether it can matter to the process that the token holds.
+    pub reads_token: bool,
+}
+
+/// What a process can ever do, through all of its calls.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Usage {
+    pub hidden: Box<[Uses]>,
+    /// The visible names in its guards, and those in its `tell`s and local stores.
+    pub asked: SetId,
+    pub told: SetId,
+    pub tells: Telling,
+    /// Whether it can lead to itself.
+    pub is_recursive: bool,
+}
+
+#[derive(Default)]
+pub struct Codes {
+    pub list: Vec<Code>,
+    pub instances: FxHashMap<TermId, Instance>,
+    /// The other way round: the process that a code is with these names.
+    pub processes: FxHashMap<(CodeId, SmallVec<[Name; 4]>), TermId>,
+    pub formulas: FxHashMap<StoreId, Formula>,
+    pub names: Sets,
+}
+
+impl std::ops::Index<CodeId> for Codes {
+    type Output = Code;
+
+    fn index(&self, code: CodeId) -> &Code {
+        &self.list[code.index()]
+    }
+}

@@ -1,0 +1,8 @@
+//! The id of a configuration.
+
+use crate::support::id;
+
+id! {
+    /// A configuration `<P, c>`.
+    StateId
+}
