@@ -11,7 +11,7 @@ MODELS = {path.stem: path for path in sorted((Path(__file__).parent / "models").
 
 
 def model(path):
-    return lambda n: [f"const n = {n}", *path.read_text().splitlines()]
+    return lambda n: [*path.read_text().splitlines(), f"const n = {n}"]
 
 
 def tower(n):

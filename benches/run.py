@@ -23,8 +23,29 @@ SAME, DIFFERENT, UNKNOWN = ({"verdict": verdict} for verdict in ("equivalent", "
 
 GENERAL = "set constraints general; "
 
+WEAK_SAME, WEAK_DIFFERENT = ("check S ~ T by weak", SAME), ("check S ~ U by weak", DIFFERENT)
+ONE_STORE = {"store_count": 1, "endless": False}
+
+# Models as people write them: the input, the command, and what the last report must hold.
+ORDINARY = [
+    *((name, *WEAK_SAME) for name in ("fibonacci 22", "ripple 64", "sorter 32", "election 30", "buffer 30", "token-ring 200",
+                                      "commit 10")),
+    *((name, *WEAK_DIFFERENT) for name in ("fibonacci 22", "election 30", "start-signal 300")),
+    ("token-ring 100", "why S ~ U by weak", DIFFERENT),
+    ("commit 8", "find S |= entails(commit_1 & abort_2)", {"holds": False}),
+    ("fibonacci 25", "run S", ONE_STORE),
+    ("puzzles 9", "run S", ONE_STORE),
+    ("puzzles 5", "run Answer", ONE_STORE),
+    ("puzzles 10", "run Queens", {"store_count": 725}),
+]
+
 # The input, the command, what the last report must hold, and the targets in seconds and megabytes.
 SCRIPTS = [
+    *((name, command, expected, 5, 1000) for name, command, expected in ORDINARY),
+    ("sums 1000", "run One", {"store_count": 1}, 1, None),
+    ("sums 0", "entails x=1505 |- exists a, b, c, d. x=215*a+275*b+335*c+355*d", {"holds": True}, 1, None),
+    ("puzzles 9", "lts S", {"state_count": 2}, 1, None),
+
     ("tower 100", "check S ~ T", SAME, None, None),
     ("tower 100", "check S ~ U", DIFFERENT, None, None),
     ("tower 1000", "check S ~ T", SAME, 1, None),
@@ -66,7 +87,7 @@ SCRIPTS = [
     ("tower 10", "refine S", {"state_count": 39933}, None, None),
     ("tower 10", GENERAL + "refine S", {"state_count": 39933, "constraints": "general"}, None, None),
     ("random/arithmetic.ccp", "", {"holds": True, **SAME}, 2, None),
-    ("fibonacci 15", "run Fib(n, r)", {"store_count": 1, "endless": False}, 5, None),
+    ("fibonacci-tree 15", "run Fib(n, r)", {"store_count": 1, "endless": False}, 5, None),
     ("queens 6", "run Board", {"store_count": 5}, 5, None),
     ("queens 8", "run Board", {"store_count": 93}, None, None),
     ("philosophers 8", "run Table_0", {"store_count": 2}, 5, None),

@@ -14,6 +14,7 @@ mod files;
 mod fuzz;
 mod general;
 mod limits;
+mod models;
 #[path = "../oracle/mod.rs"]
 mod oracle;
 mod paper;
