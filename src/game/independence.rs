@@ -9,7 +9,9 @@ use super::congruence::flatten;
 use super::{Pair, Side};
 use crate::constraint::{Decided, Name, StoreId};
 use crate::determinate::usage::footprint;
+use crate::determinate::usage::usage_of;
 use crate::program::{Operator, TermId};
+use crate::semantics::code::Telling;
 use crate::semantics::{Engine, MoveSet, StateId};
 use crate::support::union_find::UnionFind;
 
@@ -120,6 +122,10 @@ pub fn can_fail(
     part: StateId,
     shared: &FxHashSet<Name>,
 ) -> Decided<bool> {
+    let tells = usage_of(engine, engine.process(part))?.tells;
+    if tells <= Telling::Tokens && engine.store(part) == StoreId::TRUE && !engine.stores.has_rules() {
+        return Ok(false);
+    }
     let mut pending = vec![classes.class_of(engine, part)?];
     let mut met = FxHashSet::default();
     let mut moves = Vec::new();

@@ -21,7 +21,7 @@ use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::Fallible;
 
 /// What may still be done to a pair before its moves are played. Each shortcut leads to smaller processes or to a later
-/// stage, and only the first stage takes steps. So no pair is ever proved from itself without a move.
+/// stage, and only the first stage takes steps before a shortcut. So no pair is ever proved from itself without a move.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Stage {
     /// The pair that was given. If no shortcut applies, it is settled.

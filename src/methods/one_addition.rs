@@ -42,8 +42,10 @@ impl Method for OneAddition {
     fn share(&self, _: &Question, findings: &Findings) -> Share {
         match findings.share_of_the_whole() {
             _ if self.found.is_some() => Share::All,
+            // Each part tries it for itself.
+            Share::Small => Share::Reserve,
             Share::Even if self.tried > LIKELY_CANDIDATES => Share::Small,
-            share @ (Share::All | Share::Even | Share::Small | Share::Reserve | Share::None) => share,
+            share @ (Share::All | Share::Even | Share::Reserve | Share::None) => share,
         }
     }
 
