@@ -5,6 +5,7 @@ With WORD, only the rows whose input has it. The exit status is 1 if a result is
 """
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -42,6 +43,12 @@ ORDINARY = [
 # The input, the command, what the last report must hold, and the targets in seconds and megabytes.
 SCRIPTS = [
     *((name, command, expected, 5, 1000) for name, command, expected in ORDINARY),
+    ("streams 100000", "run Sorted", ONE_STORE, 5, None),
+    ("streams 100000", "run Summed", ONE_STORE, None, None),
+    ("streams 1000000", "run Summed", ONE_STORE, 5, None),
+    ("streams 1000000", "run Compared", ONE_STORE, None, None),
+    ("streams 100", "run Doubled", ONE_STORE, 1, None),
+    ("streams 0", "run Hamming for 10000", {"steps": 10000}, None, None),
     ("sums 1000", "run One", {"store_count": 1}, 1, None),
     ("sums 0", "entails x=1505 |- exists a, b, c, d. x=215*a+275*b+335*c+355*d", {"holds": True}, 1, None),
     ("puzzles 9", "lts S", {"state_count": 2}, 1, None),
@@ -102,7 +109,8 @@ SCRIPTS = [
 ENDLESS = [("endless 0", f"lts {process}", UNKNOWN, 30, 2000) for process in ("Copies", "Nest", "Count(x)", "Links(x)")]
 
 # A larger input, a smaller one, and the most that their times may differ by. Their memory may differ by 12.
-SCALING = [("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15), ("shops 1000", "shops 100", 15),
+SCALING = [("streams 1000000", "streams 100000", 15),
+           ("tower 1000", "tower 100", 30), ("chain 200000", "chain 20000", 15), ("shops 1000", "shops 100", 15),
            ("votes 1000", "votes 100", 15), ("tower 10000", "tower-script 10000", 2), ("tower 100000", "tower 10000", 15),
            ("tower-script 100000", "tower-script 10000", 15), ("workers 10000", "workers 1000", 15),
            ("stages 10000", "stages 1000", 15)]
@@ -116,6 +124,9 @@ SYSTEMS = [
       for by in ("branching", "weak")),
 ]
 MERC_SECONDS = 30
+
+# A program of models/streams.ccp, its size, and the length of its result.
+BESIDE_PROLOG = [("Primes", 10000, 1229), ("Reversed", 1000, 1000)]
 
 failures = []
 
@@ -203,6 +214,19 @@ def beside_merc(systems):
               f"| {ours[1]:.0f} | {theirs[1]:.0f} |", flush=True)
 
 
+def beside_prolog():
+    print("\n| program | ccpsh s | SWI-Prolog s | ratio | target |\n|---|---|---|---|---|")
+    for name, size, length in BESIDE_PROLOG:
+        calls = ([CCPSH, "--json", file_for(f"streams {size}"), "-e", f"run {name} for 1000000000"],
+                 [CCPSH, "--quiet", "--json", file_for(f"streams {size}"), "-e", f"run {name}"],
+                 ["swipl", HERE / "streams.pl", name.lower(), str(size)])
+        require(once(calls[0])[2]["store"].count(",") + 1 == length, f"{name}: wrong result")
+        ours, theirs = (summary([once(call) for _ in range(RUNS)]) for call in calls[1:])
+        require(ours[2]["store_count"] == 1 and theirs[2] == {"length": length}, f"{name}: wrong result")
+        require(ours[0] <= 3 * theirs[0], f"{name}: target missed")
+        print(f"| `{name}`, n = {size:,} | {ours[0]:.3f} | {theirs[0]:.3f} | {ours[0] / theirs[0]:.2f} | 3 |", flush=True)
+
+
 def main(word=""):
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     INPUTS.mkdir(exist_ok=True)
@@ -210,6 +234,8 @@ def main(word=""):
     figures = scripts([row for row in SCRIPTS if word in row[0]], RUNS)
     scripts([row for row in ENDLESS if word in row[0]], 1)
     scaling(figures)
+    if word in "streams" and shutil.which("swipl"):
+        beside_prolog()
     systems = [row for row in SYSTEMS if word in row[0]]
     if systems:
         beside_merc(systems)

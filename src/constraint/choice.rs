@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use super::conjunctive::Lattice;
 use super::general::General;
+use super::herbrand::Herbrand;
 use super::{Decided, Names, Stores};
 use crate::support::budget::Budget;
 use crate::syntax::ast::{Constraint, Rule};
+use smol_str::SmolStr;
 
 /// Each can say all that those before it can. A command uses the greatest that any of its parts needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -15,6 +17,7 @@ pub enum Constraints {
     #[default]
     Conjunctive,
     General,
+    Herbrand,
 }
 
 impl Constraints {
@@ -31,7 +34,13 @@ impl Constraints {
 
     /// The least that can read the constraint.
     pub fn of(constraint: &Constraint) -> Self {
-        if constraint.is_conjunctive() { Self::Conjunctive } else { Self::General }
+        if constraint.is_conjunctive() {
+            Self::Conjunctive
+        } else if constraint.has_trees() {
+            Self::Herbrand
+        } else {
+            Self::General
+        }
     }
 
     /// The least that can follow the rule.
@@ -44,7 +53,7 @@ impl Constraints {
     pub fn richer(self) -> Option<Self> {
         match self {
             Self::Conjunctive => Some(Self::General),
-            Self::General => None,
+            Self::General | Self::Herbrand => None,
         }
     }
 
@@ -52,6 +61,7 @@ impl Constraints {
         match self {
             Self::Conjunctive => "conjunctive",
             Self::General => "general",
+            Self::Herbrand => "herbrand",
         }
     }
 
@@ -60,11 +70,17 @@ impl Constraints {
         match self {
             Self::Conjunctive => 1,
             Self::General => 2,
+            Self::Herbrand => 3,
         }
     }
 
-    /// `None` if the rules contradict each other.
-    pub fn stores(self, rules: &[&Rule], budget: Rc<Budget>) -> Decided<Option<Stores>> {
+    /// Whether it must be told which visible names range over numbers.
+    pub fn has_sorts(self) -> bool {
+        self == Self::Herbrand
+    }
+
+    /// `None` if the rules contradict each other. The names of the rules and those of `numbers` range over numbers.
+    pub fn stores(self, rules: &[&Rule], numbers: &[SmolStr], budget: Rc<Budget>) -> Decided<Option<Stores>> {
         let mut names = Names::default();
         let each_rule = rules.iter().copied();
         Ok(match self {
@@ -72,6 +88,8 @@ impl Constraints {
                 Some(Stores::new(Lattice::new(each_rule, &mut names, budget.clone()), rules, names, budget))
             }
             Self::General => General::new(each_rule, &mut names, budget.clone())?
+                .map(|system| Stores::new(system, rules, names, budget)),
+            Self::Herbrand => Herbrand::new(each_rule, numbers, &mut names, budget.clone())?
                 .map(|system| Stores::new(system, rules, names, budget)),
         })
     }

@@ -5,11 +5,15 @@
 mod barbs;
 mod below;
 mod choice;
+pub mod conjunction;
 mod conjunctive;
 pub mod formula;
 mod general;
+pub mod heap;
+mod herbrand;
 pub mod linear;
 mod name;
+pub mod products;
 mod stores;
 mod system;
 #[cfg(test)]

@@ -12,6 +12,32 @@ impl Name {
     /// The number 0, as one end of a bound.
     pub(super) const ZERO: Name = Name(0);
     const FIRST_HIDDEN: u32 = 1 << 31;
+    /// These count as hidden too, far beyond any binder.
+    const FIRST_ANONYMOUS: u32 = Self::FIRST_HIDDEN + (1 << 29);
+    const FIRST_UNIVERSAL: u32 = Self::FIRST_HIDDEN + (1 << 30);
+
+    /// A variable that a conjunction says exists, as the `_` of `x=[1|_]`.
+    pub fn anonymous(index: u32) -> Name {
+        Name(Self::FIRST_ANONYMOUS + index)
+    }
+
+    /// A variable that stands for anything in an exclusion, as the `_` of `x!=f(_)`.
+    pub fn universal(index: u32) -> Name {
+        Name(Self::FIRST_UNIVERSAL + index)
+    }
+
+    pub fn anonymous_index(self) -> Option<u32> {
+        self.0.checked_sub(Self::FIRST_ANONYMOUS).filter(|_| !self.is_universal())
+    }
+
+    pub fn is_universal(self) -> bool {
+        self.0 >= Self::FIRST_UNIVERSAL
+    }
+
+    /// Whether it is a name of the program, visible or hidden.
+    pub fn is_free(self) -> bool {
+        self.0 < Self::FIRST_ANONYMOUS
+    }
 
     pub fn hidden(index: u32) -> Name {
         Name(Self::FIRST_HIDDEN + index)

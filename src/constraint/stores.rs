@@ -5,10 +5,11 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::conjunction::Conjunction;
 use super::formula::Formula;
-use super::linear::{Linear, Variable};
+use super::products::Products;
 use super::system::{Causes, Environment, Speedups, Spelling, Values, Vocabulary};
-use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
+use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger, Undecided};
 use crate::support::budget::Budget;
 use crate::syntax::ast;
 use crate::syntax::notation::Notation;
@@ -19,8 +20,10 @@ pub struct Stores {
     pub budget: Rc<Budget>,
     /// Pairs of names that stand in one rule; enough of them to connect all that do.
     pub ties: Vec<[Name; 2]>,
-    /// The names of the rules are the first to be numbered.
-    last_ruled: Name,
+    /// The names of the rules, and those that must be numbers, are the first to be numbered.
+    pub last_ruled: Name,
+    pub has_trees: bool,
+    pub(super) products: Products,
     pub(super) system: Box<dyn Speedups>,
 }
 
@@ -36,13 +39,24 @@ impl Stores {
             let mut own = rule.mentions().map(|(name, _)| names.intern(name));
             own.next().into_iter().for_each(|first| ties.extend(own.by_ref().map(|other| [first, other])));
         }
-        Self { system: Box::new(system), last_ruled: names.last(), names, ties, budget }
+        Self {
+            has_trees: system.has_trees(),
+            products: Products::default(),
+            system: Box::new(system),
+            last_ruled: names.last(),
+            names,
+            ties,
+            budget,
+        }
     }
 
     /// `bind` says what each of the constraint's names stands for.
     pub fn read(&mut self, constraint: &ast::Constraint, bind: impl Fn(Name) -> Name) -> Decided<StoreId> {
         if constraint.is_true() {
             return Ok(StoreId::TRUE);
+        }
+        if !constraint.products().is_empty() {
+            return Ok(self.read_nonlinear(constraint, bind));
         }
         self.system.read(constraint, &mut |spelling| bind(self.names.intern(spelling)))
     }
@@ -52,6 +66,7 @@ impl Stores {
         if store == wanted || wanted == StoreId::TRUE || store == StoreId::FALSE {
             return Ok(true);
         }
+        linear([store, wanted])?;
         Ok(wanted != StoreId::FALSE && store != StoreId::TRUE && self.system.entails(store, wanted)?)
     }
 
@@ -60,25 +75,39 @@ impl Stores {
         if left == right || right == StoreId::TRUE || left == StoreId::FALSE {
             return Ok(left);
         }
-        if left == StoreId::TRUE || right == StoreId::FALSE { Ok(right) } else { self.system.join(left, right) }
+        if left == StoreId::TRUE || right == StoreId::FALSE {
+            return Ok(right);
+        }
+        linear([left, right])?;
+        self.system.join(left, right)
     }
 
     pub fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
-        if self.binders_needed(store) == 0 { Ok(store) } else { self.system.rename(store, image) }
+        match self.nonlinear(store).cloned() {
+            _ if self.binders_needed(store) == 0 => Ok(store),
+            Some(nonlinear) => Ok(self.rename_nonlinear(&nonlinear, image)),
+            None => self.system.rename(store, image),
+        }
     }
 
-    pub fn formula(&self, store: StoreId) -> Decided<Formula> {
+    pub fn conjunction(&self, store: StoreId) -> Decided<Conjunction> {
+        linear([store])?;
         match store {
-            StoreId::TRUE | StoreId::FALSE => Ok(Formula::Constant(store == StoreId::TRUE)),
-            _ => self.system.formula(store),
+            StoreId::TRUE | StoreId::FALSE => Ok(Formula::Constant(store == StoreId::TRUE).into()),
+            _ => self.system.conjunction(store),
+        }
+    }
+
+    pub fn of_conjunction(&mut self, conjunction: Conjunction) -> Decided<StoreId> {
+        match conjunction.arithmetic {
+            Formula::Constant(false) => Ok(StoreId::FALSE),
+            Formula::Constant(true) if conjunction.is_arithmetic() => Ok(StoreId::TRUE),
+            _ => self.system.of_conjunction(conjunction),
         }
     }
 
     pub fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
-        match formula {
-            Formula::Constant(holds) => Ok(if holds { StoreId::TRUE } else { StoreId::FALSE }),
-            _ => self.system.of_formula(formula),
-        }
+        self.of_conjunction(formula.into())
     }
 
     /// Puts names for names, where two may become one. Those that a rule mentions must stay.
@@ -88,10 +117,10 @@ impl Stores {
         if !is_touched {
             return Ok(store);
         }
-        let formula = self
-            .formula(store)?
-            .substituted(1, &|own| Some(Linear::variable(Variable { name: image(own.name), ..own })))?;
-        self.of_formula(formula)
+        if let Some(nonlinear) = self.nonlinear(store).cloned() {
+            return Ok(self.substitute_nonlinear(&nonlinear, image));
+        }
+        self.of_conjunction(self.conjunction(store)?.renamed(image)?)
     }
 
     /// Hides the visible names that are not `kept`, in a store that has no others. Those of the rules stay.
@@ -118,23 +147,36 @@ impl Stores {
     }
 
     pub fn binders_needed(&self, store: StoreId) -> u32 {
-        if store == StoreId::TRUE { 0 } else { self.system.binders_needed(store) }
+        match self.nonlinear(store) {
+            _ if store == StoreId::TRUE => 0,
+            Some(own) => own.names.iter().filter_map(|name| name.hidden_index()).max().map_or(0, |last| last + 1),
+            None => self.system.binders_needed(store),
+        }
     }
 
     pub fn visit_names(&self, store: StoreId, visit: &mut dyn FnMut(Name)) {
-        self.system.visit_names(store, visit);
+        match self.nonlinear(store) {
+            Some(own) => own.names.iter().copied().for_each(visit),
+            None => self.system.visit_names(store, visit),
+        }
+    }
+
+    pub fn names_of(&self, store: StoreId) -> Vec<Name> {
+        let mut names = Vec::new();
+        self.visit_names(store, &mut |name| names.push(name));
+        names
     }
 
     pub fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {
         match store {
             StoreId::TRUE => Ok(Vec::new()),
-            StoreId::FALSE => Ok(vec![store]),
+            _ if store == StoreId::FALSE || store.is_nonlinear() => Ok(vec![store]),
             _ => self.system.atoms(store),
         }
     }
 
     pub fn values(&self, store: StoreId, known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
-        if matches!(store, StoreId::TRUE | StoreId::FALSE) {
+        if matches!(store, StoreId::TRUE | StoreId::FALSE) || store.is_nonlinear() {
             Ok(Values::default())
         } else {
             self.system.values(store, known)
@@ -144,12 +186,13 @@ impl Stores {
     pub fn without_known(&mut self, local: StoreId, known: StoreId, binders: u32) -> Decided<StoreId> {
         match known {
             StoreId::FALSE => Ok(StoreId::TRUE),
-            _ if known == StoreId::TRUE || local == StoreId::FALSE => Ok(local),
+            _ if known == StoreId::TRUE || local == StoreId::FALSE || local.is_nonlinear() => Ok(local),
             _ => self.system.without_known(local, known, binders),
         }
     }
 
     pub fn causes(&mut self, store: StoreId, guard: Guard, every: bool) -> Decided<Causes> {
+        linear([guard.wanted, guard.local])?;
         self.system.causes(store, guard, every, &self.names)
     }
 
@@ -196,10 +239,31 @@ impl Stores {
     }
 
     pub fn print_with(&self, store: StoreId, notation: Notation, spell: Spelling) -> Decided<String> {
-        match store {
-            StoreId::TRUE => Ok("true".to_owned()),
-            StoreId::FALSE => Ok("false".to_owned()),
-            _ => self.system.print(store, notation, spell),
+        self.print_without(store, &[], notation, spell)
+    }
+
+    pub fn print_without(
+        &self,
+        store: StoreId,
+        names: &[Name],
+        notation: Notation,
+        spell: Spelling,
+    ) -> Decided<String> {
+        match (store, self.nonlinear(store)) {
+            (StoreId::TRUE, _) => Ok("true".to_owned()),
+            (StoreId::FALSE, _) => Ok("false".to_owned()),
+            (_, Some(nonlinear)) => Ok(nonlinear.print(notation, spell)),
+            (_, None) => self.system.print_without(store, names, notation, spell),
         }
     }
+
+    pub fn print_value(&self, store: StoreId, name: Name, spell: Spelling) -> Option<String> {
+        if store.is_nonlinear() { None } else { self.system.print_value(store, name, spell) }
+    }
+}
+
+/// A shortcut that knows nothing of products must not be given an answer about one.
+#[inline]
+fn linear<const N: usize>(stores: [StoreId; N]) -> Decided<()> {
+    if stores.iter().any(|store| store.is_nonlinear()) { Err(Undecided::Nonlinear) } else { Ok(()) }
 }

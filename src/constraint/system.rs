@@ -2,6 +2,7 @@
 
 use smol_str::SmolStr;
 
+use super::conjunction::Conjunction;
 use super::formula::Formula;
 use super::{Decided, Name, Names};
 use crate::support::id;
@@ -16,6 +17,22 @@ id! {
 impl StoreId {
     pub const TRUE: StoreId = StoreId(0);
     pub const FALSE: StoreId = StoreId(1);
+    /// From here on are the constraints with products, which no system sees.
+    const FIRST_NONLINEAR: u32 = 1 << 31;
+
+    pub(super) fn nonlinear(index: usize) -> Self {
+        StoreId(Self::FIRST_NONLINEAR + index as u32)
+    }
+
+    #[inline]
+    pub(super) fn nonlinear_index(self) -> Option<usize> {
+        self.0.checked_sub(Self::FIRST_NONLINEAR).map(|index| index as usize)
+    }
+
+    #[inline]
+    pub fn is_nonlinear(self) -> bool {
+        self.0 >= Self::FIRST_NONLINEAR
+    }
 }
 
 /// Where each hidden name goes, by its index. `None` hides it for good.
@@ -80,11 +97,14 @@ pub struct Environment {
 pub trait ConstraintSystem {
     fn read(&mut self, constraint: &ast::Constraint, name: &mut dyn FnMut(&SmolStr) -> Name) -> Decided<StoreId>;
 
-    /// A formula that means the store, for working with known values without the system.
-    fn formula(&self, store: StoreId) -> Decided<Formula>;
+    /// The store in plain parts, for working with known values without the system.
+    fn conjunction(&self, store: StoreId) -> Decided<Conjunction>;
 
-    /// The store that means a conjunction of such formulas, in which names or numbers may have been put for names.
-    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId>;
+    /// The store that means a conjunction of such parts, in which names or values may have been put for names.
+    fn of_conjunction(&mut self, conjunction: Conjunction) -> Decided<StoreId>;
+
+    /// Whether a variable can be something other than a number.
+    fn has_trees(&self) -> bool;
 
     /// `wanted ⊑ store`.
     fn entails(&self, store: StoreId, wanted: StoreId) -> Decided<bool>;
@@ -136,6 +156,28 @@ pub trait Speedups: ConstraintSystem {
     /// The other variables that a consistent store leaves just one value, once some are known.
     fn values(&self, _store: StoreId, _known: &dyn Fn(Name) -> Option<i64>) -> Decided<Values> {
         Ok(Values::default())
+    }
+
+    /// A typed constraint in plain parts, which need not be solved. It saves making a store that nothing else will use.
+    fn read_conjunction(
+        &mut self,
+        constraint: &ast::Constraint,
+        name: &mut dyn FnMut(&SmolStr) -> Name,
+    ) -> Decided<Conjunction> {
+        match self.read(constraint, name)? {
+            StoreId::FALSE => Ok(Formula::Constant(false).into()),
+            store => self.conjunction(store),
+        }
+    }
+
+    /// The value of a variable, if the store gives it one in which every part has a name.
+    fn print_value(&self, _store: StoreId, _name: Name, _spell: Spelling) -> Option<String> {
+        None
+    }
+
+    /// The store without the values of some variables, and without saying that they are numbers.
+    fn print_without(&self, store: StoreId, _names: &[Name], notation: Notation, spell: Spelling) -> Decided<String> {
+        self.print(store, notation, spell)
     }
 
     /// A local store without what `known` says already of names other than the first `binders` hidden ones.

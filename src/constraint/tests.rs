@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::formula::Formula;
 use super::{Barbs, Below, Constraints, Guard, Name, StoreId, Stores};
 use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
 use crate::syntax::family::{Constants, Writer};
@@ -40,11 +39,14 @@ pub fn holds<'a>(constraint: &'a Constraint, at: &mut Assignment<'a>) -> bool {
         let factor = |factor: &Factor| match factor {
             Factor::Variable(name) => at.iter().rfind(|(own, _)| own == name).unwrap().1,
             Factor::Remainder(inner, modulus) => value(inner, at).rem_euclid(*modulus),
+            Factor::Quotient(inner, divisor) => value(inner, at).div_euclid(*divisor),
+            Factor::Product(_) => panic!("no store has a product"),
         };
         sum.constant + sum.summands.iter().map(|(coefficient, own)| coefficient * factor(own)).sum::<i64>()
     }
     match constraint {
         Constraint::Token(name) => at.iter().rfind(|(own, _)| own == name).unwrap().1 == 1,
+        Constraint::Trees(_) => panic!("trees have a twin of their own"),
         Constraint::Not(operand) => !holds(operand, at),
         Constraint::And(operands) => operands.iter().all(|operand| holds(operand, at)),
         Constraint::Or(operands) => operands.iter().any(|operand| holds(operand, at)),
@@ -74,7 +76,7 @@ pub struct Sure(pub Stores);
 
 impl Sure {
     pub fn new(system: Constraints, rules: &[Rule]) -> Self {
-        Self(system.stores(&Vec::from_iter(rules), Rc::default()).unwrap().unwrap())
+        Self(system.stores(&Vec::from_iter(rules), &["k".into()], Rc::default()).unwrap().unwrap())
     }
 
     pub fn store(&mut self, text: &str) -> StoreId {
@@ -122,16 +124,20 @@ impl Sure {
 }
 
 /// Calls `test` with stores under random rules that leave `x`, `y` and `a` alone, and a source of constraints.
-fn in_each_system(seeds: [u64; 2], test: impl Fn(&mut Sure, &mut dyn FnMut() -> String)) {
-    for (system, seeds) in [Constraints::Conjunctive, Constraints::General].into_iter().zip(seeds) {
+fn in_each_system(seeds: [u64; 3], test: impl Fn(&mut Sure, &mut dyn FnMut() -> String)) {
+    for (system, seeds) in
+        [Constraints::Conjunctive, Constraints::General, Constraints::Herbrand].into_iter().zip(seeds)
+    {
         for seed in 0..seeds {
             let random = &mut Rng::with_seed(seed);
             let mut rules = vec!["b |- c", "b & c |- d", "c & d |- false", "d |- b"];
-            rules.extend(["z>2 |- b", "not c |- z%2=1 or d"].into_iter().filter(|_| system == Constraints::General));
+            rules
+                .extend(["z>2 |- b", "not c |- z%2=1 or d"].into_iter().filter(|_| system != Constraints::Conjunctive));
             let rules: Vec<Rule> = rules.into_iter().filter(|_| random.bool()).map(rule).collect();
             test(&mut Sure::new(system, &rules), &mut || match system {
                 Constraints::Conjunctive => super::conjunctive::tests::conjunction(random, true),
                 Constraints::General => super::general::tests::constraint(random, 2, &["x", "y", "z"]),
+                Constraints::Herbrand => super::herbrand::tests::mixed_constraint(random),
             });
         }
     }
@@ -139,7 +145,7 @@ fn in_each_system(seeds: [u64; 2], test: impl Fn(&mut Sure, &mut dyn FnMut() -> 
 
 #[test]
 fn the_lattice_laws_hold() {
-    in_each_system([3000, 600], |stores, constraint| {
+    in_each_system([3000, 600, 1500], |stores, constraint| {
         let [c, d, e] = [(); 3].map(|()| stores.store(&constraint()));
         let (cd, de) = (stores.join(c, d), stores.join(d, e));
         assert_eq!(cd, stores.join(d, c));
@@ -149,8 +155,9 @@ fn the_lattice_laws_hold() {
         assert_eq!(stores.entails(c, d), cd == c);
         assert_eq!(stores.0.atoms(cd).unwrap().into_iter().fold(StoreId::TRUE, |all, atom| stores.join(all, atom)), cd);
         assert_eq!(stores.entails(e, cd), stores.entails(e, c) && stores.entails(e, d));
-        let formula = Formula::all([c, d].map(|store| stores.0.formula(store).unwrap()));
-        assert_eq!(stores.0.of_formula(formula), Ok(cd));
+        if cd != StoreId::FALSE {
+            assert_eq!(stores.0.of_conjunction(stores.0.conjunction(cd).unwrap()), Ok(cd));
+        }
         for notation in [Notation::Ascii, Notation::Unicode] {
             assert_eq!(stores.store(&stores.print(cd, notation)), cd, "{}", stores.plain(cd));
         }
@@ -159,7 +166,7 @@ fn the_lattice_laws_hold() {
 
 #[test]
 fn the_cylindric_laws_hold() {
-    in_each_system([800, 300], |stores, constraint| {
+    in_each_system([800, 300, 1000], |stores, constraint| {
         let texts = [constraint(), constraint()];
         let [c, d] = texts.each_ref().map(|text| stores.hiding(text, &[&["x", "a"], &["y"]]));
         let (hidden_c, hidden_d) = (stores.hide(c, 0), stores.hide(d, 0));
@@ -186,7 +193,7 @@ fn the_cylindric_laws_hold() {
 
 #[test]
 fn a_label_leads_to_its_enabling_store_and_a_barb_tells_apart() {
-    in_each_system([1000, 400], |stores, constraint| {
+    in_each_system([1000, 400, 1000], |stores, constraint| {
         let [store, guard, other] = [(); 3].map(|()| stores.store(&constraint()));
         let enabling = stores.join(store, guard);
         for label in [stores.0.label(store, guard).unwrap(), stores.0.weakest_label(store, guard, other).unwrap()] {
@@ -207,7 +214,7 @@ fn a_label_leads_to_its_enabling_store_and_a_barb_tells_apart() {
 
 #[test]
 fn the_index_of_weaker_stores_agrees_with_a_scan() {
-    in_each_system([100, 8], |stores, constraint| {
+    in_each_system([100, 8, 8], |stores, constraint| {
         let base = constraint();
         let mut above = || stores.store(&format!("({base}) & ({})", constraint()));
         let (list, mut queries): (Vec<_>, Vec<_>) = (0..60).map(|_| (above(), above())).unzip();

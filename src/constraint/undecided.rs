@@ -1,5 +1,6 @@
 //! Why a question about constraints or processes has no answer.
 
+use super::Name;
 use crate::support::budget::Halt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +14,12 @@ pub enum Undecided {
     InfiniteLabels,
     /// The labels at hand show no weak difference and are not all, and no other method proves that there is none.
     MethodsDisagree,
+    /// The environment could give this variable the value that a product waits for, and each value is a label.
+    Factor(Name),
+    /// The question needs a constraint with a product before that is linear.
+    Nonlinear,
+    /// A guard under a local store of trees has no one least label.
+    TreeLabels,
 }
 
 pub type Decided<T> = Result<T, Undecided>;

@@ -2,19 +2,17 @@
 //!
 //! It may be inconsistent without knowing, and may entail a guard without seeing that. What it does say is true.
 
+pub use crate::constraint::heap::{Slot, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::constraint::formula::{Atom, Formula, Junction, Relation};
+use crate::constraint::heap::{Heap, Rank};
 use crate::constraint::linear::{Integer, Linear, Unknown, Variable, add_product};
-use crate::constraint::{Decided, Name, Undecided};
+use crate::constraint::{Decided, Name, StoreId, Stores, Undecided};
+use crate::semantics::code::Constraint;
 use crate::support::{deep, id};
 use crate::syntax::ast::{MAX_SUM, Sort};
-
-id! {
-    /// A name of the running program, hidden or visible. It is a token and a variable, which have nothing in common.
-    Slot
-}
 
 id! {
     ComponentId
@@ -23,22 +21,16 @@ id! {
 /// What the hidden names of a code stand for.
 pub type Environment = SmallVec<[Slot; 8]>;
 
-/// What is known of a variable.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Value {
-    Unknown,
-    /// It equals another. A visible one never points to a hidden one.
-    Link(Slot),
-    Number(i64),
-}
+/// A visible name stands for the hidden ones that are equal to it.
+const VISIBLE: Rank = Rank(0);
+const HIDDEN: Rank = Rank(1);
 
+/// What a slot has beside its value. A name is a token and a variable, which have nothing in common.
 #[derive(Clone, Copy)]
 struct Cell {
-    value: Value,
     token: Option<bool>,
-    is_visible: bool,
-    /// Itself if it is visible, and otherwise what it was written as.
-    name: Name,
+    /// Itself if it is visible, and otherwise what it was written as, if it was.
+    name: Option<Name>,
     /// The first slot of the `exists` that made it.
     scope: Slot,
     /// The first link in its list of waiters, or 0.
@@ -50,6 +42,8 @@ pub enum Waiter {
     Component(ComponentId),
     /// A place among the delayed constraints.
     Delayed(u32),
+    /// A place among the exclusions.
+    Exclusion(u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,6 +59,8 @@ pub struct Unknowns {
     pub slots: Vec<Slot>,
     /// Whether arithmetic could decide it all the same.
     pub has_variables: bool,
+    /// How much unification the tests have taken.
+    pub cells_matched: usize,
 }
 
 /// A linear term with the known values filled in.
@@ -76,92 +72,142 @@ struct Residue {
     has_remainder: bool,
 }
 
-#[derive(Default)]
 pub struct Bindings {
+    pub heap: Heap,
     cells: Vec<Cell>,
     visible: FxHashMap<Name, Slot>,
     /// The values in the store that the run started from.
     given: FxHashMap<Variable, i64>,
+    pub has_trees: bool,
+    /// The visible names up to this one range over numbers.
+    last_number: Name,
+    /// What a hidden name is called that has never been written.
+    unwritten: Name,
     /// Conjuncts that have been told and are not decided yet.
     delayed: Vec<Option<(Formula, Environment)>>,
+    /// Those that have been told and could still be broken.
+    pub exclusions: Vec<Option<Vec<[Slot; 2]>>>,
     /// Each with the next link of its list.
     waiters: Vec<(Waiter, u32)>,
-    woken_constraints: Vec<u32>,
+    woken_constraints: Vec<Waiter>,
     pub woken: Vec<ComponentId>,
     pub is_false: bool,
+    /// The slots of the nodes of the conjunction at hand.
+    pub(super) nodes: Vec<Slot>,
+}
+
+/// The anonymous variables of a constraint stand after the hidden names in its environment, the last one first.
+#[inline]
+pub fn hidden_slot(index: u32, environment: &[Slot]) -> Slot {
+    match Name::hidden(index).anonymous_index() {
+        Some(anonymous) => environment[environment.len() - 1 - anonymous as usize],
+        None => environment[index as usize],
+    }
 }
 
 impl Bindings {
-    /// Knows the values and the tokens of a store. Also says whether the store has nothing else.
-    pub fn new(store: &Formula) -> (Self, bool) {
-        let mut bindings = Self { is_false: *store == Formula::Constant(false), ..Self::default() };
-        bindings.given.extend(store.conjuncts().iter().filter_map(|conjunct| fixed_by(conjunct.as_atom()?)));
-        let is_all = bindings.given.len() == store.conjuncts().len();
+    /// Knows the values, the tokens and the trees of a store. Also says whether the store has nothing else.
+    pub fn new(stores: &mut Stores, store: &Constraint) -> (Self, bool) {
+        let arithmetic = &store.conjunction.arithmetic;
+        let (heap, cells, visible, delayed, exclusions, waiters, woken_constraints, woken, nodes) = Default::default();
+        let mut bindings = Self {
+            given: arithmetic.conjuncts().iter().filter_map(|conjunct| fixed_by(conjunct.as_atom()?)).collect(),
+            has_trees: stores.has_trees,
+            last_number: stores.last_ruled,
+            unwritten: if stores.has_trees { stores.names.intern(&"v".into()) } else { stores.last_ruled },
+            is_false: store.store == StoreId::FALSE,
+            heap,
+            cells,
+            visible,
+            delayed,
+            exclusions,
+            waiters,
+            woken_constraints,
+            woken,
+            nodes,
+        };
+        let environment = bindings.with_anonymous(store, &[], HIDDEN);
+        bindings.is_false |= !bindings.unify_equations(&store.conjunction, &environment, HIDDEN);
+        bindings.wake_changed();
+        let is_all = bindings.given.len() == arithmetic.conjuncts().len() && store.conjunction.exclusions.is_empty();
         (bindings, is_all)
     }
 
     /// Adds slots for the binders of an `exists` to the front of an environment.
     pub fn open(&mut self, hints: &[Name], outer: &[Slot]) -> Environment {
+        self.catch_up();
         let scope = Slot::new(self.cells.len());
-        let cell =
-            |&name: &Name| Cell { value: Value::Unknown, token: None, is_visible: false, name, scope, waiters: 0 };
-        self.cells.extend(hints.iter().map(cell));
-        (scope.index()..self.cells.len()).map(Slot::new).chain(outer.iter().copied()).collect()
+        let mut environment = Environment::with_capacity(hints.len() + outer.len());
+        for &name in hints {
+            environment.push(self.heap.push(Value::Unknown, HIDDEN, !self.has_trees));
+            self.cells.push(Cell { token: None, name: Some(name), scope, waiters: 0 });
+        }
+        environment.extend_from_slice(outer);
+        environment
+    }
+
+    /// Gives a cell to each slot that the heap has made by itself.
+    #[inline]
+    fn catch_up(&mut self) {
+        let new = (self.cells.len()..self.heap.len()).map(Slot::new);
+        self.cells.extend(new.map(|scope| Cell { token: None, name: None, scope, waiters: 0 }));
     }
 
     #[inline]
     pub fn slot(&mut self, name: Name, environment: &[Slot]) -> Slot {
         match name.hidden_index() {
-            Some(index) => environment[index as usize],
+            Some(index) => hidden_slot(index, environment),
             None => self.visible_slot(name),
         }
     }
 
-    fn visible_slot(&mut self, name: Name) -> Slot {
-        *self.visible.entry(name).or_insert_with(|| {
-            let given = |sort| self.given.get(&Variable { name, sort }).copied();
-            let value = given(Sort::Variable).map_or(Value::Unknown, Value::Number);
-            let scope = Slot::new(self.cells.len());
-            self.cells.push(Cell {
-                value,
-                token: given(Sort::Token).map(|own| own == 1),
-                is_visible: true,
-                name,
-                scope,
-                waiters: 0,
-            });
-            scope
-        })
+    pub(super) fn visible_slot(&mut self, name: Name) -> Slot {
+        if let Some(&known) = self.visible.get(&name) {
+            return known;
+        }
+        self.catch_up();
+        let [value, token] =
+            [Sort::Variable, Sort::Token].map(|sort| self.given.get(&Variable { name, sort }).copied());
+        let is_number = !self.has_trees || value.is_some() || name <= self.last_number;
+        let slot = self.heap.push(value.map_or(Value::Unknown, Value::Number), VISIBLE, is_number);
+        self.cells.push(Cell { token: token.map(|own| own == 1), name: Some(name), scope: slot, waiters: 0 });
+        self.visible.insert(name, slot);
+        slot
     }
 
     /// The slot that stands for all variables that are equal to this one.
     #[inline]
-    pub fn root(&mut self, mut slot: Slot) -> Slot {
-        while let Value::Link(next) = self.cells[slot.index()].value {
-            // Path halving
-            if let further @ Value::Link(_) = self.cells[next.index()].value {
-                self.cells[slot.index()].value = further;
-            }
-            slot = next;
-        }
-        slot
+    pub fn root(&mut self, slot: Slot) -> Slot {
+        self.heap.root(slot)
     }
 
+    #[inline]
     pub fn value(&mut self, slot: Slot) -> Value {
+        self.heap.value(slot)
+    }
+
+    pub fn is_number(&mut self, slot: Slot) -> bool {
         let root = self.root(slot);
-        self.cells[root.index()].value
+        self.heap.cell(root).is_number
+    }
+
+    /// In order.
+    pub fn visible_slots(&self) -> Vec<Slot> {
+        let mut slots = Vec::from_iter(self.visible.values().copied());
+        slots.sort_unstable();
+        slots
     }
 
     pub fn token(&self, slot: Slot) -> Option<bool> {
-        self.cells[slot.index()].token
+        self.cells.get(slot.index())?.token
     }
 
     pub fn name(&self, slot: Slot) -> Name {
-        self.cells[slot.index()].name
+        self.cells[slot.index()].name.unwrap_or(self.unwritten)
     }
 
     pub fn is_visible(&self, slot: Slot) -> bool {
-        self.cells[slot.index()].is_visible
+        self.heap.cell(slot).rank == VISIBLE
     }
 
     pub fn scope(&self, slot: Slot) -> Slot {
@@ -172,21 +218,21 @@ impl Bindings {
         self.delayed.iter().flatten()
     }
 
-    /// What has been learnt of visible names, beside the delayed constraints.
+    /// What has been learnt of visible tokens and numbers, beside the delayed constraints.
     pub fn news(&mut self) -> Decided<Vec<Formula>> {
-        let mut slots = Vec::from_iter(self.visible.values().copied());
-        slots.sort_unstable();
         let mut news = Vec::new();
-        for slot in slots {
+        for slot in self.visible_slots() {
             let [token, variable] = [Sort::Token, Sort::Variable].map(|sort| Variable { name: self.name(slot), sort });
             if let Some(holds) = self.token(slot).filter(|_| !self.given.contains_key(&token)) {
                 news.push(Formula::equation(token, holds.into())?);
             }
             let root = self.root(slot);
             match self.value(root) {
-                _ if self.given.contains_key(&variable) => {}
+                _ if self.given.contains_key(&variable) || !self.is_number(root) => {}
                 Value::Number(value) => news.push(Formula::equation(variable, value.into())?),
-                Value::Unknown | Value::Link(_) => news.push(Formula::equal(variable.name, self.name(root))?),
+                Value::Unknown | Value::Link(_) | Value::Structure(..) => {
+                    news.push(Formula::equal(variable.name, self.name(root))?)
+                }
             }
         }
         Ok(news)
@@ -205,14 +251,39 @@ impl Bindings {
             let (waiter, next) = self.waiters[link as usize - 1];
             match waiter {
                 Waiter::Component(component) => self.woken.push(component),
-                Waiter::Delayed(place) => self.woken_constraints.push(place),
+                Waiter::Delayed(_) | Waiter::Exclusion(_) => self.woken_constraints.push(waiter),
             }
             link = next;
         }
     }
 
-    /// Whether the store entails or contradicts a formula. If it is open, `unknowns` gains what it waits for.
-    pub fn test(&mut self, formula: &Formula, environment: &[Slot], unknowns: &mut Unknowns) -> Decided<Truth> {
+    /// Wakes what waits for the slots that the heap has changed. A slot that has no name takes that of its equal.
+    #[inline]
+    fn wake_changed(&mut self) {
+        self.catch_up();
+        while let Some((slot, _)) = self.heap.trail.pop() {
+            self.wake(slot);
+            if let Value::Link(root) = self.heap.cell(slot).value {
+                self.cells[root.index()].name = self.cells[root.index()].name.or(self.cells[slot.index()].name);
+            }
+        }
+    }
+
+    /// Whether the store entails or contradicts a linear constraint. If it is open, `unknowns` gains what it waits for.
+    #[inline]
+    pub fn test(&mut self, guard: &Constraint, environment: &[Slot], unknowns: &mut Unknowns) -> Decided<Truth> {
+        match guard.conjunction.is_arithmetic() && guard.anonymous_count == 0 {
+            true => self.test_formula(&guard.conjunction.arithmetic, environment, unknowns),
+            false => self.test_trees(guard, environment, unknowns),
+        }
+    }
+
+    pub(super) fn test_formula(
+        &mut self,
+        formula: &Formula,
+        environment: &[Slot],
+        unknowns: &mut Unknowns,
+    ) -> Decided<Truth> {
         let (kind, operands) = match formula {
             Formula::Constant(holds) => return Ok(Truth::from(*holds)),
             Formula::Atom(atom) => return self.test_atom(atom, environment, unknowns),
@@ -224,7 +295,9 @@ impl Bindings {
         for operand in operands.iter() {
             let own = match operand {
                 Formula::Atom(atom) => self.test_atom(atom, environment, unknowns)?,
-                Formula::Constant(_) | Formula::Junction(..) => deep(|| self.test(operand, environment, unknowns))?,
+                Formula::Constant(_) | Formula::Junction(..) => {
+                    deep(|| self.test_formula(operand, environment, unknowns))?
+                }
             };
             if own == decisive {
                 unknowns.slots.truncate(known);
@@ -236,6 +309,18 @@ impl Bindings {
             }
         }
         Ok(truth)
+    }
+
+    /// In a trial, gives an anonymous number the one value that an equation leaves it. Returns whether there can be one.
+    pub(super) fn solve_for_pattern(&mut self, atom: &Atom, environment: &[Slot]) -> Decided<bool> {
+        let Residue { constant, unknowns, has_remainder } = self.residue(&atom.term, environment)?;
+        if let (&[(slot, coefficient)], false) = (&unknowns[..], has_remainder)
+            && self.heap.cell(slot).rank == Rank::PATTERN
+        {
+            let Some(value) = natural_root(coefficient, constant)? else { return Ok(false) };
+            self.heap.assign(slot, value);
+        }
+        Ok(true)
     }
 
     fn test_atom(&mut self, atom: &Atom, environment: &[Slot], unknowns: &mut Unknowns) -> Decided<Truth> {
@@ -260,11 +345,13 @@ impl Bindings {
                 Unknown::Variable(variable) => {
                     let slot = self.slot(variable.name, environment);
                     let root = self.root(slot);
-                    match self.cells[root.index()].value {
+                    match self.heap.cell(root).value {
                         Value::Number(value) => {
                             residue.constant = add_product(residue.constant, *coefficient, value.into())?
                         }
-                        Value::Unknown | Value::Link(_) => residue.unknowns.push((root, *coefficient)),
+                        Value::Unknown | Value::Link(_) | Value::Structure(..) => {
+                            residue.unknowns.push((root, *coefficient))
+                        }
                     }
                 }
                 Unknown::Remainder(own) => {
@@ -285,13 +372,35 @@ impl Bindings {
         Ok(residue)
     }
 
-    pub fn tell(&mut self, told: &Formula, environment: &[Slot]) -> Decided<()> {
-        for conjunct in told.conjuncts() {
-            self.tell_conjunct(conjunct, environment, None)?;
+    /// For a linear constraint.
+    pub fn tell(&mut self, told: &Constraint, environment: &[Slot]) -> Decided<()> {
+        let conjunction = &told.conjunction;
+        let extended;
+        let mut environment = environment;
+        if !conjunction.is_arithmetic() || told.anonymous_count > 0 {
+            extended = self.with_anonymous(told, environment, HIDDEN);
+            environment = &extended;
+            self.is_false |= !self.unify_equations(conjunction, environment, HIDDEN);
+            self.wake_changed();
+            for exclusion in self.exclusions_of(conjunction) {
+                self.exclusions.push(Some(exclusion));
+                self.woken_constraints.push(Waiter::Exclusion(self.exclusions.len() as u32 - 1));
+            }
         }
-        while let Some(place) = self.woken_constraints.pop().filter(|_| !self.is_false) {
-            if let Some((conjunct, environment)) = self.delayed[place as usize].take() {
-                self.tell_conjunct(&conjunct, &environment, Some(place))?;
+        for conjunct in conjunction.arithmetic.conjuncts() {
+            if !self.is_false {
+                self.tell_conjunct(conjunct, environment, None)?;
+            }
+        }
+        while let Some(waiter) = self.woken_constraints.pop().filter(|_| !self.is_false) {
+            match waiter {
+                Waiter::Delayed(place) => {
+                    if let Some((conjunct, environment)) = self.delayed[place as usize].take() {
+                        self.tell_conjunct(&conjunct, &environment, Some(place))?;
+                    }
+                }
+                Waiter::Exclusion(place) => self.review_exclusion(place),
+                Waiter::Component(_) => {}
             }
         }
         Ok(())
@@ -305,7 +414,7 @@ impl Bindings {
             return Ok(());
         }
         let mut unknowns = Unknowns::default();
-        match self.test(conjunct, environment, &mut unknowns)? {
+        match self.test_formula(conjunct, environment, &mut unknowns)? {
             Truth::Holds => {}
             Truth::Fails => self.is_false = true,
             Truth::Open => {
@@ -336,35 +445,30 @@ impl Bindings {
         };
         match (&unknowns[..], atom.relation) {
             ([], relation) => self.is_false |= relation.decide([Some(constant); 2]) != Some(true),
-            (&[(slot, coefficient)], Relation::Equal) => {
-                let value = -constant / coefficient;
-                if value < 0 || value * coefficient != -constant {
-                    self.is_false = true;
-                } else {
-                    self.bind(
-                        slot,
-                        Value::Number(
-                            i64::try_from(value).ok().filter(|&own| own <= MAX_SUM).ok_or(Undecided::LargeNumber)?,
-                        ),
-                    );
-                }
-            }
-            (&[(slot, 1..)], Relation::AtMost) if constant == 0 => self.bind(slot, Value::Number(0)),
+            (&[(slot, coefficient)], Relation::Equal) => match natural_root(coefficient, constant)? {
+                Some(value) => self.heap.assign(slot, value),
+                None => self.is_false = true,
+            },
+            (&[(slot, 1..)], Relation::AtMost) if constant == 0 => self.heap.assign(slot, 0),
             (&[(first, a), (second, b)], Relation::Equal) if constant == 0 && a == -b => {
-                // The older one stands for both, unless only the newer is visible.
-                let rank = |slot: Slot| (!self.is_visible(slot), slot);
-                let [root, other] = if rank(first) < rank(second) { [first, second] } else { [second, first] };
-                self.bind(other, Value::Link(root));
+                self.is_false |= !self.heap.unify([first, second]);
             }
             _ => return Ok(false),
         }
+        self.wake_changed();
         Ok(true)
     }
+}
 
-    fn bind(&mut self, slot: Slot, value: Value) {
-        self.cells[slot.index()].value = value;
-        self.wake(slot);
+/// The natural number `x` with `coefficient * x + constant = 0`.
+#[inline]
+fn natural_root(coefficient: Integer, constant: Integer) -> Decided<Option<i64>> {
+    // Dividing numbers of this width is slow.
+    let value = if coefficient.abs() == 1 { -constant * coefficient } else { -constant / coefficient };
+    if value < 0 || value * coefficient != -constant {
+        return Ok(None);
     }
+    i64::try_from(value).ok().filter(|&own| own <= MAX_SUM).ok_or(Undecided::LargeNumber).map(Some)
 }
 
 impl From<bool> for Truth {

@@ -6,12 +6,14 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::roles::Roles;
+use crate::constraint::conjunction::Conjunction;
 use crate::constraint::formula::Formula;
 use crate::constraint::linear::Variable;
-use crate::constraint::{Decided, Name, StoreId};
+use crate::constraint::products::{Factors, Nonlinear};
+use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::program::{Operator, Term, TermId, binders};
 use crate::semantics::Engine;
-use crate::semantics::code::{Branch, Code, CodeId, Form, Instance, Scope, Telling};
+use crate::semantics::code::{Branch, Code, CodeId, Constraint, Form, Instance, Scope, Telling};
 use crate::syntax::ast::Sort;
 
 pub fn instance(engine: &mut Engine, term: TermId) -> Decided<Instance> {
@@ -92,13 +94,40 @@ pub fn process(engine: &mut Engine, code: CodeId, names: &[Name]) -> Decided<Ter
     Ok(term)
 }
 
-pub fn formula(engine: &mut Engine, store: StoreId) -> Decided<Formula> {
-    if let Some(known) = engine.codes.formulas.get(&store) {
+pub fn constraint(engine: &mut Engine, store: StoreId) -> Decided<Rc<Constraint>> {
+    if let Some(known) = engine.codes.constraints.get(&store) {
         return Ok(known.clone());
     }
-    let formula = engine.stores.formula(store)?;
-    engine.codes.formulas.insert(store, formula.clone());
-    Ok(formula)
+    let constraint = Rc::new(new_constraint(&engine.stores, store)?);
+    engine.codes.constraints.insert(store, constraint.clone());
+    Ok(constraint)
+}
+
+pub fn new_constraint(stores: &Stores, store: StoreId) -> Decided<Constraint> {
+    let nonlinear = stores.nonlinear(store).cloned();
+    let conjunction = if nonlinear.is_some() { Conjunction::default() } else { stores.conjunction(store)? };
+    Ok(Constraint { nonlinear, ..of_conjunction(store, conjunction) })
+}
+
+/// What a nonlinear constraint is with these factors.
+pub fn linear(engine: &mut Engine, store: StoreId, nonlinear: &Nonlinear, factors: Factors) -> Decided<Rc<Constraint>> {
+    let key = (store, factors);
+    if let Some(known) = engine.codes.linear.get(&key) {
+        return Ok(known.clone());
+    }
+    let linear = Rc::new(of_conjunction(store, engine.stores.linear_conjunction(nonlinear, &key.1)?));
+    engine.codes.linear.insert(key, linear.clone());
+    Ok(linear)
+}
+
+fn of_conjunction(store: StoreId, conjunction: Conjunction) -> Constraint {
+    let mut visible = Vec::new();
+    let mut anonymous_count = 0;
+    if !conjunction.is_arithmetic() || store.is_nonlinear() {
+        conjunction.visit(&mut |Variable { name, .. }| visible.extend(name.hidden_index().is_none().then_some(name)));
+        anonymous_count = conjunction.anonymous_count();
+    }
+    Constraint { store, conjunction, nonlinear: None, anonymous_count, visible }
 }
 
 /// The token, if the formula says no more than that it holds.
@@ -108,7 +137,8 @@ pub fn positive_token(formula: &Formula) -> Option<Name> {
     (sort == Sort::Token).then_some(name)
 }
 
-pub fn telling(told: &Formula) -> Telling {
+pub fn telling(told: &Constraint) -> Telling {
+    let Some(told) = told.as_formula() else { return Telling::Anything };
     let kind = |conjunct| match positive_token(conjunct) {
         Some(token) if token.hidden_index().is_some() => Telling::HiddenTokens,
         Some(_) => Telling::Tokens,
@@ -142,8 +172,8 @@ fn new_form(engine: &mut Engine, template: TermId) -> Decided<Form> {
             let published = engine.stores.rename(local, &|index| index.checked_sub(binders).map(Name::hidden))?;
             Form::Exists(Scope {
                 hints: engine.program.terms.hints(body).into(),
-                local: formula(engine, local)?,
-                published: formula(engine, published)?,
+                local: constraint(engine, local)?,
+                published: constraint(engine, published)?,
                 body: instance(engine, inner)?,
             })
         }
@@ -152,16 +182,18 @@ fn new_form(engine: &mut Engine, template: TermId) -> Decided<Form> {
 }
 
 fn branches(engine: &mut Engine, choice: TermId) -> Decided<Vec<Branch>> {
-    engine.find_offers(choice)?;
+    engine.offers.find(&mut engine.program, &mut engine.stores, choice, None)?;
     let mut effects = IndexSet::<(StoreId, TermId), FxBuildHasher>::default();
     let mut branches = Vec::new();
     for offer in engine.offers.list.clone() {
         let (told, next) = engine.offers.fire(&mut engine.program.terms, &mut engine.stores, offer)?;
-        let guard = (!offer.surroundings.hidden).then(|| formula(engine, offer.guard)).transpose()?;
+        let guard = (!offer.surroundings.hidden).then(|| constraint(engine, offer.guard)).transpose()?;
         let effect = effects.insert_full((told, next)).0;
-        let told = formula(engine, told)?;
+        let told = constraint(engine, told)?;
         branches.push(Branch {
             prefix: offer.term,
+            binds: engine.program.terms.is_binding_ask(offer.term)
+                && matches!(engine.term(offer.term), Term::Ask(_, body) if body == next),
             guard,
             tells: telling(&told),
             told,

@@ -1,21 +1,26 @@
 //! Takes determinate steps on a mutable state, so that each costs its own size and not that of the store.
 
-use super::bindings::{Bindings, ComponentId, Truth, Unknowns, Waiter};
+use super::bindings::{Bindings, ComponentId, Slot, Truth, Unknowns, Value, Waiter};
 use super::component::{Ancestry, Component};
 use super::normal_form::{self, Scopes};
 use super::persistent::Contradicted;
 use super::usage::usage;
 use super::{compile, pruning};
-use crate::constraint::formula::Formula;
 use crate::constraint::{Decided, Name, StoreId};
 use crate::program::TermId;
-use crate::semantics::code::{Branch, Form, Telling};
-use crate::semantics::{Engine, StateId};
+use crate::semantics::code::{Branch, Constraint, Form, Scope, Telling};
+use crate::semantics::{Engine, StateId, is_enabled};
+use crate::support::scrambled;
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::rc::Rc;
 
 /// The machine holds one state however far it runs. So that a run without end meets `max-states`, this many steps count as one.
 const STEPS_PER_STATE: u64 = 16;
 /// From this many steps on, the solver is asked now and then whether the store has become inconsistent unnoticed.
 const FIRST_DOUBT: u64 = 1024;
+
+const MANY_CELLS: usize = 256;
 
 /// What must be kept, and so which steps may be taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +31,15 @@ pub enum Purpose {
     Weak { may_recur: bool },
     /// The stores that the environment can lead to. A step that tells more than this could contradict a later label.
     Find(Telling),
+    /// Nothing: it is one run among many, which takes any enabled step and leaves none waiting for ever.
+    Fair,
+}
+
+/// A strongly bisimilar state, whose `exists` are merged as far as they are published, and have no name that is unused.
+pub fn flattened(engine: &mut Engine, state: StateId) -> Decided<StateId> {
+    // Equal values become one only in a store, so the second time may merge more.
+    let once = Machine::new(engine, state, Purpose::Fair)?.state(engine)?;
+    if once == state { Ok(once) } else { Machine::new(engine, once, Purpose::Fair)?.state(engine) }
 }
 
 /// A step that has been taken: its `tell` or `ask`, and what the hidden names in that were written as.
@@ -38,6 +52,8 @@ pub struct Step {
 struct Seat {
     component: Option<Component>,
     is_on_agenda: bool,
+    /// Whether its last test went through large trees. It is then looked at again only when nothing else can move.
+    is_dear: bool,
 }
 
 pub struct Machine {
@@ -49,7 +65,8 @@ pub struct Machine {
     vacant: Vec<ComponentId>,
     /// The components to look at, the newest first, so that a tree of calls is worked off depth first and stays small.
     tells: Vec<ComponentId>,
-    asks: Vec<ComponentId>,
+    /// A fair run keeps all components here, and takes the oldest first.
+    asks: VecDeque<ComponentId>,
     /// Those that are still to be taken apart.
     starting: Vec<Component>,
     unknowns: Unknowns,
@@ -65,7 +82,8 @@ pub struct Machine {
 impl Machine {
     pub fn new(engine: &mut Engine, state: StateId, purpose: Purpose) -> Decided<Self> {
         let base = engine.store(state);
-        let (bindings, knows_all) = Bindings::new(&engine.stores.formula(base)?);
+        let store = compile::new_constraint(&engine.stores, base)?;
+        let (bindings, knows_all) = Bindings::new(&mut engine.stores, &store);
         let mut machine = Self {
             purpose,
             base,
@@ -73,7 +91,7 @@ impl Machine {
             seats: Vec::new(),
             vacant: Vec::new(),
             tells: Vec::new(),
-            asks: Vec::new(),
+            asks: VecDeque::new(),
             starting: Vec::new(),
             unknowns: Unknowns::default(),
             steps: 0,
@@ -82,23 +100,102 @@ impl Machine {
             is_in_doubt: !knows_all || engine.stores.has_rules(),
         };
         let process = compile::instance(engine, engine.process(state))?;
-        machine.start(engine, Component::new(&process, &[], 1, Ancestry::default()))?;
+        machine.start(engine, Component::new(&process, &[], 1, Ancestry::default()), false)?;
+        while engine.stores.has_trees && machine.open_by_the_solver(engine)? {}
         Ok(machine)
+    }
+
+    /// Opens a scope whose local store only the solver can see to be published. Returns whether there was one.
+    fn open_by_the_solver(&mut self, engine: &mut Engine) -> Decided<bool> {
+        for id in (0..self.seats.len()).map(ComponentId::new) {
+            let Some(component) = self.seats[id.index()].component.clone().filter(|own| own.copies == 1) else {
+                continue;
+            };
+            let Form::Exists(scope) = &*compile::form(engine, component.code)? else { continue };
+            let question = engine.program.terms.ask(scope.published.store, TermId::NIL, &engine.stores);
+            let question =
+                Component::new(&compile::instance(engine, question)?, &component.environment, 1, Ancestry::default());
+            let asking = normal_form::state(engine, &mut self.bindings, self.base, &[&question], Scopes::Smallest)?;
+            engine.find_offers(asking)?;
+            let offer = engine.offers.list[0];
+            let store = engine.store(asking);
+            if is_enabled(&mut engine.stores, offer, store)? && !scope.local.store.is_nonlinear() {
+                self.seats[id.index()].component = None;
+                return self.start(engine, component, true).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A constraint as it is with the values that are known, unless one of its products has to wait.
+    #[inline]
+    fn linear<'a>(
+        &mut self,
+        engine: &mut Engine,
+        constraint: &'a Rc<Constraint>,
+        environment: &[Slot],
+        binders: u32,
+    ) -> Decided<Option<Cow<'a, Rc<Constraint>>>> {
+        let Some(nonlinear) = &constraint.nonlinear else { return Ok(Some(Cow::Borrowed(constraint))) };
+        let known = self.unknowns.slots.len();
+        let mut value = |name: Name| {
+            let outer = name.hidden_index().map_or(Some(name), |index| index.checked_sub(binders).map(Name::hidden))?;
+            let slot = self.bindings.slot(outer, environment);
+            self.unknowns.slots.push(self.bindings.root(slot));
+            if let Value::Number(value) = self.bindings.value(slot) { Some(value) } else { None }
+        };
+        let Some(factors) = nonlinear.factors(&mut value) else {
+            self.unknowns.has_variables = true;
+            return Ok(None);
+        };
+        self.unknowns.slots.truncate(known);
+        Ok(Some(Cow::Owned(compile::linear(engine, constraint.store, nonlinear, factors)?)))
+    }
+
+    #[inline]
+    fn test(&mut self, engine: &mut Engine, guard: &Rc<Constraint>, environment: &[Slot]) -> Decided<Truth> {
+        match self.linear(engine, guard, environment, 0)? {
+            Some(guard) => self.bindings.test(&guard, environment, &mut self.unknowns),
+            None => Ok(Truth::Open),
+        }
+    }
+
+    /// The local store of a scope, if that can be opened. One that is not yet published must not be merged with its neighbours'.
+    #[inline]
+    fn local_store<'a>(
+        &mut self,
+        engine: &mut Engine,
+        scope: &'a Scope,
+        component: &Component,
+        is_published: bool,
+    ) -> Decided<Option<Cow<'a, Rc<Constraint>>>> {
+        let environment = &component.environment;
+        if component.copies > 1 || !is_published && self.test(engine, &scope.published, environment)? != Truth::Holds {
+            return Ok(None);
+        }
+        self.linear(engine, &scope.local, environment, scope.hints.len() as u32)
     }
 
     /// Takes up to `most` more steps. Returns whether it has taken all that it can.
     pub fn run(&mut self, engine: &mut Engine, most: u64) -> Decided<bool> {
         for _ in 0..most {
             if !self.step(engine, &mut |_, _, _| {})? && !self.prune(engine)? {
-                self.is_in_doubt |= self.unknowns.has_variables || self.bindings.delayed().next().is_some();
+                self.is_in_doubt = self.unknowns.has_variables || self.may_miss_steps();
                 return Ok(true);
             }
             engine.budget().count_states((self.steps / STEPS_PER_STATE) as usize)?;
-            if self.steps >= FIRST_DOUBT && self.steps.is_power_of_two() {
+            if self.steps >= FIRST_DOUBT && self.steps.is_power_of_two() && self.steps.ilog2().is_multiple_of(2) {
                 self.bindings.is_false |= normal_form::is_plainly_false(engine, &mut self.bindings, self.base)?;
             }
         }
         Ok(false)
+    }
+
+    /// Whether something that waits may be enabled all the same.
+    pub fn may_miss_steps(&self) -> bool {
+        self.is_in_doubt
+            || self.bindings.delayed().next().is_some()
+            || self.bindings.exclusions.iter().any(Option::is_some)
     }
 
     /// Takes one step, and says which.
@@ -123,8 +220,8 @@ impl Machine {
         normal_form::state(engine, &mut self.bindings, self.base, &[], Scopes::Smallest)
     }
 
-    /// Takes a process apart into choices, and into what cannot be opened.
-    fn start(&mut self, engine: &mut Engine, process: Component) -> Decided<()> {
+    /// Takes a process apart into choices, and into what cannot be opened. It may be known to be an `exists` that is published.
+    fn start(&mut self, engine: &mut Engine, process: Component, mut is_published: bool) -> Decided<()> {
         self.starting.push(process);
         while let Some(component) = self.starting.pop() {
             engine.budget().spend(2)?;
@@ -140,38 +237,44 @@ impl Machine {
                         parts.iter().rev().map(|(part, copies)| Component::new(part, environment, *copies, ancestry)),
                     );
                 }
-                // A local store that is not yet published must not be merged with its neighbours'.
-                Form::Exists(scope)
-                    if copies == 1
-                        && self.bindings.test(&scope.published, environment, &mut Unknowns::default())?
-                            == Truth::Holds =>
-                {
-                    let inner = self.bindings.open(&scope.hints, environment);
-                    self.bindings.tell(&scope.local, &inner)?;
-                    self.starting.push(Component::new(&scope.body, &inner, 1, ancestry));
-                }
-                Form::Parallel(_) | Form::Exists(_) => self.seat(component, false),
+                Form::Exists(scope) => match self.local_store(engine, scope, &component, is_published)? {
+                    Some(local) => {
+                        let inner = self.bindings.open(&scope.hints, environment);
+                        self.bindings.tell(&local, &inner)?;
+                        self.starting.push(Component::new(&scope.body, &inner, 1, ancestry));
+                    }
+                    None => self.seat(component, false),
+                },
+                Form::Parallel(_) => self.seat(component, false),
             }
+            is_published = false;
         }
         Ok(())
     }
 
     fn seat(&mut self, component: Component, is_tell: bool) {
         let id = self.vacant.pop().unwrap_or_else(|| {
-            self.seats.push(Seat { component: None, is_on_agenda: false });
+            self.seats.push(Seat { component: None, is_on_agenda: false, is_dear: false });
             ComponentId::new(self.seats.len() - 1)
         });
-        self.seats[id.index()] = Seat { component: Some(component), is_on_agenda: true };
-        if is_tell { &mut self.tells } else { &mut self.asks }.push(id);
+        self.seats[id.index()] = Seat { component: Some(component), is_on_agenda: true, is_dear: false };
+        if is_tell && self.purpose != Purpose::Fair { self.tells.push(id) } else { self.asks.push_back(id) }
     }
 
     fn next_on_agenda(&mut self) -> Option<ComponentId> {
         while let Some(id) = self.bindings.woken.pop() {
-            if !std::mem::replace(&mut self.seats[id.index()].is_on_agenda, true) {
-                self.asks.push(id);
+            match &mut self.seats[id.index()] {
+                Seat { is_on_agenda: true, .. } => {}
+                Seat { is_dear: true, .. } if self.purpose != Purpose::Fair => self.asks.push_front(id),
+                Seat { .. } => self.asks.push_back(id),
             }
+            self.seats[id.index()].is_on_agenda = true;
         }
-        let id = self.tells.pop().or_else(|| self.asks.pop())?;
+        let id = if self.purpose == Purpose::Fair {
+            self.asks.pop_front()?
+        } else {
+            self.tells.pop().or_else(|| self.asks.pop_back())?
+        };
         self.seats[id.index()].is_on_agenda = false;
         Some(id)
     }
@@ -185,15 +288,12 @@ impl Machine {
             let Some(mut component) = self.seats[id.index()].component.take() else { continue };
             let form = compile::form(engine, component.code)?;
             self.unknowns.slots.clear();
+            self.unknowns.cells_matched = 0;
             let chosen = match &*form {
                 Form::Choice(branches) => self.determinate_branch(engine, branches, &component)?,
-                Form::Exists(scope)
-                    if component.copies == 1
-                        && self.bindings.test(&scope.published, &component.environment, &mut self.unknowns)?
-                            == Truth::Holds =>
-                {
+                Form::Exists(scope) if self.local_store(engine, scope, &component, false)?.is_some() => {
                     self.vacant.push(id);
-                    self.start(engine, component)?;
+                    self.start(engine, component, true)?;
                     continue;
                 }
                 Form::Parallel(_) | Form::Exists(_) => {
@@ -201,7 +301,9 @@ impl Machine {
                     None
                 }
             };
+            engine.budget().charge(self.unknowns.cells_matched / 4);
             let Some((branch, ancestry)) = chosen else {
+                self.seats[id.index()].is_dear = self.unknowns.cells_matched > MANY_CELLS;
                 self.unknowns.slots.iter().for_each(|&slot| self.bindings.wait(slot, Waiter::Component(id)));
                 self.seats[id.index()].component = Some(component);
                 continue;
@@ -209,13 +311,15 @@ impl Machine {
             observe(branch, &component, &self.bindings);
             self.steps += 1;
             self.vacant.push(id);
-            self.bindings.tell(&branch.told, &component.environment)?;
+            if let Some(told) = self.linear(engine, &branch.told, &component.environment, 0)? {
+                self.bindings.tell(&told, &component.environment)?;
+            }
             let next = Component::new(&branch.next, &component.environment, 1, ancestry);
             if component.copies > 1 {
                 component.copies -= 1;
                 self.seat(component, false);
             }
-            self.start(engine, next)?;
+            self.start(engine, next, branch.binds)?;
             return Ok(true);
         }
         Ok(false)
@@ -233,10 +337,12 @@ impl Machine {
         let mut effect = None;
         let mut is_choice = false;
         let mut drops = false;
+        let mut candidates = 0;
         for (place, branch) in branches.iter().enumerate() {
             let truth = match &branch.guard {
                 _ if component.dead_branches.binary_search(&place).is_ok() => continue,
-                Some(guard) => self.bindings.test(guard, &component.environment, &mut self.unknowns)?,
+                Some(_) if self.linear(engine, &branch.told, &component.environment, 0)?.is_none() => Truth::Open,
+                Some(guard) => self.test(engine, guard, &component.environment)?,
                 None => {
                     self.is_in_doubt = true;
                     is_choice = true;
@@ -245,6 +351,16 @@ impl Machine {
             };
             if truth == Truth::Fails && self.purpose != Purpose::Run(Contradicted::Kept) {
                 drops = true;
+                continue;
+            }
+            if self.purpose == Purpose::Fair {
+                // Each of the enabled branches is as likely as any other.
+                candidates += u32::from(truth == Truth::Holds);
+                if truth == Truth::Holds
+                    && scrambled(self.steps as usize * branches.len() + place).is_multiple_of(candidates)
+                {
+                    enabled = Some(branch);
+                }
                 continue;
             }
             is_choice |= *effect.get_or_insert(branch.effect) != branch.effect;
@@ -265,11 +381,11 @@ impl Machine {
         if matches!(self.purpose, Purpose::Find(most) if branch.tells > most) {
             return Ok(None);
         }
-        if !usage(engine, component.code)?.is_recursive {
+        if self.purpose == Purpose::Fair || !usage(engine, component.code)?.is_recursive {
             return Ok(Some(component.ancestry));
         }
         if let Purpose::Weak { may_recur } = self.purpose
-            && (!may_recur || branch.guard == Some(Formula::Constant(true)))
+            && (!may_recur || branch.guard.as_ref().is_some_and(|guard| guard.store == StoreId::TRUE))
         {
             return Ok(None);
         }
@@ -280,7 +396,7 @@ impl Machine {
 
     /// Drops what hidden tokens show to be of no consequence. Returns whether that has changed anything.
     fn prune(&mut self, engine: &mut Engine) -> Decided<bool> {
-        if matches!(self.purpose, Purpose::Run(_)) || self.bindings.is_false {
+        if matches!(self.purpose, Purpose::Run(_) | Purpose::Fair) || self.bindings.is_false {
             return Ok(false);
         }
         let components = Vec::from_iter(

@@ -13,6 +13,7 @@ mod bindings;
 pub mod compile;
 mod component;
 mod machine;
+mod matching;
 mod normal_form;
 mod order;
 pub mod persistent;
@@ -21,7 +22,8 @@ mod roles;
 mod settle;
 #[cfg(test)]
 mod tests;
+mod tree_facts;
 pub mod usage;
 
-pub use machine::{Machine, Purpose};
+pub use machine::{Machine, Purpose, flattened};
 pub use settle::settle;

@@ -8,10 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::bindings::{Bindings, Slot, Value};
-use super::compile;
 use super::component::Component;
 use super::order::{Coloured, mix, names_in_order};
 use super::usage::usage;
+use super::{compile, tree_facts};
+use crate::constraint::conjunction::Conjunction;
 use crate::constraint::formula::Formula;
 use crate::constraint::linear::{Linear, Variable};
 use crate::constraint::{Decided, Name, StoreId};
@@ -53,6 +54,8 @@ enum Argument {
 struct Group<'a> {
     members: Vec<(&'a Component, SmallVec<[Argument; 8]>)>,
     constraints: Vec<Formula>,
+    /// Whether it has what is known of trees, which all goes into one group.
+    has_trees: bool,
 }
 
 pub fn state(
@@ -62,9 +65,13 @@ pub fn state(
     components: &[&Component],
     scopes: Scopes,
 ) -> Decided<StateId> {
-    let mut whole = Group::default();
+    if bindings.has_trees && !bindings.is_false {
+        engine.budget().spend(bindings.heap.len() / 4)?;
+        bindings.is_false = !bindings.heap.is_all_acyclic();
+    }
+    let mut whole = Group { has_trees: bindings.has_trees && !bindings.is_false, ..Group::default() };
     let mut news = if bindings.is_false { vec![Formula::Constant(false)] } else { bindings.news()? };
-    for (conjunct, environment) in Vec::from_iter(bindings.delayed().cloned()) {
+    for (conjunct, environment) in Vec::from_iter(bindings.delayed().filter(|_| !bindings.is_false).cloned()) {
         let constraint = resolved(bindings, &conjunct, &environment)?;
         let is_visible = constraint.variables().iter().all(|variable| variable.name.hidden_index().is_none());
         if is_visible { &mut news } else { &mut whole.constraints }.push(constraint);
@@ -72,12 +79,16 @@ pub fn state(
     let news = engine.stores.of_formula(Formula::all(news))?;
     let mut store = engine.stores.join(base, news)?;
     let mut parts = Vec::new();
+    let mut numbers = FxHashMap::default();
     for &component in components {
         engine.budget().spend(2 + component.environment.len())?;
         if component.environment.is_empty() {
             parts.push((engine.codes[component.code].template, component.copies));
         } else {
-            let arguments = arguments(engine, bindings, component, &mut whole.constraints)?;
+            let mut arguments = arguments(engine, bindings, component, &mut whole.constraints)?;
+            if bindings.has_trees {
+                share_numbers(bindings, &mut arguments, &mut numbers);
+            }
             whole.members.push((component, arguments));
         }
     }
@@ -106,16 +117,35 @@ fn arguments(
     let mut arguments = SmallVec::new();
     for (&slot, &uses) in component.environment.iter().zip(&usage.hidden) {
         let root = bindings.root(slot);
-        if uses.as_token && uses.as_variable && root != slot && bindings.value(root) == Value::Unknown {
+        if uses.as_token
+            && uses.as_variable
+            && root != slot
+            && bindings.value(root) == Value::Unknown
+            && bindings.is_number(root)
+        {
             constraints.push(Formula::equal(name_of(bindings, slot), name_of(bindings, root))?);
         }
         arguments.push(match uses.as_token {
-            false if bindings.is_visible(root) => Argument::Visible(bindings.name(root)),
+            // With trees, a value is shown as such, and not as some visible name that happens to have it too.
+            false if bindings.is_visible(root) && (!bindings.has_trees || bindings.value(root) == Value::Unknown) => {
+                Argument::Visible(bindings.name(root))
+            }
             false => Argument::Hidden(root, Uses { as_variable: true, ..uses }),
             true => Argument::Hidden(slot, uses),
         });
     }
     Ok(arguments)
+}
+
+/// One slot serves for each number, as one node does in a store, so that it makes no difference where a number came from.
+fn share_numbers(bindings: &mut Bindings, arguments: &mut [Argument], slots: &mut FxHashMap<i64, Slot>) {
+    for argument in arguments {
+        if let Argument::Hidden(slot, Uses { as_token: false, .. }) = argument
+            && let Value::Number(value) = bindings.value(*slot)
+        {
+            *slot = *slots.entry(value).or_insert(*slot);
+        }
+    }
 }
 
 fn name_of(bindings: &Bindings, slot: Slot) -> Name {
@@ -130,7 +160,7 @@ fn resolved(bindings: &mut Bindings, conjunct: &Formula, environment: &[Slot]) -
         let (slot, value) = match (variable.sort, bindings.value(slot)) {
             (Sort::Token, _) => (slot, bindings.token(slot).map(i64::from)),
             (Sort::Variable, Value::Number(value)) => (slot, Some(value)),
-            (Sort::Variable, Value::Unknown | Value::Link(_)) => (bindings.root(slot), None),
+            (Sort::Variable, Value::Unknown | Value::Link(_) | Value::Structure(..)) => (bindings.root(slot), None),
         };
         let unknown = || Linear::variable(Variable { name: name_of(bindings, slot), ..variable });
         images.insert(variable, value.map_or_else(unknown, |value| Linear::number(value.into())));
@@ -144,9 +174,17 @@ fn known(bindings: &mut Bindings, slot: Slot, uses: Uses) -> (Option<bool>, Opti
     (bindings.token(slot).filter(|_| uses.as_token), value.filter(|_| uses.as_variable))
 }
 
+fn hidden_variables(arguments: &[Argument]) -> impl Iterator<Item = Slot> {
+    arguments.iter().filter_map(|&argument| match argument {
+        Argument::Hidden(slot, uses) => uses.as_variable.then_some(slot),
+        Argument::Visible(_) => None,
+    })
+}
+
 fn groups<'a>(bindings: &mut Bindings, whole: Group<'a>, scopes: Scopes) -> Vec<Group<'a>> {
     let members = whole.members.len();
-    let mut sets = UnionFind::new(members + whole.constraints.len());
+    let trees = members + whole.constraints.len();
+    let mut sets = UnionFind::new(trees + usize::from(whole.has_trees));
     let mut first_use: FxHashMap<Slot, usize> = FxHashMap::default();
     let mut tie = |bindings: &Bindings, slot: Slot, place: usize| {
         let key = if scopes == Scopes::AsWritten { bindings.scope(slot) } else { slot };
@@ -168,11 +206,18 @@ fn groups<'a>(bindings: &mut Bindings, whole: Group<'a>, scopes: Scopes) -> Vec<
             }
         });
     }
+    if whole.has_trees {
+        let mut slots = Vec::from_iter(whole.members.iter().flat_map(|(_, arguments)| hidden_variables(arguments)));
+        slots.retain(|&slot| tree_facts::has_value(bindings, slot));
+        let leaves = tree_facts::hidden_leaves(bindings, &slots);
+        slots.into_iter().chain(leaves).for_each(|slot| tie(bindings, slot, trees));
+    }
     let group = |places: Vec<usize>| Group {
+        has_trees: places.contains(&trees),
         members: places.iter().filter_map(|&place| whole.members.get(place).cloned()).collect(),
         constraints: places
             .iter()
-            .filter_map(|&place| Some(whole.constraints[place.checked_sub(members)?].clone()))
+            .filter_map(|&place| whole.constraints.get(place.checked_sub(members)?).cloned())
             .collect(),
     };
     sets.groups().into_iter().map(group).collect()
@@ -195,6 +240,15 @@ impl Scope {
                 .map(|(component, arguments)| coloured(engine, bindings, component, arguments))
                 .collect(),
         );
+        let mut variables = Vec::new();
+        if bindings.has_trees && store != StoreId::FALSE {
+            let used = IndexSet::<Slot, FxBuildHasher>::from_iter(
+                group.members.iter().flat_map(|(_, own)| hidden_variables(own)),
+            );
+            variables.extend(slots.iter().filter(|slot| used.contains(*slot)));
+            // The parts of their values get names too, so that each value can be written in place.
+            slots.extend(if group.has_trees { tree_facts::leaves(bindings, &variables) } else { Vec::new() });
+        }
         let binders = slots.len() as u32;
         let hints = slots.iter().map(|&slot| bindings.name(slot)).collect();
         let mut body = Vec::new();
@@ -224,7 +278,15 @@ impl Scope {
             return Ok(Self { hints, local: StoreId::TRUE, published: StoreId::TRUE, body });
         }
         let mut local = Vec::from_iter(facts);
-        let mut has_visible_names = false;
+        let mut index = |slot| slots.insert_full(slot).0 as u32;
+        let mut conjunction = Conjunction::default();
+        if group.has_trees {
+            conjunction = tree_facts::conjunction(bindings, &variables, &mut index);
+        } else {
+            let numbers = variables.into_iter().filter(|&slot| bindings.is_number(slot));
+            conjunction.numbers.extend(numbers.map(|slot| Name::hidden(index(slot))));
+        }
+        let mut has_visible_names = group.has_trees;
         for constraint in &group.constraints {
             constraint.visit(&mut |variable| match variable.name.hidden_index() {
                 Some(index) => slots.extend([Slot(index)]),
@@ -235,8 +297,9 @@ impl Scope {
                 Some(Linear::variable(Variable { name: Name::hidden(index as u32), ..variable }))
             })?);
         }
-        let local = engine.stores.of_formula(Formula::all(local))?;
-        if group.constraints.is_empty() {
+        conjunction.arithmetic = Formula::all(local);
+        let local = engine.stores.of_conjunction(conjunction)?;
+        if group.constraints.is_empty() && !group.has_trees {
             return Ok(Self { hints, local, published: StoreId::TRUE, body });
         }
         // The bounds that the store gives the visible names can make it far easier to hide the others.
@@ -266,7 +329,9 @@ fn coloured(engine: &Engine, bindings: &mut Bindings, component: &Component, arg
         let role = match argument {
             Argument::Visible(name) => mix((role, name)),
             Argument::Hidden(slot, uses) => {
-                let role = mix((role, known(bindings, slot, uses)));
+                let functor =
+                    if let Value::Structure(functor, _) = bindings.value(slot) { Some(functor) } else { None };
+                let role = mix((role, known(bindings, slot, uses), functor));
                 coloured.names.push((slot, role));
                 role
             }

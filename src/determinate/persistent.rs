@@ -34,7 +34,7 @@ pub struct Alternatives {
 /// Lists the offers of a state, and gives those that are enabled by their choices, the newest first.
 pub fn alternatives(engine: &mut Engine, state: StateId, contradicted: Contradicted) -> Decided<Vec<Alternatives>> {
     let store = engine.store(state);
-    engine.find_offers(engine.process(state))?;
+    engine.find_offers(state)?;
     let Engine { offers, stores, .. } = engine;
     let in_one_choice =
         |a: &Offer, b: &Offer| a.surroundings.choice.is_some() && a.surroundings.choice == b.surroundings.choice;
@@ -61,7 +61,7 @@ pub fn alternatives(engine: &mut Engine, state: StateId, contradicted: Contradic
 
 /// A local store of the branch's own does not count, since it can be contradicted while the other branches go on.
 fn is_contradicted(stores: &mut Stores, Offer { guard, surroundings, .. }: Offer, store: StoreId) -> Decided<bool> {
-    if surroundings.choice.is_none_or(|choice| choice.context != surroundings.context) {
+    if surroundings.wait.is_some() || surroundings.choice.is_none_or(|choice| choice.context != surroundings.context) {
         return Ok(false);
     }
     let inside = stores.join(store, surroundings.context)?;
@@ -89,7 +89,7 @@ pub fn persistent_set(engine: &mut Engine, state: StateId, contradicted: Contrad
 
 /// Whether another branch of the reduction's choice could be taken in some store below a [`text::ceiling`].
 pub fn has_alternative(engine: &mut Engine, state: StateId, reduction: Reduction, ceiling: StoreId) -> Decided<bool> {
-    engine.find_offers(engine.process(state))?;
+    engine.find_offers(state)?;
     let offers = &engine.offers.list;
     let choice = offers[reduction.place].surroundings.choice;
     let mut others = offers

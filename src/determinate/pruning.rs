@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bindings::{Bindings, ComponentId, Slot, as_token};
+use super::bindings::{Bindings, ComponentId, Slot, as_token, hidden_slot};
 use super::compile;
 use super::component::Component;
 use super::usage::usage;
@@ -51,7 +51,8 @@ impl Census {
 
     fn is_dead(&self, guard: &Formula, component: &Component, bindings: &Bindings) -> bool {
         let tokens = guard.conjuncts().iter().filter_map(|conjunct| as_token(conjunct.as_atom()?));
-        let mut slots = tokens.filter_map(|(token, _)| Some(component.environment[token.hidden_index()? as usize]));
+        let mut slots =
+            tokens.filter_map(|(token, _)| component.environment.get(token.hidden_index()? as usize).copied());
         slots.any(|slot| bindings.token(slot).is_none() && self.of(slot).tellers == 0)
     }
 
@@ -86,7 +87,7 @@ pub fn find(
     for (conjunct, environment) in bindings.delayed() {
         conjunct.visit(&mut |variable| {
             if let Some(index) = variable.name.hidden_index() {
-                let parties = census.0.entry(environment[index as usize]).or_default();
+                let parties = census.0.entry(hidden_slot(index, environment)).or_default();
                 parties.tellers += 1;
                 parties.readers += 1;
             }
@@ -98,7 +99,10 @@ pub fn find(
         let mut is_inert = census.tells_in_vain(component, &usage, bindings);
         if let Form::Choice(branches) = &*compile::form(engine, component.code)? {
             let is_dead = |&place: &usize| {
-                branches[place].guard.as_ref().is_some_and(|guard| census.is_dead(guard, component, bindings))
+                branches[place]
+                    .guard
+                    .as_ref()
+                    .is_some_and(|guard| census.is_dead(&guard.conjunction.arithmetic, component, bindings))
             };
             let dead = Vec::from_iter((0..branches.len()).filter(is_dead));
             is_inert |= dead.len() == branches.len();

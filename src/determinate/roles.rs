@@ -5,9 +5,10 @@
 use rustc_hash::FxHashMap;
 
 use super::order::mix;
+use crate::constraint::conjunction::{Conjunction, Node};
 use crate::constraint::formula::{Formula, Relation};
 use crate::constraint::linear::{Integer, Linear, Unknown};
-use crate::constraint::{Decided, Name};
+use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::program::{Term, TermId};
 use crate::semantics::Engine;
 use crate::support::deep;
@@ -21,8 +22,9 @@ pub struct Roles {
 
 impl Roles {
     fn of_name(name: Name) -> Self {
-        match name.hidden_index() {
+        match name.hidden_index().filter(|_| name.is_free()) {
             Some(index) => Self { shape: 0, names: FxHashMap::from_iter([(index, 1)]) },
+            None if !name.is_free() => Self::default(),
             None => Self { shape: mix(name), names: FxHashMap::default() },
         }
     }
@@ -67,12 +69,58 @@ impl Roles {
         roles
     }
 
+    fn of_store(stores: &Stores, store: StoreId) -> Decided<Self> {
+        if store.is_nonlinear() {
+            let mut roles = Self::default();
+            stores.names_of(store).into_iter().zip(0..).for_each(|(name, place)| roles.add(place, Self::of_name(name)));
+            return Ok(roles);
+        }
+        let conjunction = stores.conjunction(store)?;
+        let mut roles = Self::of_formula(&conjunction.arithmetic);
+        if !conjunction.is_arithmetic() {
+            roles.add(0, Self::of_trees(&conjunction));
+        }
+        Ok(roles)
+    }
+
+    /// The role of a node sums up the paths that lead to it.
+    fn of_trees(conjunction: &Conjunction) -> Self {
+        let mut shapes: Vec<u64> = Vec::new();
+        for &node in &conjunction.nodes {
+            let own = match node {
+                Node::Variable(name) => Self::of_name(name).shape,
+                Node::Number(value) => mix(value),
+                Node::Structure(functor, _) => mix(functor),
+            };
+            shapes
+                .push(conjunction.operands(node).iter().fold(own, |all, operand| mix((all, shapes[operand.index()]))));
+        }
+        let mut roles = Self::default();
+        let mut paths = vec![0u64; shapes.len()];
+        let excluded = conjunction.exclusions.iter().flatten().map(|equation| (equation, false));
+        for (equation, holds) in conjunction.equations.iter().map(|equation| (equation, true)).chain(excluded) {
+            let shape = mix((holds, shapes[equation[0].index()].wrapping_add(shapes[equation[1].index()])));
+            roles.shape = roles.shape.wrapping_add(shape);
+            equation.iter().for_each(|side| paths[side.index()] = paths[side.index()].wrapping_add(shape));
+        }
+        for (place, &node) in conjunction.nodes.iter().enumerate().rev() {
+            for (position, operand) in conjunction.operands(node).iter().enumerate() {
+                paths[operand.index()] = paths[operand.index()].wrapping_add(mix((paths[place], position)));
+            }
+            if let Node::Variable(name) = node {
+                roles.names.extend(Self::of_name(name).names.into_keys().map(|index| (index, paths[place])));
+            }
+        }
+        conjunction.numbers.iter().for_each(|&name| roles.add(1, Self::of_name(name)));
+        roles
+    }
+
     pub fn of(engine: &Engine, term: TermId) -> Decided<Self> {
         let mut roles = Self::default();
         if engine.program.terms.binders_needed(term) == 0 {
             return Ok(Self { shape: mix(term), ..roles });
         }
-        let of_store = |store| engine.stores.formula(store).map(|formula| Self::of_formula(&formula));
+        let of_store = |store| Self::of_store(&engine.stores, store);
         let of_operand = |operand| deep(|| Self::of(engine, operand));
         match engine.term(term) {
             Term::Nil => {}

@@ -109,15 +109,22 @@ impl Analysis<'_> {
 
     /// What the operator does by itself.
     fn own_usage(&mut self, code: CodeId, head: &Head) -> Decided<Usage> {
-        let guard = compile::formula(self.engine, head.guard)?;
-        let told = compile::formula(self.engine, head.told)?;
+        let guard = compile::constraint(self.engine, head.guard)?;
+        let told = compile::constraint(self.engine, head.told)?;
         let hidden = vec![Uses::default(); self.engine.codes[code].roles.len()].into();
         let mut usage = Usage { hidden, tells: telling(&told), ..Usage::default() };
         let sets = &mut self.engine.codes.names;
-        for (formula, is_told) in [(guard, false), (told, true)] {
-            for conjunct in formula.conjuncts() {
-                let only_tells = is_told && positive_token(conjunct).is_some();
-                conjunct.visit(&mut |variable| match variable.name.hidden_index() {
+        for (constraint, is_told) in [(guard, false), (told, true)] {
+            let mut mentions = Vec::new();
+            match constraint.as_formula() {
+                Some(formula) => formula.conjuncts().iter().for_each(|conjunct| {
+                    let only_tells = is_told && positive_token(conjunct).is_some();
+                    conjunct.visit(&mut |variable| mentions.push((variable, only_tells)));
+                }),
+                None => constraint.visit(&mut |variable| mentions.push((variable, false))),
+            }
+            for (variable, only_tells) in mentions {
+                match variable.name.hidden_index() {
                     None => {
                         let set = if is_told { &mut usage.told } else { &mut usage.asked };
                         let single = sets.single(variable.name.0, SetId::EMPTY);
@@ -134,7 +141,7 @@ impl Analysis<'_> {
                         };
                         add(&mut usage.hidden[(index - head.binders) as usize], uses);
                     }
-                });
+                }
             }
         }
         Ok(usage)

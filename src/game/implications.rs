@@ -12,7 +12,7 @@ use crate::constraint::formula::Formula;
 use crate::constraint::{Decided, StoreId};
 use crate::determinate::compile::{self, positive_token};
 use crate::program::{Operator, TermId};
-use crate::semantics::code::{CodeId, Form, Instance};
+use crate::semantics::code::{CodeId, Constraint, Form, Instance};
 use crate::semantics::{Engine, StateId};
 use crate::support::{Fallible, id};
 
@@ -93,12 +93,12 @@ impl Clauses {
         environment: &[Proposition],
         runs: Proposition,
     ) -> Decided<Option<()>> {
-        let always = Formula::Constant(true);
+        let always = compile::constraint(engine, StoreId::TRUE)?;
         let form = compile::form(engine, code)?;
         let mut inner = Vec::new();
         let (guard, told, next) = match &*form {
             Form::Parallel(parts) => (Some(&always), &always, parts.iter().map(|(part, _)| part).collect()),
-            Form::Exists(scope) if scope.published == always => {
+            Form::Exists(scope) if scope.published.store == StoreId::TRUE => {
                 inner.extend(scope.hints.iter().map(|_| self.proposition()));
                 (Some(&always), &scope.local, vec![&scope.body])
             }
@@ -152,7 +152,11 @@ impl Clauses {
 }
 
 /// `None` if a hidden name stands in the formula other than as a token that holds.
-fn facts(engine: &mut Engine, formula: &Formula, environment: &[Proposition]) -> Decided<Option<Facts>> {
+fn facts(engine: &mut Engine, constraint: &Constraint, environment: &[Proposition]) -> Decided<Option<Facts>> {
+    if !constraint.store.is_nonlinear() && engine.stores.binders_needed(constraint.store) == 0 {
+        return Ok(Some(Facts { visible: constraint.store, hidden: Vec::new() }));
+    }
+    let Some(formula) = constraint.as_formula() else { return Ok(None) };
     let mut hidden = Vec::new();
     let mut visible = Vec::new();
     for conjunct in formula.conjuncts() {

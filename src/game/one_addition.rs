@@ -24,7 +24,7 @@ pub fn candidates(engine: &mut Engine, pair: Pair) -> Decided<Vec<StoreId>> {
             candidates.insert(engine.stores.rename(guard, &|_| None)?);
         }
     }
-    Ok(candidates.into_iter().filter(|&candidate| candidate != StoreId::FALSE).collect())
+    Ok(candidates.into_iter().filter(|&candidate| candidate != StoreId::FALSE && !candidate.is_nonlinear()).collect())
 }
 
 /// As many of the guards as are consistent, taken in an order that the seed decides.

@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::closure::Closure;
 use super::lts::{EdgeId, Node};
 use crate::constraint::{Decided, StoreId};
+use crate::program::TermId;
 use crate::semantics::Engine;
 
 /// For each atom, where adding it takes each state.
@@ -36,7 +37,11 @@ pub fn complete(engine: &mut Engine, closure: &mut Closure) -> Decided<Additions
         for (&atom, targets) in &mut additions {
             for place in targets.len()..known {
                 engine.budget().spend(2)?;
-                targets.push(closure.add_by_environment(engine.adding(closure.states[place], atom)?));
+                let mut target = engine.adding(closure.states[place], atom)?;
+                if closure.stops_at_false && engine.store(target) == StoreId::FALSE {
+                    target = engine.state(TermId::NIL, StoreId::FALSE);
+                }
+                targets.push(closure.add_by_environment(target));
                 engine.budget().count_states(closure.states.len())?;
             }
         }

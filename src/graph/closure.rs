@@ -43,6 +43,8 @@ pub struct Closure {
     pub origins: Vec<Origin>,
     /// For each edge, the cause of its move.
     pub causes: Vec<StoreId>,
+    /// Whether a state with the store `false` has no transitions.
+    pub stops_at_false: bool,
     set: MoveSet,
     deriving: Deriving,
     nodes: Vec<Option<Node>>,
@@ -65,6 +67,7 @@ impl Closure {
             states: Vec::new(),
             origins: Vec::new(),
             causes: Vec::new(),
+            stops_at_false: false,
             set,
             deriving,
             nodes: Vec::new(),
@@ -127,8 +130,9 @@ impl Closure {
         }
         let mut frontier = Vec::new();
         for node in (self.lts.node_count()..self.states.len()).map(Node::new) {
-            engine.moves(self.states[node.index()], self.set, &mut self.moves)?;
-            frontier.extend((!self.moves.is_empty()).then_some(node));
+            let mut moves = Vec::new();
+            self.find_moves(engine, self.states[node.index()], &mut moves)?;
+            frontier.extend((!moves.is_empty()).then_some(node));
             self.lts.end_node()?;
         }
         Ok(frontier)
@@ -143,11 +147,21 @@ impl Closure {
         })
     }
 
+    #[inline]
+    fn find_moves(&self, engine: &mut Engine, state: StateId, moves: &mut Vec<Move>) -> Decided<()> {
+        moves.clear();
+        if self.stops_at_false && engine.store(state) == StoreId::FALSE {
+            Ok(())
+        } else {
+            engine.moves(state, self.set, moves)
+        }
+    }
+
     /// Rule (rs), for the first state that has no transitions yet.
     fn reach(&mut self, engine: &mut Engine) -> Decided<()> {
         let state = self.states[self.lts.node_count()];
         let mut moves = std::mem::take(&mut self.moves);
-        engine.moves(state, self.set, &mut moves)?;
+        self.find_moves(engine, state, &mut moves)?;
         if self.causes.len() < ORDERED_MOVES && self.deriving != Deriving::Comparable {
             order_moves(engine, state, &mut moves)?;
         }

@@ -3,6 +3,7 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 pub mod endings;
+pub mod fair_run;
 pub mod find;
 pub mod formula;
 pub mod paths;

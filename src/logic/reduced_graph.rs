@@ -34,7 +34,7 @@ pub enum Status {
 impl Status {
     /// Of a state in which a run ends.
     pub fn of(engine: &mut Engine, state: StateId) -> Decided<Self> {
-        engine.find_offers(engine.process(state))?;
+        engine.find_offers(state)?;
         Ok(match engine.store(state) {
             StoreId::FALSE => Status::Inconsistent,
             _ if engine.offers.list.is_empty() => Status::Finished,

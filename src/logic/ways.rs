@@ -6,6 +6,7 @@ use crate::determinate::{Machine, Purpose};
 use crate::program::print::{self, Around};
 use crate::program::{Term, TermId};
 use crate::semantics::{Engine, StateId};
+use crate::support::text::listed;
 use crate::syntax::notation::Notation;
 
 /// A reduction: its `tell(c)` or `ask(c)`, and the store after it.
@@ -31,7 +32,7 @@ pub fn steps(
     for leg in way {
         let mut state = leg.from;
         if let Some(reduction) = leg.reduction.filter(|reduction| reduction.is_choice || !choices_only) {
-            engine.find_offers(engine.process(state))?;
+            engine.find_offers(state)?;
             let offer = engine.offers.list[reduction.place];
             let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
             state = engine.reduce(offer, engine.store(state))?;
@@ -57,18 +58,30 @@ fn action(engine: &mut Engine, around: Around, prefix: TermId, notation: Notatio
     let Term::Ask(guard, _) = engine.term(prefix) else {
         return print::part(&engine.program, &engine.stores, around, prefix, notation, room);
     };
-    let head = engine.program.terms.ask(guard, TermId::NIL, &engine.stores);
+    let head = if engine.program.terms.is_binding_ask(prefix) {
+        prefix
+    } else {
+        engine.program.terms.ask(guard, TermId::NIL, &engine.stores)
+    };
     let text = print::part(&engine.program, &engine.stores, around, head, notation, room)?;
-    Ok(text.rsplit_once(notation.signs().arrow).map_or(&*text, |(ask, _)| ask).to_owned())
+    Ok(text.split_once(notation.signs().arrow).map_or(&*text, |(ask, _)| ask).to_owned())
 }
 
 /// The asks of a state that has no reduction.
 pub fn waiting(engine: &mut Engine, state: StateId, notation: Notation, room: usize) -> Decided<Vec<String>> {
-    engine.find_offers(engine.process(state))?;
+    engine.find_offers(state)?;
     let Engine { program, stores, offers, .. } = engine;
-    offers
-        .list
-        .iter()
-        .map(|&offer| print::part(program, stores, Around::Scopes(&offers.hiders(offer)), offer.term, notation, room))
-        .collect()
+    let mut texts = Vec::new();
+    for &offer in &offers.list {
+        let scopes = offers.hiders(offer);
+        let mut text = print::part(program, stores, Around::Scopes(&scopes), offer.term, notation, room)?;
+        if let Some((wait, depth)) = offers.wait(offer).filter(|(wait, _)| !wait.factors.is_empty()) {
+            text += &format!(
+                "  # needs the value of {}",
+                listed(&print::names(program, stores, &scopes[..*depth], &wait.factors)?, "or")
+            );
+        }
+        texts.push(text);
+    }
+    Ok(texts)
 }

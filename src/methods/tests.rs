@@ -13,7 +13,7 @@ use crate::oracle::Oracle;
 use crate::oracle::generate::{Case, Profile};
 use crate::program::{Definitions, Features, Slot};
 use crate::refinement::Refinement;
-use crate::semantics::{Engine, MoveSet, StateId};
+use crate::semantics::{Engine, MoveSet, NormalForm, StateId};
 use crate::syntax::ast::{Command, Configuration, Constraint, Declaration, Definition, Equivalence, Rule, Task};
 use crate::syntax::family::{Constants, Writer, Written};
 use crate::syntax::parser::Parser;
@@ -59,9 +59,19 @@ impl Script {
     }
 
     pub fn start(&self, sides: &[Configuration], system: Constraints) -> (Engine, Pair, Features) {
+        self.start_with(sides, system, crate::determinate::flattened)
+    }
+
+    pub fn start_with(
+        &self,
+        sides: &[Configuration],
+        system: Constraints,
+        normal_form: NormalForm,
+    ) -> (Engine, Pair, Features) {
         let top = Constraint::TRUE;
         let roots = Vec::from_iter(sides.iter().map(|root| (root.process().unwrap(), root.store().unwrap_or(&top))));
-        let mut engine = Engine::new(system.stores(&Vec::from_iter(&self.rules), Rc::default()).unwrap().unwrap());
+        let mut engine =
+            Engine::new(system.stores(&Vec::from_iter(&self.rules), &[], Rc::default()).unwrap().unwrap(), normal_form);
         let linked = engine.program.link(&mut engine.stores, &roots, || self).unwrap();
         let states = engine.start(&roots, &linked).unwrap();
         (engine, [states[0], states[1]], linked.features)
@@ -69,15 +79,29 @@ impl Script {
 }
 
 /// Calls `test` with a fresh engine, a question and its verdict, for each random case of an equivalence. Returns how many.
-pub fn for_cases(equivalence: Equivalence, mut test: impl FnMut(&mut Engine, Question, bool, &str)) -> usize {
+pub fn for_cases(equivalence: Equivalence, test: impl FnMut(&mut Engine, Question, bool, &str)) -> usize {
+    for_cases_in(&[Constraints::Conjunctive, Constraints::General], equivalence, test)
+}
+
+fn for_cases_in(
+    systems: &[Constraints],
+    equivalence: Equivalence,
+    mut test: impl FnMut(&mut Engine, Question, bool, &str),
+) -> usize {
     let mut count = 0;
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/random")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
-        let system =
-            if text.contains("set constraints general") { Constraints::General } else { Constraints::default() };
+        let system = if text.contains("set constraints general") {
+            Constraints::General
+        } else if text.contains("=f(") {
+            Constraints::Herbrand
+        } else {
+            Constraints::default()
+        };
         Script::read(&text, |script, task, case| {
             if let Task::Assert { query, equivalent } = task
                 && query.equivalence == equivalence
+                && systems.contains(&system)
             {
                 let (mut engine, pair, features) = script.start(&query.configurations, system);
                 let question = Question::new(&engine, pair, equivalence, features);
@@ -185,6 +209,17 @@ fn each_method_alone_agrees_with_the_cases() {
         })
     });
     assert!(counts[0] == 680 && counts[1] >= 30 && counts[2..] == [340, 200], "{counts:?}");
+}
+
+#[test]
+fn each_method_alone_agrees_with_the_cases_on_trees() {
+    let mut tally = Tally::new();
+    let counts = BY.map(|by| {
+        for_cases_in(&[Constraints::Herbrand], by, |engine, question, expected, case| {
+            tally.hold(engine, &question, expected, case)
+        })
+    });
+    assert_eq!(counts, [97, 0, 58, 93]);
 }
 
 /// A state's moves, each with the states that the others derive for its enabling store (Definition 5).

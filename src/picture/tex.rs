@@ -90,6 +90,8 @@ fn mathematics(text: &str) -> String {
         tex += &match word {
             "tell" | "ask" => format!("\\mathbf{{{word}}}"),
             "0" if tex.ends_with("\\langle ") && after.starts_with(',') => "\\mathbf{0}".to_owned(),
+            "'" if after.starts_with(is_letter) => "\\texttt{\\char13}".to_owned(),
+            "|" => "\\mid ".to_owned(),
             "⟨" => "\\langle ".to_owned(),
             "⟩" => "\\rangle ".to_owned(),
             "→" => "\\rightarrow ".to_owned(),

@@ -15,7 +15,10 @@ pub fn hide(
     mut body: TermId,
     published: StoreId,
 ) -> Decided<TermId> {
-    if let Term::Exists { binders, local: inner, body: inner_body } = terms.get(body) {
+    if let Term::Exists { binders, local: inner, body: inner_body } = terms.get(body)
+        && !local.is_nonlinear()
+        && !inner.is_nonlinear()
+    {
         hints.splice(0..0, terms.hints(body).iter().copied());
         let outer = stores.under(local, binders)?;
         local = stores.join(outer, inner)?;
@@ -25,6 +28,9 @@ pub fn hide(
         return Ok(TermId::NIL);
     }
     stores.budget.spend(1)?;
+    if local.is_nonlinear() {
+        return Ok(terms.exists(&hints, local, body, stores));
+    }
     let mut used = vec![false; hints.len()];
     visit_names(terms, stores, body, &|term, depth| terms.binders_needed(term) > depth, &mut |name, depth| {
         let index = name.hidden_index().and_then(|index| index.checked_sub(depth));
@@ -149,7 +155,11 @@ impl Mapping<'_> {
             Term::Ask(guard, body) => {
                 let guard = self.store(stores, guard, depth)?;
                 let body = self.apply(terms, stores, body, depth)?;
-                Ok(terms.ask(guard, body, stores))
+                Ok(if terms.is_binding_ask(term) {
+                    terms.binding_ask(guard, body, stores)
+                } else {
+                    terms.ask(guard, body, stores)
+                })
             }
             Term::Compound(operator, operands) => {
                 let mut operands: Vec<(TermId, u32)> = operands.iter().collect();

@@ -3,12 +3,14 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::binders;
 use super::procedures::{Procedure, ProcedureId, Procedures};
 use super::term::{Operator, TermId, Terms};
+use super::{binders, sorts};
 use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::support::deep;
-use crate::syntax::ast::{Call, Constraint, Hiding, Process, Shape, Word};
+use crate::syntax::ast::{Call, Constraint, Hiding, INTRODUCED, Process, Shape, Sum, Word};
+use crate::syntax::token::Comparison;
+use smol_str::{SmolStr, format_smolstr};
 
 #[derive(Clone, Copy)]
 enum Binding {
@@ -69,6 +71,7 @@ impl<'a> Compiler<'a> {
         deep(|| match &process.shape {
             Shape::Nil => Ok(TermId::NIL),
             Shape::Tell(told) => self.constraint(told).map(|told| self.terms.tell(told, self.stores)),
+            Shape::Ask(guard, body) if !guard.introduced().is_empty() => self.binding_ask(guard, body),
             Shape::Ask(guard, body) => {
                 let guard = self.constraint(guard)?;
                 let body = self.process(body)?;
@@ -90,24 +93,76 @@ impl<'a> Compiler<'a> {
     }
 
     fn exists(&mut self, hiding: &Hiding) -> Decided<TermId> {
-        let mut hints = Vec::new();
-        let mut shadowed = Vec::new();
-        for word in &hiding.names {
-            let name = self.stores.names.intern(&word.text);
-            shadowed.push(self.scope.bindings.insert(name, Binding::Binder(self.scope.binders)));
-            self.scope.binders += 1;
-            hints.push(name);
-        }
+        let names = Vec::from_iter(hiding.names.iter().map(|word| word.text.clone()));
         let spellings = hiding.names.iter().rev().map(|word| self.spelling(word, &hiding.body)).collect();
-        let local = self.constraint(&hiding.local)?;
-        let body = self.process(&hiding.body)?;
-        hints.reverse();
-        for (&name, before) in hints.iter().zip(shadowed.into_iter().rev()) {
-            self.scope.binders -= 1;
+        let (local, body) = self.scope(&hiding.local, &names, &hiding.body, &names)?;
+        binders::hide(self.terms, self.stores, spellings, local, body, StoreId::TRUE)
+    }
+
+    /// `ask(c) -> P` with `?h` in `c` is `ask(exists h. c) -> exists h [c]. P`.
+    fn binding_ask(&mut self, guard: &Constraint, body: &Process) -> Decided<TermId> {
+        let names = guard.introduced();
+        let marked = Vec::from_iter(names.iter().map(|name| format_smolstr!("{INTRODUCED}{name}")));
+        let (local, body) = self.scope(guard, &marked, body, &names)?;
+        let guard = self.stores.rename(local, &|index| index.checked_sub(names.len() as u32).map(Name::hidden))?;
+        let hints = Vec::from_iter(names.iter().rev().map(|name| self.stores.names.intern(name)));
+        if body == TermId::NIL {
+            return Ok(self.terms.ask(guard, body, self.stores));
+        }
+        let body = self.terms.exists(&hints, local, body, self.stores);
+        Ok(self.terms.binding_ask(guard, body, self.stores))
+    }
+
+    /// A local store and a body under some binders, of which each may spell them in its own way.
+    fn scope(
+        &mut self,
+        local: &Constraint,
+        in_local: &[SmolStr],
+        body: &Process,
+        in_body: &[SmolStr],
+    ) -> Decided<(StoreId, TermId)> {
+        let first = self.scope.binders;
+        let mut shadowed = Vec::new();
+        self.scope.binders += in_body.len() as u32;
+        self.bind(in_local, first, &mut shadowed);
+        let local = match self.stores.has_trees {
+            true => self.constraint(&self.with_numbers(local, in_local, body, in_body))?,
+            false => self.constraint(local)?,
+        };
+        self.bind(in_body, first, &mut shadowed);
+        let body = self.process(body)?;
+        self.scope.binders = first;
+        for (name, before) in shadowed.into_iter().rev() {
             self.scope.bindings.remove(&name);
             self.scope.bindings.extend(before.map(|binding| (name, binding)));
         }
-        binders::hide(self.terms, self.stores, spellings, local, body, StoreId::TRUE)
+        Ok((local, body))
+    }
+
+    fn bind(&mut self, spellings: &[SmolStr], first: u32, shadowed: &mut Vec<(Name, Option<Binding>)>) {
+        for (spelling, binder) in spellings.iter().zip(first..) {
+            let name = self.stores.names.intern(spelling);
+            shadowed.push((name, self.scope.bindings.insert(name, Binding::Binder(binder))));
+        }
+    }
+
+    /// The local store says which binders the body uses as numbers.
+    fn with_numbers(
+        &self,
+        local: &Constraint,
+        in_local: &[SmolStr],
+        body: &Process,
+        in_body: &[SmolStr],
+    ) -> Constraint {
+        let sorts = sorts::numbers_in(self.procedures, self.stores, body, self.callees);
+        let numbers = in_local.iter().zip(in_body).filter(|(_, name)| sorts.numbers.contains_key(*name));
+        let is_number = |name: &SmolStr| {
+            Constraint::Compare(Box::new((Sum::variable(name.clone()), Comparison::AtLeast, Sum::default())))
+        };
+        let in_products =
+            Vec::from_iter(local.products().into_iter().flat_map(|own| &own.operands).filter_map(Sum::as_variable));
+        let said = numbers.filter(|(name, _)| !in_products.contains(name)).map(|(name, _)| is_number(name));
+        Constraint::And(local.conjuncts().iter().cloned().chain(said).collect())
     }
 
     /// The name that holds a term for a call is shown as the parameter that it is passed to.

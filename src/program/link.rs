@@ -129,7 +129,8 @@ impl<D: Definitions> Gatherer<'_, D> {
                 uses.calls.push((self.resolve(call, caller)?, guarded));
                 self.units.binders.extend(call.renamings.iter().map(|renaming| renaming.old.text.clone()));
             }
-            Shape::Nil | Shape::Tell(_) | Shape::Ask(..) | Shape::Parallel(_) | Shape::Choice(_) => {}
+            Shape::Ask(guard, _) => self.units.binders.extend(guard.introduced()),
+            Shape::Nil | Shape::Tell(_) | Shape::Parallel(_) | Shape::Choice(_) => {}
         }
         let guarded = guarded || matches!(process.shape, Shape::Ask(..));
         process.shape.operands().iter().try_for_each(|operand| deep(|| self.scan(operand, caller, guarded, uses)))
@@ -215,8 +216,9 @@ fn token_given_a_number(procedures: &Procedures, names: &Names, slot: Slot) -> O
     let passer = procedures.get(procedures.current(slot)?);
     let callee = passer.callees[0];
     let passed = passer.with_terms.as_ref()?.terms.iter().zip(&procedures.get(callee).definition.parameters);
-    let mut given_numbers =
-        passed.filter(|(term, _)| term.as_variable().is_none()).map(|(_, parameter)| &parameter.text);
+    let mut given_numbers = passed
+        .filter(|(tree, _)| tree.as_term().is_some_and(|term| term.as_variable().is_none()))
+        .map(|(_, parameter)| &parameter.text);
     given_numbers.find(|parameter| procedures.may_be_token(names, callee, parameter)).cloned()
 }
 

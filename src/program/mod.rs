@@ -6,10 +6,12 @@ mod implicit;
 mod link;
 pub mod print;
 mod procedures;
+mod reading;
+pub mod sorts;
 mod term;
 
 pub use link::{Definitions, LinkError, Linked, Root, Site};
-pub use procedures::{Features, Procedures, Slot};
+pub use procedures::{Features, Owner, Procedures, Slot, Use};
 pub use term::{Operator, Term, TermId, Terms};
 
 use self::compile::Compiler;

@@ -7,11 +7,11 @@ use smol_str::SmolStr;
 
 use super::procedures::ProcedureId;
 use super::term::{Arguments, Operands, Operator, Term, TermId};
-use super::{Program, binders};
+use super::{Program, binders, reading};
 use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::support::deep;
 use crate::support::text::{cut, natural_order};
-use crate::syntax::ast::{Sum, Word};
+use crate::syntax::ast::{Sum, Tree, Word};
 use crate::syntax::lexer::is_name_part;
 use crate::syntax::notation::{Notation, number};
 use crate::syntax::print::with_terms;
@@ -49,10 +49,19 @@ pub fn part(
                 spelling,
                 value: None,
                 is_spelt: Cell::new(false),
+                shown: Shown::Name,
             }));
         }
     }
     printer.print(term)
+}
+
+/// Some names, as they are spelt inside these `exists`.
+pub fn names(program: &Program, stores: &Stores, scopes: &[TermId], names: &[Name]) -> Decided<Vec<String>> {
+    let mut printer =
+        Printer { program, stores, notation: Notation::Ascii, room: 64, nameless: false, binders: Vec::new() };
+    scopes.iter().try_for_each(|&exists| printer.enter(exists).map(drop))?;
+    Ok(names.iter().map(|&name| printer.spelling(name).to_owned()).collect())
 }
 
 /// Text to sort terms by. It owes nothing to ids, nor to what hidden names were first called.
@@ -109,10 +118,22 @@ struct Printer<'a> {
     binders: Vec<Binder>,
 }
 
+#[derive(Clone)]
 struct Binder {
     spelling: SmolStr,
     value: Option<i64>,
     is_spelt: Cell<bool>,
+    shown: Shown,
+}
+
+/// How a binder shows in a system with trees.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shown {
+    Name,
+    /// By its name, and its uses say that it is a number.
+    Number,
+    /// Its spelling is its value, so it needs no `exists`.
+    Value,
 }
 
 /// What a text needs brackets for.
@@ -182,6 +203,12 @@ impl Printer<'_> {
             Term::Nil => out.push('0'),
             Term::Tell(told) => *out += &format!("tell({})", self.constraint(told)?),
             Term::Ask(guard, body) => {
+                if self.program.terms.is_binding_ask(term)
+                    && !self.nameless
+                    && let Some(own) = self.write_binding_ask(body, out)?
+                {
+                    return Ok(own);
+                }
                 *out += &format!("ask({}){}", self.constraint(guard)?, self.notation.signs().arrow);
                 return self.write_operand(body, Some(Looseness::Compound), out);
             }
@@ -254,6 +281,9 @@ impl Printer<'_> {
             true => (outer..outer + binders).map(|level| format!("#{level}").into()).collect(),
             false => self.spellings(exists, self.program.terms.hints(exists)),
         };
+        if self.stores.has_trees {
+            return self.enter_with_trees(exists, spellings, true).map(|()| false);
+        }
         let outer_index = |name: Name| name.hidden_index()?.checked_sub(binders as u32);
         let found = self.stores.values(local, &|name| self.binder(Name::hidden(outer_index(name)?))?.value)?;
         let is_own = |&(name, _): &(Name, i64)| name.hidden_index().is_some() && outer_index(name).is_none();
@@ -261,9 +291,59 @@ impl Printer<'_> {
         let values = FxHashMap::from_iter(found.list);
         for (spelling, index) in spellings.into_iter().zip((0..binders as u32).rev()) {
             let value = values.get(&Name::hidden(index)).copied();
-            self.binders.push(Binder { spelling, value, is_spelt: Cell::new(false) });
+            self.binders.push(Binder { spelling, value, is_spelt: Cell::new(false), shown: Shown::Name });
         }
         Ok(has_only_values)
+    }
+
+    fn enter_with_trees(&mut self, exists: TermId, spellings: Vec<SmolStr>, with_values: bool) -> Decided<()> {
+        let Term::Exists { binders, local, body } = self.program.terms.get(exists) else { return Ok(()) };
+        let readings = reading::readings(self.program, self.stores, binders, body)?;
+        for (spelling, own) in spellings.into_iter().zip(readings.iter().rev()) {
+            let shown = if own.is_plainly_number { Shown::Number } else { Shown::Name };
+            self.binders.push(Binder { spelling, value: None, is_spelt: Cell::new(false), shown });
+        }
+        for index in (0..binders).filter(|&index| with_values && !readings[index as usize].needs_its_name) {
+            if let Some(value) = self.stores.print_value(local, Name::hidden(index), &|name| self.spelling(name)) {
+                let place = self.binders.len() - 1 - index as usize;
+                self.binders[place].spelling = cut(value, self.room).into();
+                self.binders[place].shown = Shown::Value;
+            }
+        }
+        Ok(())
+    }
+
+    /// The binders since `outer` that have no value in their place, and what else the local store says.
+    fn leave_with_trees(&mut self, outer: usize, local: StoreId) -> Decided<(Vec<SmolStr>, Option<String>)> {
+        let indices = self.binders[outer..].iter().rev().zip(0..);
+        let left_out =
+            Vec::from_iter(indices.filter(|(own, _)| own.shown != Shown::Name).map(|(_, index)| Name::hidden(index)));
+        let is_kept = |name: &Name| {
+            self.binder(*name).is_some_and(|own| own.shown == Shown::Number)
+                && self.stores.print_value(local, *name, &|name| self.spelling(name)).is_some()
+        };
+        let left_out = Vec::from_iter(left_out.into_iter().filter(|name| !is_kept(name)));
+        let text = self.stores.print_without(local, &left_out, self.notation, &|name| self.spelling(name))?;
+        let named = self.binders.split_off(outer).into_iter().filter(|own| own.shown != Shown::Value);
+        Ok((named.map(|own| own.spelling).collect(), Some(text).filter(|text| text != "true")))
+    }
+
+    /// `ask(xs=[?h|?t]) -> P`. `None` if the guard cannot be written so, and then nothing has been.
+    fn write_binding_ask(&mut self, exists: TermId, out: &mut String) -> Decided<Option<Looseness>> {
+        let Term::Exists { local, body, .. } = self.program.terms.get(exists) else { return Ok(None) };
+        let outer = self.binders.len();
+        let spellings = self.spellings(exists, self.program.terms.hints(exists));
+        self.enter_with_trees(exists, spellings.clone(), false)?;
+        let inside = self.binders[outer..].to_vec();
+        let (_, text) = self.leave_with_trees(outer, local)?;
+        let Some(guard) = text.and_then(|text| reading::as_binding_guard(&text, &spellings, self.notation)) else {
+            return Ok(None);
+        };
+        *out += &format!("ask({guard}){}", self.notation.signs().arrow);
+        self.binders.extend(inside);
+        let own = self.write_operand(body, Some(Looseness::Compound), out)?;
+        self.binders.truncate(outer);
+        Ok(Some(own))
     }
 
     /// The binders since `outer` and their local store, without those whose values have been written in their place.
@@ -274,6 +354,14 @@ impl Printer<'_> {
         local: StoreId,
         has_only_values: bool,
     ) -> Decided<Option<(Vec<SmolStr>, Option<String>)>> {
+        if self.stores.has_trees {
+            return Ok(match self.leave_with_trees(outer, local)? {
+                (named, None) if named.is_empty() => None,
+                // A local store needs a binder to carry it.
+                (named, local) if named.is_empty() => Some((vec!["_'".into()], local)),
+                head => Some(head),
+            });
+        }
         let is_spare = |binder: &Binder| binder.value.is_some() && !binder.is_spelt.get();
         let mut spare: Vec<bool> = self.binders[outer..].iter().map(is_spare).collect();
         let sign = self.notation.signs().join;
@@ -339,10 +427,15 @@ impl Printer<'_> {
                 _ => Sum::variable(self.spell(name).into()),
             };
             let passed: Vec<Sum> = procedure.definition.parameters.iter().zip(arguments.iter()).map(argument).collect();
-            procedure.with_terms.as_ref().map(|own| own.filled(|place| passed[place].clone())).unwrap_or(passed)
+            procedure
+                .with_terms
+                .as_ref()
+                .map(|own| own.filled(|place| passed[place].clone()))
+                .unwrap_or_else(|| passed.into_iter().map(Tree::from).collect())
         };
-        let explicit =
-            Some(explicit(true)).filter(|terms| terms.iter().all(Sum::is_small)).unwrap_or_else(|| explicit(false));
+        let explicit = Some(explicit(true))
+            .filter(|trees| trees.iter().flat_map(Tree::terms).all(Sum::is_small))
+            .unwrap_or_else(|| explicit(false));
         let implicit = arguments.iter().skip(procedure.definition.parameters.len());
         let pairs = implicit.map(|name| self.spell(name)).zip(procedure.implicit.iter().map(|&name| self.spell(name)));
         let mut renamings: Vec<String> =

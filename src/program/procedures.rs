@@ -3,14 +3,15 @@
 use std::ops::{BitOrAssign, Range};
 use std::rc::Rc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::constraint::{Constraints, Name, Names, Vocabulary};
 use crate::support::{cell, id};
 use crate::syntax::ast::{Constraint, Definition, Shape, Sort, WithTerms};
+use crate::syntax::source::Span;
 
 id! {
     /// One version of a definition. A redefinition gives new ids to it and to its callers, so no memory goes stale.
@@ -40,6 +41,8 @@ pub struct Features {
     /// The least constraint system that can read its constraints.
     pub constraints: Constraints,
     pub recursion: bool,
+    /// Whether a step may have to wait for a factor.
+    pub products: bool,
 }
 
 impl Features {
@@ -47,7 +50,8 @@ impl Features {
     pub fn of(shape: &Shape) -> Self {
         match shape {
             Shape::Nil | Shape::Parallel(_) | Shape::Call(_) => Self::default(),
-            Shape::Tell(constraint) | Shape::Ask(constraint, _) => Self::of_constraint(constraint),
+            Shape::Tell(told) => Self::of_constraint(told),
+            Shape::Ask(guard, _) => Self { hiding: !guard.introduced().is_empty(), ..Self::of_constraint(guard) },
             Shape::Choice(_) => Self { choice: true, ..Self::default() },
             Shape::Exists(hiding) => Self { hiding: true, ..Self::of_constraint(&hiding.local) },
         }
@@ -59,7 +63,8 @@ impl Features {
         }
         let mut features =
             Self { relations: constraint.has_relations(), constraints: Constraints::of(constraint), ..Self::default() };
-        for (_, sort) in constraint.mentions() {
+        features.products = features.constraints != Constraints::default() && !constraint.products().is_empty();
+        for (_, sort) in constraint.names() {
             match sort {
                 Sort::Token => features.tokens = true,
                 Sort::Variable => features.variables = true,
@@ -72,7 +77,16 @@ impl Features {
     pub fn is_implicational(self) -> bool {
         matches!(
             self,
-            Self { choice: false, hiding: false, tokens: _, variables: _, relations: _, constraints: _, recursion: _ }
+            Self {
+                choice: false,
+                hiding: false,
+                products: false,
+                tokens: _,
+                variables: _,
+                relations: _,
+                constraints: _,
+                recursion: _
+            }
         )
     }
 
@@ -90,7 +104,35 @@ impl BitOrAssign for Features {
         self.tokens |= other.tokens;
         self.constraints = self.constraints.max(other.constraints);
         self.recursion |= other.recursion;
+        self.products |= other.products;
     }
+}
+
+/// A place where a name is used in one way or another.
+#[derive(Clone, Debug)]
+pub struct Use {
+    pub owner: Owner,
+    pub name: SmolStr,
+    /// The call, if it is an argument there.
+    pub call: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Owner {
+    Definition(SmolStr),
+    /// A configuration of the command, by its place.
+    Root(usize),
+    /// A constraint of the command that is in no configuration.
+    Command,
+    Rule,
+}
+
+/// What a text does with its free names, each with a place that shows it.
+#[derive(Clone, Default)]
+pub struct Sorts {
+    pub numbers: IndexMap<SmolStr, Use, FxBuildHasher>,
+    /// Those that are set equal to a symbol, a structure or a list.
+    pub trees: IndexMap<SmolStr, Use, FxBuildHasher>,
 }
 
 pub struct Procedure {
@@ -112,6 +154,8 @@ pub struct Procedures {
     current: Vec<Option<ProcedureId>>,
     /// Every name that has been a parameter or hidden.
     pub bindable: FxHashSet<Name>,
+    /// The parameters, explicit and implicit, that range over numbers. Only a system with trees needs to know.
+    pub sorts: FxHashMap<ProcedureId, Sorts>,
     redefined: Vec<ProcedureId>,
     /// The members of families, and the calls with terms.
     made: IndexSet<SmolStr, FxBuildHasher>,

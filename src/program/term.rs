@@ -148,6 +148,17 @@ impl Terms {
         })
     }
 
+    /// An `ask` whose body is the `exists` of the names that its guard introduces, with the guard for a local store.
+    pub fn binding_ask(&mut self, guard: StoreId, body: TermId, stores: &Stores) -> TermId {
+        self.intern(&[pack(ASK, guard.0), pack(1, body.0)], |terms| {
+            stores.binders_needed(guard).max(terms.binders_needed(body))
+        })
+    }
+
+    pub fn is_binding_ask(&self, term: TermId) -> bool {
+        matches!(self.words.get(term.index()), &[head, body] if unpack(head).0 == ASK && unpack(body).0 == 1)
+    }
+
     pub fn call(&mut self, procedure: ProcedureId, arguments: &[Name]) -> TermId {
         let mut words: smallvec::SmallVec<[u64; 8]> = smallvec::smallvec![pack(CALL, procedure.0)];
         words.extend(arguments.iter().map(|name| u64::from(name.0)));

@@ -27,6 +27,7 @@ pub fn text(report: &Report, style: Style) -> String {
         Body::Holds(holds) => paths::write_holds(&mut page, holds),
         Body::Found(found) => paths::write_found(&mut page, found),
         Body::Run(run) => paths::write_run(&mut page, run),
+        Body::Progress(progress) => paths::write_progress(&mut page, progress),
         Body::Walk(walk) => paths::write_walk(&mut page, walk),
         Body::Play(play) => play::write(&mut page, play),
         Body::Show { count, lines } => small::write_show(&mut page, *count, lines.as_deref()),

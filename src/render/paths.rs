@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use crate::logic::reduced_graph::Status;
-use crate::session::report::{Ending, Excerpt, Found, Holds, Run, Stride, Walk};
+use crate::session::report::{Ending, Excerpt, Found, Holds, Progress, Run, Stride, Walk};
 use crate::support::text::{count, grouped, listed};
 
 pub fn write_holds(page: &mut Page, Holds { holds, claim, asserted, witness, stop }: &Holds) {
@@ -41,6 +41,19 @@ pub fn write_found(page: &mut Page, found: &Found) {
         page.line("  The store there is `false`, which entails everything.");
     }
     write_walk(page, walk);
+}
+
+pub fn write_progress(page: &mut Page, Progress { steps, store, process, ended }: &Progress) {
+    let steps = count(*steps as usize, "step");
+    page.heading(&if *ended {
+        format!("One run ends after {steps}, in the store")
+    } else {
+        format!("One run goes on after {steps}, in the store")
+    });
+    page.line(&format!("  {}", page.style.strong(store)));
+    if process != "0" {
+        page.line(&format!("    {}: {process}", if *ended { "waiting" } else { "running" }));
+    }
 }
 
 pub fn write_run(page: &mut Page, run: &Run) {

@@ -12,9 +12,12 @@ pub fn highlighted(text: &str, style: Style) -> String {
     let mut done = 0;
     loop {
         let lexed = lexer.next_command();
+        let mut is_symbol = false;
         for lexeme in &lexer.lexemes {
+            let token = if is_symbol { &Token::Quote } else { &lexeme.token };
+            is_symbol = lexeme.token == Token::Quote;
             painted += &paint_gap(&text[done..lexeme.span.start], style);
-            painted += &paint(&lexeme.token, &text[lexeme.span.start..lexeme.span.end], style);
+            painted += &paint(token, &text[lexeme.span.start..lexeme.span.end], style);
             done = lexeme.span.end;
         }
         if lexed.is_err() || lexer.lexemes.is_empty() {
@@ -35,9 +38,10 @@ pub fn comment(line: &str, style: Style) -> String {
 fn paint(token: &Token, text: &str, style: Style) -> String {
     use Token::*;
     match token {
-        Verb(_) | By | Back | Force | Hide | Alone | Depth | Random => style.strong(text),
-        Not | Or | Tell | Ask | Exists | Some | All | Compose(_) | Join(_) | If | In | Entails => style.accent(text),
-        True | False | Number(_) | Text(_) => style.literal(text),
+        Verb(_) | By | Back | Force | Hide | Alone | Consistent | Depth | For | Random => style.strong(text),
+        Not | Or | Tell | Ask | Exists | Some | All | Compose(_) | Join(_) | If | IfWithElse | Else | Question | In
+        | Entails => style.accent(text),
+        True | False | Number(_) | Text(_) | Quote => style.literal(text),
         _ => text.to_owned(),
     }
 }

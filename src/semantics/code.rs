@@ -8,7 +8,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::constraint::conjunction::Conjunction;
 use crate::constraint::formula::Formula;
+use crate::constraint::linear::Variable;
+use crate::constraint::products::{Factors, Nonlinear};
 use crate::constraint::{Name, StoreId};
 use crate::program::TermId;
 use crate::support::id;
@@ -41,11 +44,39 @@ pub enum Form {
     Choice(Vec<Branch>),
 }
 
+/// A guard or a `tell`, taken apart for the machine.
+pub struct Constraint {
+    pub store: StoreId,
+    /// `true` if it is nonlinear.
+    pub conjunction: Conjunction,
+    pub nonlinear: Option<Rc<Nonlinear>>,
+    pub anonymous_count: u32,
+    /// Its visible variables, if it has more than arithmetic.
+    pub visible: Vec<Name>,
+}
+
+impl Constraint {
+    /// Visits its free tokens and variables.
+    pub fn visit(&self, visit: &mut dyn FnMut(Variable)) {
+        self.nonlinear.iter().for_each(|own| own.visit(visit));
+        self.conjunction.visit(&mut |variable| {
+            if variable.name.is_free() {
+                visit(variable)
+            }
+        });
+    }
+
+    /// Its formula, if it has nothing else.
+    pub fn as_formula(&self) -> Option<&Formula> {
+        (self.nonlinear.is_none() && self.conjunction.is_arithmetic()).then_some(&self.conjunction.arithmetic)
+    }
+}
+
 pub struct Scope {
     pub hints: Box<[Name]>,
-    pub local: Formula,
+    pub local: Rc<Constraint>,
     /// What the local store says of outer names. The scope can be opened once the store entails that.
-    pub published: Formula,
+    pub published: Rc<Constraint>,
     pub body: Instance,
 }
 
@@ -54,8 +85,10 @@ pub struct Branch {
     /// Its `tell` or `ask`.
     pub prefix: TermId,
     /// `None` if it stands under an `exists` of its own, so that only the rules of Table 1 can take it.
-    pub guard: Option<Formula>,
-    pub told: Formula,
+    pub guard: Option<Rc<Constraint>>,
+    pub told: Rc<Constraint>,
+    /// Whether what it leaves is an `exists` that publishes no more than the guard.
+    pub binds: bool,
     pub tells: Telling,
     pub next: Instance,
     /// The same for branches that tell the same and leave the same process.
@@ -101,7 +134,9 @@ pub struct Codes {
     pub instances: FxHashMap<TermId, Instance>,
     /// The other way round: the process that a code is with these names.
     pub processes: FxHashMap<(CodeId, SmallVec<[Name; 4]>), TermId>,
-    pub formulas: FxHashMap<StoreId, Formula>,
+    pub constraints: FxHashMap<StoreId, Rc<Constraint>>,
+    /// What nonlinear ones are, once they have factors.
+    pub linear: FxHashMap<(StoreId, Factors), Rc<Constraint>>,
     pub names: Sets,
 }
 

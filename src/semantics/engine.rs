@@ -20,12 +20,18 @@ use crate::syntax::notation::Notation;
 
 const WIDE: usize = 32;
 
+/// Gives a strongly bisimilar state.
+pub type NormalForm = fn(&mut Engine, StateId) -> Decided<StateId>;
+
 pub struct Engine {
     pub stores: Stores,
     pub program: Program,
     pub moves: MoveTable,
     pub offers: Offers,
     pub codes: Codes,
+    /// For the targets of moves. A stream leaves an `exists` behind with each item, unless they are merged and cleared.
+    normal_form: Option<NormalForm>,
+    normal_states: FxHashMap<StateId, StateId>,
     absorption: Absorption,
     states: Vec<(TermId, StoreId)>,
     /// Most stores belong to one state, which is then found without hashing.
@@ -34,8 +40,11 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(stores: Stores) -> Self {
+    /// The normal form is used only with trees.
+    pub fn new(stores: Stores, normal_form: NormalForm) -> Self {
         Self {
+            normal_form: stores.has_trees.then_some(normal_form),
+            normal_states: Default::default(),
             stores,
             program: Default::default(),
             moves: Default::default(),
@@ -126,8 +135,25 @@ impl Engine {
     }
 
     /// Fills the list of `offers`.
-    pub fn find_offers(&mut self, process: TermId) -> Decided<()> {
-        self.offers.find(&mut self.program, &mut self.stores, process)
+    pub fn find_offers(&mut self, state: StateId) -> Decided<()> {
+        let (process, store) = self.states[state.index()];
+        self.offers.find(&mut self.program, &mut self.stores, process, Some(store))
+    }
+
+    /// The same configuration, in the normal form if there is one. The offers stay as they are.
+    #[inline]
+    pub(super) fn normalised(&mut self, state: StateId) -> Decided<StateId> {
+        let Some(normal_form) = self.normal_form.filter(|_| self.store(state) != StoreId::FALSE) else {
+            return Ok(state);
+        };
+        if let Some(&known) = self.normal_states.get(&state) {
+            return Ok(known);
+        }
+        let offers = std::mem::take(&mut self.offers);
+        let normal = normal_form(self, state);
+        self.offers = offers;
+        self.normal_states.insert(state, normal?);
+        normal
     }
 
     /// Where a reduction by one of those leads.

@@ -17,6 +17,8 @@ mod state;
 pub mod text;
 
 pub use engine::Engine;
+#[cfg(test)]
+pub use engine::NormalForm;
 pub use move_table::{Move, MoveSet};
 pub use state::StateId;
 

@@ -20,13 +20,15 @@ pub type Filter<'a> = &'a dyn Fn(&Stores, [StoreId; 2]) -> Decided<bool>;
 fn find(engine: &mut Engine, state: StateId, set: MoveSet, filter: Option<Filter>, out: &mut Vec<Move>) -> Decided<()> {
     let process = engine.process(state);
     let store = engine.store(state);
-    engine.find_offers(process)?;
+    engine.find_offers(state)?;
+    let commutes =
+        set == MoveSet::Least && filter.is_none() && !engine.stores.has_trees && !engine.stores.has_products();
     out.clear();
     for place in 0..engine.offers.list.len() {
         engine.budget().spend(1)?;
         let offer = engine.offers.list[place];
         // Only among the least moves does a visible offer have just one.
-        match engine.offers.component(offer, process).filter(|_| set == MoveSet::Least && filter.is_none()) {
+        match engine.offers.component(offer, process).filter(|_| commutes) {
             Some(component) => add_commuting_move(engine, state, component, offer, out)?,
             None => add_moves(engine, offer, store, set, filter, out)?,
         }
@@ -136,6 +138,8 @@ fn add_moves(
         &[StoreId::TRUE]
     } else if set == MoveSet::Reductions {
         return Ok(());
+    } else if let Some(name) = engine.offers.wait(offer).and_then(|(wait, _)| wait.supplier) {
+        return Err(Undecided::Factor(name));
     } else if !set.has_every_label() && !offer.surroundings.hidden {
         &[offer.guard]
     } else {
@@ -162,7 +166,8 @@ fn add_moves(
         }
         let (told, next) = engine.offers.fire(&mut engine.program.terms, &mut engine.stores, offer)?;
         let after = engine.stores.join(enabling, told)?;
-        out.push(Move { enabling, target: engine.target(next, after)?, cause, action: Action::NONE });
+        let target = engine.target(next, after)?;
+        out.push(Move { enabling, target: engine.normalised(target)?, cause, action: Action::NONE });
     }
     Ok(())
 }

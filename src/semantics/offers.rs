@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::hiding::{self, Hiding};
+use crate::constraint::products::Wait;
 use crate::constraint::{Decided, StoreId, Stores};
 use crate::program::{Operator, Program, Term, TermId, Terms};
 use crate::support::id;
@@ -34,6 +35,8 @@ pub struct Surroundings {
     pub context: StoreId,
     /// The outermost choice around it, by which another step can discard it.
     pub choice: Option<Choice>,
+    /// The factor that it waits for, if it does, by its place in [`Offers::waits`]. Its guard is then `false`.
+    pub wait: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,6 +72,8 @@ impl Offer {
 #[derive(Default)]
 pub struct Offers {
     pub list: Vec<Offer>,
+    /// Each with the number of `exists` around the product.
+    pub waits: Vec<(Wait, usize)>,
     frames: Vec<Frame>,
     pending: Vec<(TermId, Surroundings)>,
     hiding: Hiding,
@@ -81,14 +86,21 @@ impl Offers {
         Surroundings { frame: Some(FrameId::new(self.frames.len() - 1)), ..surroundings }
     }
 
-    /// Fills `list`.
-    pub fn find(&mut self, program: &mut Program, stores: &mut Stores, process: TermId) -> Decided<()> {
+    /// Fills `list`. The store matters only to products. Without one, those that stand under no `exists` stay as they are.
+    pub fn find(
+        &mut self,
+        program: &mut Program,
+        stores: &mut Stores,
+        process: TermId,
+        store: Option<StoreId>,
+    ) -> Decided<()> {
+        self.waits.clear();
         self.list.clear();
         self.frames.clear();
         self.pending.clear();
         // Sums of calls can reach one branch by exponentially many ways.
         let mut seen = FxHashSet::default();
-        let top = Surroundings { frame: None, hidden: false, context: StoreId::TRUE, choice: None };
+        let top = Surroundings { frame: None, hidden: false, context: StoreId::TRUE, choice: None, wait: None };
         self.pending.push((process, top));
         while let Some((term, surroundings)) = self.pending.pop() {
             stores.budget.spend(1)?;
@@ -130,6 +142,8 @@ impl Offers {
                 }
                 // R5, LR5
                 Term::Exists { body, .. } => {
+                    let (term, surroundings) =
+                        self.resolve_scope(&mut program.terms, stores, term, surroundings, store)?;
                     let inside = self.enter(term, None, body, surroundings);
                     let context = self.hiding.inside(&program.terms, stores, surroundings.context, term)?;
                     self.pending.push((body, Surroundings { hidden: true, context, ..inside }));
@@ -143,7 +157,72 @@ impl Offers {
                 }
             }
         }
+        if stores.has_products() {
+            for place in 0..self.list.len() {
+                self.list[place] = self.resolve(&mut program.terms, stores, self.list[place], store)?;
+            }
+        }
         Ok(())
+    }
+
+    /// An `exists` whose local store is linear. If it is not yet, it is left out, and all inside waits.
+    #[inline]
+    fn resolve_scope(
+        &mut self,
+        terms: &mut Terms,
+        stores: &mut Stores,
+        exists: TermId,
+        mut surroundings: Surroundings,
+        store: Option<StoreId>,
+    ) -> Decided<(TermId, Surroundings)> {
+        let Term::Exists { binders, local, body } = terms.get(exists) else { return Ok((exists, surroundings)) };
+        if !local.is_nonlinear() {
+            return Ok((exists, surroundings));
+        }
+        let outside = stores.join(store.unwrap_or(StoreId::TRUE), surroundings.context)?;
+        let outside = stores.under(outside, binders)?;
+        let local = stores.resolve(local, outside, true)?.unwrap_or_else(|wait| {
+            self.note(wait, &mut surroundings, 1);
+            StoreId::TRUE
+        });
+        let hints = terms.hints(exists).to_vec();
+        Ok((terms.exists(&hints, local, body, stores), surroundings))
+    }
+
+    fn note(&mut self, wait: Wait, surroundings: &mut Surroundings, more_scopes: usize) {
+        if surroundings.wait.is_none() {
+            surroundings.wait = Some(self.waits.len() as u32);
+            self.waits.push((wait, self.scopes(*surroundings).len() + more_scopes));
+        }
+    }
+
+    /// An offer whose constraints are linear.
+    fn resolve(
+        &mut self,
+        terms: &mut Terms,
+        stores: &mut Stores,
+        mut offer: Offer,
+        store: Option<StoreId>,
+    ) -> Decided<Offer> {
+        let is_nonlinear = offer.guard.is_nonlinear() || offer.told.is_nonlinear();
+        if is_nonlinear && (store.is_some() || offer.surroundings.hidden) {
+            let inside = stores.join(store.unwrap_or(StoreId::TRUE), offer.surroundings.context)?;
+            match (stores.resolve(offer.guard, inside, true)?, stores.resolve(offer.told, inside, false)?) {
+                (Ok(guard), Ok(told)) => offer = Offer { guard, told, ..offer },
+                (Err(wait), _) | (_, Err(wait)) => self.note(wait, &mut offer.surroundings, 0),
+            }
+            if terms.is_binding_ask(offer.term) {
+                offer.next = self.resolve_scope(terms, stores, offer.next, offer.surroundings, store)?.0;
+            }
+        }
+        if offer.surroundings.wait.is_some() {
+            offer = Offer { guard: StoreId::FALSE, told: StoreId::TRUE, ..offer };
+        }
+        Ok(offer)
+    }
+
+    pub fn wait(&self, offer: Offer) -> Option<&(Wait, usize)> {
+        self.waits.get(offer.surroundings.wait? as usize)
     }
 
     /// The component of `process` that an offer is in, unless an `exists` or a further composition is around it.
@@ -155,8 +234,12 @@ impl Offers {
 
     /// The `exists` around an offer, outermost first.
     pub fn hiders(&self, offer: Offer) -> Vec<TermId> {
+        self.scopes(offer.surroundings)
+    }
+
+    fn scopes(&self, surroundings: Surroundings) -> Vec<TermId> {
         let frame = |id: Option<FrameId>| id.map(|id| self.frames[id.index()]);
-        let frames = std::iter::successors(frame(offer.surroundings.frame), |inner| frame(inner.outer));
+        let frames = std::iter::successors(frame(surroundings.frame), |inner| frame(inner.outer));
         let mut hiders = Vec::from_iter(frames.filter(|frame| frame.place.is_none()).map(|frame| frame.term));
         hiders.reverse();
         hiders

@@ -21,6 +21,9 @@ pub fn unfold_renumbered(engine: &mut Engine, call: TermId) -> Decided<TermId> {
 pub fn ceiling(engine: &mut Engine, state: StateId, features: Features) -> Decided<StoreId> {
     // Hidden tokens that are only ever told to hold say nothing of visible names. Other hidden names could say anything.
     let hides_only_tokens = !features.variables && features.constraints == Constraints::Conjunctive;
+    if features.products {
+        return Ok(StoreId::FALSE);
+    }
     let mut ceiling = engine.store(state);
     let mut pending = vec![engine.process(state)];
     let mut met = FxHashSet::default();

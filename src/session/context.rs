@@ -58,6 +58,8 @@ pub struct Context<'a> {
     pub has_recursion: bool,
     /// Whether they stand in its own text, as against that of an earlier command which it goes on with.
     pub has_own_configurations: bool,
+    /// Its constraints that stand in no configuration.
+    pub admitted: Vec<Constraint>,
 }
 
 impl Context<'_> {
@@ -101,6 +103,7 @@ impl Context<'_> {
     /// To be called before the subject is made, for a constraint that stands outside it.
     pub fn admit(&mut self, constraint: &Constraint) {
         self.constraints = self.constraints.max(Constraints::of(constraint));
+        self.admitted.push(constraint.clone());
     }
 
     pub fn engine(&mut self) -> Outcome<&mut Engine> {
@@ -124,6 +127,15 @@ impl Context<'_> {
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
             linked = written.link(workspace, engine)?;
         }
+        if self.constraints.has_sorts() {
+            let source = (self.has_own_configurations || configurations.is_empty())
+                .then(|| Text { source: self.source.clone(), span: self.span });
+            let numbers = written.infer_sorts(environment, engine, &linked, &self.admitted, source.as_ref())?;
+            self.memory.set_numbers(numbers);
+            engine = self.memory.engine(self.constraints, environment, self.budget)?;
+            linked = written.link(workspace, engine)?;
+            written.infer_sorts(environment, engine, &linked, &self.admitted, source.as_ref())?;
+        }
         self.has_recursion = linked.features.recursion;
         let warnings = written.warnings(environment, &linked, self.has_own_configurations.then_some(self.source));
         self.events.extend(warnings.into_iter().map(|(message, place)| Event::Warning { message, place }));
@@ -140,8 +152,14 @@ impl Context<'_> {
 
     /// Gives up for a reason. After a limit the memory may be huge, and is of no use.
     pub fn give_up(&mut self, reason: Undecided) -> Stop {
+        let stop = self.explain(reason);
         self.memory.clear();
-        self.workspace.settings.explain(reason)
+        stop
+    }
+
+    pub fn explain(&self, reason: Undecided) -> Stop {
+        let spell = |name| self.memory.spelling(self.constraints, name);
+        self.workspace.settings.explain(reason, self.constraints, &spell)
     }
 
     /// Fails if something that an earlier request depends on has changed.
@@ -156,9 +174,10 @@ impl Context<'_> {
             other => format!(" by {}", other.word()),
         };
         let alone = if request.query.alone && command == "lts" { " alone" } else { "" };
+        let consistent = if request.query.consistent { " consistent" } else { "" };
         let depth = request.query.depth.map_or(String::new(), |depth| format!(" depth {depth}"));
         let again = format!(
-            "start again with `{command} {}{by}{alone}{depth}`",
+            "start again with `{command} {}{by}{alone}{consistent}{depth}`",
             self.given(&request.query).join(if command == "play" { " ~ " } else { ", " })
         );
         Err(Cause::Stale { change, what }.noting(again))

@@ -15,6 +15,10 @@ use crate::syntax::source::{Place, Span};
 
 #[derive(Debug, Error)]
 pub enum Cause {
+    #[error("`{0}` ranges over numbers, and is set equal to a tree here")]
+    TreeForNumber(SmolStr),
+    #[error("the parameter `{0}` ranges over numbers, and is given a tree here")]
+    TreeForParameter(SmolStr),
     #[error(transparent)]
     Syntax(Fault),
     #[error("`{0}` is not defined")]

@@ -8,13 +8,15 @@ use super::error::{Cause, Outcome};
 use super::report::Proviso;
 use super::report::play::Role;
 use super::system::System;
-use crate::constraint::Constraints;
+use crate::constraint::{Constraints, Name};
+use crate::determinate::flattened;
 use crate::play::{Opponent, Scene};
 use crate::program::Slot;
 use crate::refinement::Refinement;
 use crate::semantics::Engine;
 use crate::support::budget::Budget;
 use crate::syntax::ast::Query;
+use smol_str::SmolStr;
 
 /// The rounds computed so far for one query.
 pub struct Refined {
@@ -39,15 +41,24 @@ pub struct Game {
 #[derive(Default)]
 pub struct Memory {
     engines: BTreeMap<Constraints, Engine>,
+    /// The visible names that range over numbers in the engine that has sorts.
+    numbers: Vec<SmolStr>,
     pub refined: Option<Refined>,
     pub game: Option<Game>,
 }
 
-pub fn new_engine(system: Constraints, environment: &Environment, budget: &Rc<Budget>) -> Outcome<Engine> {
+pub fn new_engine(
+    system: Constraints,
+    numbers: &[SmolStr],
+    environment: &Environment,
+    budget: &Rc<Budget>,
+) -> Outcome<Engine> {
     let rules = Vec::from_iter(environment.rules.all());
-    let stores = system.stores(&rules, budget.clone())?;
+    let stores = system.stores(&rules, numbers, budget.clone())?;
     let advice = "`show` lists them, and `undef rule c |- d` removes one";
-    stores.map(Engine::new).ok_or_else(|| Cause::ContradictoryRules.noting(advice.to_owned()))
+    stores
+        .map(|stores| Engine::new(stores, flattened))
+        .ok_or_else(|| Cause::ContradictoryRules.noting(advice.to_owned()))
 }
 
 impl Memory {
@@ -59,8 +70,22 @@ impl Memory {
     ) -> Outcome<&mut Engine> {
         Ok(match self.engines.entry(system) {
             Entry::Occupied(engine) => engine.into_mut(),
-            Entry::Vacant(place) => place.insert(new_engine(system, environment, budget)?),
+            Entry::Vacant(place) => place.insert(new_engine(system, &self.numbers, environment, budget)?),
         })
+    }
+
+    pub fn spelling(&self, system: Constraints, name: Name) -> &str {
+        self.engines.get(&system).map_or("?", |engine| engine.stores.names.spelling(name))
+    }
+
+    /// What has been worked out with other sorts goes.
+    pub fn set_numbers(&mut self, numbers: Vec<SmolStr>) {
+        if numbers != self.numbers {
+            self.numbers = numbers;
+            self.engines.retain(|system, _| !system.has_sorts());
+            self.refined = None;
+            self.game.take_if(|game| game.constraints.is_some_and(Constraints::has_sorts));
+        }
     }
 
     /// To be called when what a slot holds changes or goes.

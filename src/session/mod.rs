@@ -1,5 +1,6 @@
 //! The environment. Runs a command and returns a report as data; prints nothing.
 
+mod clash;
 pub mod commands;
 mod context;
 mod echo;

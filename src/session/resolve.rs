@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use crate::graph::imported::Start;
-use crate::program::{Definitions, Features, LinkError, Linked, Root, Site, Slot};
+use crate::program::{Definitions, Features, LinkError, Linked, Owner, Root, Site, Slot, sorts};
 use crate::semantics::{Engine, StateId};
-use crate::session::environment::{Entry, Environment, Meaning};
+use crate::session::clash;
+use crate::session::environment::{Entry, Environment, Meaning, Text};
 use crate::session::error::{Cause, Failure, Location, Outcome};
 use crate::session::workspace::Workspace;
 use crate::support::text::{closest, cut};
@@ -113,6 +114,34 @@ impl Written<'_> {
         let library = || Library { environment, writer: workspace.writer(), warnings: &self.warnings };
         let linked = engine.program.link(&mut engine.stores, &self.roots(), library);
         linked.map_err(|error| link_failure(environment, error, |callee| self.conf_of(callee)))
+    }
+
+    /// The visible names that range over numbers. `command` is the text of the configurations, if it is at hand.
+    pub fn infer_sorts(
+        &self,
+        environment: &Environment,
+        engine: &mut Engine,
+        linked: &Linked,
+        constraints: &[Constraint],
+        command: Option<&Text>,
+    ) -> Outcome<Vec<SmolStr>> {
+        let text_of = |owner: &Owner| {
+            let name = match owner {
+                Owner::Definition(name) => Some(name),
+                Owner::Root(place) => self.configurations[*place].1.as_ref().map(|(conf, _)| conf),
+                Owner::Command => None,
+                Owner::Rule => return None,
+            };
+            name.map_or(command, |name| environment.owner(name).map(|(entry, _)| &entry.text))
+        };
+        sorts::infer(
+            &mut engine.program.procedures,
+            &engine.stores,
+            (&self.roots(), linked),
+            constraints,
+            environment.rules.all(),
+        )
+        .map_err(|clash| clash::failure(&clash, text_of(&clash.number.owner), text_of(&clash.tree.owner)))
     }
 
     /// The named configuration, if any, in which a call outside all definitions stands.

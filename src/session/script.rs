@@ -15,13 +15,15 @@ use super::files::{self, examples};
 use super::memory::Memory;
 use super::report::{Body, Report, Unknown, Verdict};
 use super::workspace::Workspace;
+use crate::constraint::Constraints;
 use crate::support::budget::{Budget, Limits, Observer};
 use crate::support::text::{cut, listed, shown};
 use crate::support::{encoding, machine};
-use crate::syntax::ast::{Command, Statement, Word};
+use crate::syntax::ast::{Command, Statement, Task, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
 use crate::syntax::source::Source;
+use crate::syntax::token::Verb;
 
 const MAX_LOAD_DEPTH: usize = 64;
 
@@ -142,9 +144,9 @@ impl Session {
     fn diagnostic(&self, failure: Failure) -> Box<Diagnostic> {
         match failure {
             Failure::Error(diagnostic) => diagnostic,
-            Failure::Undecided(reason) => {
-                self.diagnostic(Cause::Stopped(self.workspace.settings.explain(reason).reason).into())
-            }
+            Failure::Undecided(reason) => self.diagnostic(
+                Cause::Stopped(self.workspace.settings.explain(reason, Constraints::default(), &|_| "").reason).into(),
+            ),
         }
     }
 
@@ -164,8 +166,10 @@ impl Session {
             events: Vec::new(),
             has_recursion: false,
             has_own_configurations: false,
+            admitted: Vec::new(),
         };
         context.warn_of_slips(slips);
+        let is_bounded_run = matches!(command, Command::Do(Task::RunFor(..)));
         let outcome = match command {
             Command::Quit => return Ok(Flow::Quit),
             Command::Load(path) => return self.load(&path, source, Showing::IfEchoIsOn, sink),
@@ -187,6 +191,17 @@ impl Session {
                 let may_be_endless = context.has_recursion && budget.is_finding_states();
                 if stop.limit.is_some() && commands::builds_a_graph(verb) && may_be_endless {
                     stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
+                }
+                if stop.limit.is_some()
+                    && matches!(verb, Verb::Lts | Verb::Minimize)
+                    && may_be_endless
+                    && context.constraints.has_sorts()
+                {
+                    stop.reason +=
+                        "; in the store `false` a recursion never ends, and `consistent` leaves that store out";
+                }
+                if stop.limit.is_some() && verb == Verb::Run && context.has_recursion && !is_bounded_run {
+                    stop.reason += commands::RUN_FOR;
                 }
                 Some(Body::Halted(Unknown { verdict: Verdict::Unknown, stop }))
             }

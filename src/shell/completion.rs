@@ -84,6 +84,7 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
         [Token::Verb(Verb::Go)] => vec!["back", "random"],
         [.., Token::Name(_)] if in_braces => vec!["in", "and", "or"],
         _ if in_braces => names.iter().map(SmolStr::as_str).collect(),
+        [.., Token::Quote | Token::Question] => Vec::new(),
         [.., Token::By] => Equivalence::WORDS.map(|(word, _)| word).to_vec(),
         [Token::Verb(Verb::Show | Verb::Undef | Verb::Def | Verb::Conf | Verb::Const)] => {
             names.iter().map(SmolStr::as_str).collect()
@@ -94,7 +95,11 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
             vec!["alone"]
         }
         _ if before.contains(&Token::Models) => vec!["some", "all", "entails", "not", "and", "or", "true", "false"],
-        [Token::Verb(Verb::Lts), .., last] if has_operand || *last == Token::Alone => vec!["alone", "depth"],
+        [Token::Verb(Verb::Lts), .., last] if has_operand || matches!(last, Token::Alone | Token::Consistent) => {
+            vec!["alone", "consistent", "depth"]
+        }
+        [Token::Verb(Verb::Minimize), ..] if has_operand => vec!["by", "consistent"],
+        [Token::Verb(Verb::Run), ..] if has_operand => vec!["for"],
         _ if has_operand => vec!["by"],
         [.., last] => {
             let back = (*last == Token::Verb(Verb::Step)).then_some("back");
@@ -214,6 +219,9 @@ mod tests {
         assert_eq!(offered("lts P_{Rel"), ["lts P_{Relay"]);
         assert_eq!(offered("lts P_{n} alone d"), ["lts P_{n} alone depth"]);
         assert_eq!(offered("find P |= true alo"), ["find P |= true alone"]);
+        assert_eq!(offered("run Relay([1|x]) f"), ["run Relay([1|x]) for"]);
+        assert_eq!(offered("minimize P by weak c"), ["minimize P by weak consistent"]);
+        assert_eq!(offered("lts ask(x=[?h|_] & n"), ["lts ask(x=[?h|_] & not"]);
         assert_eq!(offered("go r"), ["go random"]);
         assert_eq!(offered("rule a \\ve"), ["rule a ∨"]);
         assert_eq!(offered("help synta"), ["help syntactic", "help syntax"]);

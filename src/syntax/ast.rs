@@ -7,8 +7,9 @@ use smol_str::SmolStr;
 pub use super::command::{
     Claim, Command, Connective, Declaration, Equivalence, Part, Query, Statement, Stimulus, Task,
 };
-pub use super::constraint::{Constraint, Difference, Factor, Rule, Sort, Sum};
+pub use super::constraint::{Constraint, Difference, Factor, INTRODUCED, Multiplication, Product, Rule, Sort, Sum};
 use super::source::Span;
+pub use super::tree::Tree;
 use crate::support::deep;
 
 /// The largest number that can be typed.
@@ -79,15 +80,15 @@ pub struct WithTerms {
     /// The same for calls that differ only in their names.
     pub key: SmolStr,
     /// In the parameters of the definition.
-    pub terms: Vec<Sum>,
+    pub terms: Vec<Tree>,
     pub definition: Rc<Definition>,
 }
 
 impl WithTerms {
     /// The terms, given the name or the number that is passed in each place.
-    pub fn filled(&self, mut argument: impl FnMut(usize) -> Sum) -> Vec<Sum> {
+    pub fn filled(&self, mut argument: impl FnMut(usize) -> Sum) -> Vec<Tree> {
         let mut image = |parameter: &SmolStr| argument(parameter[2..].parse().unwrap_or_default());
-        self.terms.iter().map(|term| term.substituted(&mut image)).collect()
+        self.terms.iter().map(|tree| tree.with_terms(&mut |term| term.substituted(&mut image))).collect()
     }
 }
 
@@ -110,6 +111,11 @@ impl Shape {
 
     pub fn binders(&self) -> &[Word] {
         if let Shape::Exists(hiding) = self { &hiding.names } else { &[] }
+    }
+
+    /// The names that its guard introduces for its body.
+    pub fn introduced(&self) -> Vec<SmolStr> {
+        if let Shape::Ask(guard, _) = self { guard.introduced() } else { Vec::new() }
     }
 
     /// The names that this operator itself uses, without those that it binds.

@@ -67,6 +67,27 @@ pub fn plain_query(given: Vec<Given>) -> Query {
     Query { configurations, typed, ..Query::default() }
 }
 
+pub enum ListingOption {
+    Alone,
+    Consistent,
+    Depth(usize),
+}
+
+pub fn listing(given: Vec<Given>, options: Vec<(ListingOption, Span)>) -> Built<Rc<Query>> {
+    let mut query = plain_query(given);
+    for (option, span) in options {
+        let (word, is_repeated) = match option {
+            ListingOption::Alone => ("alone", std::mem::replace(&mut query.alone, true)),
+            ListingOption::Consistent => ("consistent", std::mem::replace(&mut query.consistent, true)),
+            ListingOption::Depth(depth) => ("depth", query.depth.replace(depth).is_some()),
+        };
+        if is_repeated {
+            return refuse(Fault::Repeated(word.into()), span);
+        }
+    }
+    Ok(Rc::new(query))
+}
+
 pub fn query(given: Vec<Given>, equivalence: Option<Equivalence>) -> Rc<Query> {
     Rc::new(Query { equivalence: equivalence.unwrap_or_default(), ..plain_query(given) })
 }

@@ -53,6 +53,8 @@ pub struct Query {
     pub equivalence: Equivalence,
     /// Reductions only.
     pub alone: bool,
+    /// No label may make the store inconsistent, and nothing moves in the store `false`.
+    pub consistent: bool,
     pub depth: Option<usize>,
 }
 
@@ -147,6 +149,8 @@ pub enum Task {
     Find(Claim),
     Minimize(Rc<Query>),
     Run(Box<Configuration>),
+    /// With the most steps to take.
+    RunFor(Box<Configuration>, usize),
     Explore(Rc<Query>),
     Go(usize),
     GoBack(usize),
@@ -181,7 +185,7 @@ impl Task {
     pub fn configurations(&self) -> &[Configuration] {
         use Task::*;
         match self {
-            Run(one) => std::slice::from_ref(&**one),
+            Run(one) | RunFor(one, _) => std::slice::from_ref(&**one),
             Sat(claim) | AssertFormula(claim) | WhyFormula(claim) | Find(claim) => &claim.query.configurations,
             Lts(query) | Closure(query) | StartStepping(query) | Check(query) | Minimize(query) | Explore(query) => {
                 &query.configurations

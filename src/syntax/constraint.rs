@@ -1,10 +1,13 @@
 //! Constraints and rules as they are typed.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::ast::MAX_SUM;
 use super::token::Comparison;
+use super::tree::Tree;
 use crate::support::deep;
 
 /// How deep the operators of a constraint may nest.
@@ -15,6 +18,8 @@ pub const MAX_CONSTRAINT_DEPTH: u32 = 1000;
 pub enum Constraint {
     Token(SmolStr),
     Compare(Box<(Sum, Comparison, Sum)>),
+    /// By `=` or `!=`, with a symbol, a structure or a list on one side at least.
+    Trees(Box<(Tree, Comparison, Tree)>),
     Not(Box<Constraint>),
     And(Vec<Constraint>),
     Or(Vec<Constraint>),
@@ -22,7 +27,7 @@ pub enum Constraint {
     Exists(Box<(Vec<SmolStr>, Constraint)>),
 }
 
-/// A linear term.
+/// A term of arithmetic.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sum {
     pub summands: Vec<(i64, Factor)>,
@@ -34,7 +39,27 @@ pub enum Factor {
     Variable(SmolStr),
     /// `term % modulus`, which is never negative.
     Remainder(Sum, i64),
+    /// `term / divisor`, rounded down.
+    Quotient(Sum, i64),
+    /// It is linear once a factor, or the divisor, has a value.
+    Product(Box<Product>),
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Multiplication {
+    Times,
+    Quotient,
+    Remainder,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Product {
+    pub kind: Multiplication,
+    pub operands: [Sum; 2],
+}
+
+/// What a name that its guard introduces starts with, wherever it stands in that guard.
+pub const INTRODUCED: char = '?';
 
 /// What a name is used as. A token and a variable that share one have nothing else in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,7 +102,7 @@ impl Constraint {
 
     pub fn operands(&self) -> &[Constraint] {
         match self {
-            Constraint::Token(_) | Constraint::Compare(_) => &[],
+            Constraint::Token(_) | Constraint::Compare(_) | Constraint::Trees(_) => &[],
             Constraint::Not(operand) => std::slice::from_ref(operand),
             Constraint::And(operands) | Constraint::Or(operands) => operands,
             Constraint::Implies(operands) => &operands[..],
@@ -114,8 +139,74 @@ impl Constraint {
         differences.any(|Difference { plus, minus, .. }| plus.is_some() && minus.is_some() && plus != minus)
     }
 
+    /// Whether it is an equation, or several.
+    pub fn is_equations(&self) -> bool {
+        let is_equation = |conjunct: &Self| match conjunct {
+            Constraint::Compare(compared) => compared.1 == Comparison::Equal,
+            Constraint::Trees(compared) => compared.1 == Comparison::Equal,
+            _ => false,
+        };
+        !self.is_true() && self.conjuncts().iter().all(is_equation)
+    }
+
+    pub fn has_trees(&self) -> bool {
+        matches!(self, Constraint::Trees(_)) || self.operands().iter().any(Self::has_trees)
+    }
+
+    /// The terms that it compares itself.
+    fn terms(&self) -> SmallVec<[&Sum; 2]> {
+        match self {
+            Constraint::Compare(compared) => SmallVec::from_buf([&compared.0, &compared.2]),
+            Constraint::Trees(compared) => compared.0.terms().chain(compared.2.terms()).collect(),
+            _ => SmallVec::new(),
+        }
+    }
+
+    pub fn products(&self) -> Vec<&Product> {
+        let mut found = Vec::new();
+        self.terms().into_iter().for_each(|term| term.collect_products(&mut found));
+        found.extend(self.operands().iter().flat_map(Self::products));
+        found
+    }
+
+    /// With other terms, and other names for its tokens and binders.
+    pub fn rewritten(&self, term: &mut dyn FnMut(&Sum) -> Sum, name: &dyn Fn(&SmolStr) -> SmolStr) -> Self {
+        let mut operands = Vec::from_iter(self.operands().iter().map(|own| deep(|| own.rewritten(term, name))));
+        match self {
+            Constraint::Token(token) => Constraint::Token(name(token)),
+            Constraint::Compare(own) => Constraint::Compare(Box::new((term(&own.0), own.1, term(&own.2)))),
+            Constraint::Trees(own) => {
+                Constraint::Trees(Box::new((own.0.with_terms(term), own.1, own.2.with_terms(term))))
+            }
+            Constraint::Not(_) => Constraint::Not(Box::new(operands.remove(0))),
+            Constraint::And(_) => Constraint::And(operands),
+            Constraint::Or(_) => Constraint::Or(operands),
+            Constraint::Implies(_) => Constraint::Implies(Box::new([operands.remove(0), operands.remove(0)])),
+            Constraint::Exists(own) => {
+                Constraint::Exists(Box::new((own.0.iter().map(name).collect(), operands.remove(0))))
+            }
+        }
+    }
+
+    pub fn renamed(&self, name: &dyn Fn(&SmolStr) -> SmolStr) -> Self {
+        self.rewritten(&mut |term| term.substituted(&mut |own| Sum::variable(name(own))), name)
+    }
+
     /// Its free names, with repeats.
     pub fn mentions(&self) -> Mentions<'_> {
+        let mut found = self.names();
+        found.retain(|(name, _)| !name.starts_with(INTRODUCED));
+        found
+    }
+
+    /// The names that it introduces as a guard, in order, as the body spells them.
+    pub fn introduced(&self) -> Vec<SmolStr> {
+        let names = self.names().into_iter().filter_map(|(name, _)| name.strip_prefix(INTRODUCED));
+        IndexSet::<&str, FxBuildHasher>::from_iter(names).into_iter().map(SmolStr::new).collect()
+    }
+
+    /// Both of those.
+    pub fn names(&self) -> Mentions<'_> {
         let mut found = Mentions::new();
         self.collect(&mut found);
         found
@@ -124,11 +215,21 @@ impl Constraint {
     fn collect<'a>(&'a self, found: &mut Mentions<'a>) {
         match self {
             Constraint::Token(name) => found.push((name, Sort::Token)),
-            Constraint::Compare(compared) => [&compared.0, &compared.2].iter().for_each(|side| side.collect(found)),
+            Constraint::Compare(_) | Constraint::Trees(_) => self.terms().iter().for_each(|term| term.collect(found)),
             Constraint::Exists(hiding) => {
-                found.extend(hiding.1.mentions().into_iter().filter(|(name, _)| !hiding.0.contains(name)))
+                found.extend(hiding.1.names().into_iter().filter(|(name, _)| !hiding.0.contains(name)))
             }
             _ => self.operands().iter().for_each(|operand| operand.collect(found)),
+        }
+    }
+}
+
+impl Factor {
+    fn operands(&self) -> &[Sum] {
+        match self {
+            Factor::Variable(_) => &[],
+            Factor::Remainder(term, _) | Factor::Quotient(term, _) => std::slice::from_ref(term),
+            Factor::Product(product) => &product.operands,
         }
     }
 }
@@ -138,6 +239,14 @@ impl Sum {
         Self { summands: vec![(1, Factor::Variable(name))], constant: 0 }
     }
 
+    pub fn number(constant: i64) -> Self {
+        Self { summands: Vec::new(), constant }
+    }
+
+    pub fn of(factor: Factor) -> Self {
+        Self { summands: vec![(1, factor)], constant: 0 }
+    }
+
     /// The name, if it is nothing but a name.
     pub fn as_variable(&self) -> Option<&SmolStr> {
         if let ([(1, Factor::Variable(name))], 0) = (&self.summands[..], self.constant) { Some(name) } else { None }
@@ -145,8 +254,7 @@ impl Sum {
 
     /// Whether its numbers are ones that a store may have.
     pub fn is_small(&self) -> bool {
-        let is_small =
-            |(_, factor): &(i64, Factor)| !matches!(factor, Factor::Remainder(term, _) if !deep(|| term.is_small()));
+        let is_small = |(_, factor): &(i64, Factor)| factor.operands().iter().all(|term| deep(|| term.is_small()));
         self.constant.abs() <= MAX_SUM && self.summands.iter().all(is_small)
     }
 
@@ -161,8 +269,15 @@ impl Sum {
                     term if term.summands.is_empty() && term.is_small() => {
                         Sum { constant: term.constant.rem_euclid(*modulus), ..term }
                     }
-                    term => Sum { summands: vec![(1, Factor::Remainder(term, *modulus))], constant: 0 },
+                    term => Sum::of(Factor::Remainder(term, *modulus)),
                 },
+                Factor::Quotient(term, divisor) => {
+                    Sum::of(Factor::Quotient(deep(|| term.substituted(image)), *divisor))
+                }
+                Factor::Product(product) => {
+                    let operands = product.operands.each_ref().map(|term| deep(|| term.substituted(image)));
+                    Sum::of(Factor::Product(Box::new(Product { kind: product.kind, operands })))
+                }
             };
             sum.summands.extend(own.summands.into_iter().map(|(_, factor)| (*coefficient, factor)));
             constant += i128::from(*coefficient) * i128::from(own.constant);
@@ -171,12 +286,21 @@ impl Sum {
         sum
     }
 
-    fn collect<'a>(&'a self, found: &mut Mentions<'a>) {
+    pub fn collect<'a>(&'a self, found: &mut Mentions<'a>) {
         for (_, factor) in &self.summands {
-            match factor {
-                Factor::Variable(name) => found.push((name, Sort::Variable)),
-                Factor::Remainder(term, _) => term.collect(found),
+            if let Factor::Variable(name) = factor {
+                found.push((name, Sort::Variable));
             }
+            factor.operands().iter().for_each(|term| term.collect(found));
+        }
+    }
+
+    fn collect_products<'a>(&'a self, found: &mut Vec<&'a Product>) {
+        for (_, factor) in &self.summands {
+            if let Factor::Product(product) = factor {
+                found.push(product);
+            }
+            factor.operands().iter().for_each(|term| term.collect_products(found));
         }
     }
 }

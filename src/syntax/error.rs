@@ -28,11 +28,39 @@ pub enum Fault {
     NameStartsWithDigit,
     #[error("this product is too large: numbers may come to at most {}", grouped(MAX_SUM as usize))]
     LargeProduct,
-    #[error("a product of variables is not linear: one side of `*` must be a number")]
+    #[error(
+        "a product of variables is not linear: outside a `tell`, a guard or an argument, one side of `*` must be a number"
+    )]
     ProductOfVariables,
-    #[error("the modulus after `%` must be a number, and this one has a variable")]
+    #[error(
+        "outside a `tell`, a guard or an argument, what follows `%` or `/` must be a number, and this has a variable"
+    )]
     VariableModulus,
-    #[error("the modulus after `%` must be positive, and this one is {0}")]
+    #[error("expected a number, found a tree; trees are compared by `=` and `!=`, and have no arithmetic")]
+    TreeForNumber,
+    #[error(
+        "expected a constraint, found a tree; there are no predicates, so compare it with a variable, as in `x=f(y)`"
+    )]
+    TreeForConstraint,
+    #[error(
+        "a tree cannot stand under `or`, `=>` or `any`; write a choice of guards, as in `ask(x='a) -> P + ask(x='b) -> P`"
+    )]
+    TreeInAlternative,
+    #[error("a tree can stand under `not` only in equations; write `s != t`, or `not (s = t & u = v)`")]
+    TreeUnderNot,
+    #[error("a rule cannot have a tree; write a process, as in `ask(x='a) -> tell(b)`")]
+    TreeInRule,
+    #[error(
+        "`?` introduces a name in the guard of an `ask`, and nowhere else; hide a name with `exists`, or write `_`"
+    )]
+    IntroductionOutsideGuard,
+    #[error(
+        "`?` cannot stand under `not`, `or`, `=>` or `!=`, where nothing would give the name a value; write `_` for anything"
+    )]
+    IntroductionWithoutValue,
+    #[error("this guard has introduced `{0}` already; write `{0}` without `?` to mean the same value")]
+    IntroducedTwice(SmolStr),
+    #[error("what follows `%` or `/` must be positive, and this is {0}")]
     Modulus(i64),
     #[error("expected a constraint, found a term; compare it with another, as in `x+1<5`")]
     TermForConstraint,
@@ -44,10 +72,6 @@ pub enum Fault {
     TooDeep,
     #[error("`{0}` is listed twice")]
     Repeated(SmolStr),
-    #[error(
-        "constraints have no division; for `y = x/2` write `2*y <= x < 2*y + 2`, and a quotient of numbers as `{{n/2}}`"
-    )]
-    Division,
     #[error("a variable has no powers, and a power of numbers is written in braces, as in `{{2^i}}`")]
     PowerOutsideBraces,
     #[error("an exponent cannot be negative, and this one is {0}")]
@@ -123,17 +147,17 @@ const PHRASES: &[(&str, &str, &[&str])] = &[
     (
         "a constraint",
         "true",
-        &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "sum", "all{", "any"],
+        &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "sum", "all{", "any", "[", "'", "?"],
     ),
-    ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "^", "&", "or", "=>"]),
-    ("a term", "-", &["name", "number", "0", "(", "-", "{", "sum"]),
+    ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "^", "&", "or", "=>", "("]),
+    ("a term", "-", &["name", "number", "0", "(", "-", "{", "sum", "[", "'", "?"]),
     ("a name", "name", &["name"]),
     ("a number", "number", &["number", "0"]),
 ];
 
 /// Puts the grammar's list of acceptable terminals into words. `text` is what a string would be here.
 pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
-    let mut terminals: Vec<&str> = terminals.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    let mut terminals: Vec<&str> = terminals.iter().map(|terminal| terminal.trim_matches(['"', '\\'])).collect();
     let mut words = Vec::new();
     for (phrase, sign, covered) in PHRASES {
         if terminals.contains(sign) {
@@ -143,6 +167,9 @@ pub fn in_words(terminals: &[String], text: &str, may_end: bool) -> String {
     }
     terminals.retain(|terminal| !["≈", "≉", "stem", "infix", "suffix", "if-else"].contains(terminal));
     // After a name these only make it longer, which is seldom what is missing.
+    if terminals.contains(&"]") {
+        terminals.iter_mut().filter(|terminal| **terminal == "||").for_each(|terminal| *terminal = "|");
+    }
     if terminals.contains(&"||") {
         terminals.retain(|terminal| !["(", "[", "@"].contains(terminal));
     }

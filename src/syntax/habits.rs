@@ -31,7 +31,7 @@ fn for_first_word(word: &str) -> Option<&'static str> {
 /// Advice for a character that the language does not have.
 pub fn for_character(character: char) -> Option<String> {
     let advice = match character {
-        '?' => "`help` lists the commands",
+        ':' => "a list with a head and a tail is written `[h|t]`",
         '\\' => "at the prompt, Tab turns `\\to`, `\\par` and the like into their symbols; or write `->` and `||`",
         '⊥' => "the inconsistent constraint is written `false`",
         '⊤' => "the constraint that says nothing is written `true`",
@@ -101,6 +101,17 @@ pub fn for_syntax(verb: Verb, before: &[Lexeme], found: Option<&Token>, in_const
         (Verb::Load | Verb::Demo | Verb::Save | Verb::Export | Verb::Import, _, Some(Token::Text(_))) => {
             "put a path that has spaces in quotes"
         }
+        (
+            _,
+            Token::Equals | Token::Compare(_) | Token::Comma | Token::Open(_) | Token::Parallel,
+            Some(Token::Text(text)),
+        ) if verb != Verb::Import && in_brackets => {
+            return Some(format!(
+                "ccpsh has no strings; a symbol is written `'{}`",
+                if text.contains(' ') { "word" } else { text }
+            ));
+        }
+        (_, Token::Name(_), Some(Token::Dot)) if in_constraint => "a list with a head and a tail is written `[h|t]`",
         (Verb::Import, _, _) if before.len() < 3 => "an import needs a name: `import Name = \"file.aut\"`",
         (_, _, Some(Token::Name(_))) if count(Token::Models) > 0 => {
             "a constraint stands in a formula as `entails(c)`; see `help formulas`"

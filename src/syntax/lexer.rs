@@ -237,6 +237,10 @@ impl<'a> Lexer<'a> {
                 (true, true) => Ok(Token::Infix(normalised(word))),
                 (true, false) => Ok(Token::Suffix(normalised(word))),
                 (false, true) if !word.starts_with(|c: char| c.is_ascii_digit()) => Ok(Token::Stem(normalised(word))),
+                // A symbol may be spelt like a reserved word.
+                _ if self.follows(Token::Quote) && !word.starts_with(|c: char| c.is_ascii_digit()) => {
+                    Ok(Token::Name(normalised(word)))
+                }
                 _ => self.classify(word),
             };
         }
@@ -253,6 +257,10 @@ impl<'a> Lexer<'a> {
         })
     }
 
+    fn follows(&self, token: Token) -> bool {
+        self.lexemes.last().is_some_and(|last| last.token == token)
+    }
+
     fn after_operand(&self) -> bool {
         let last = self.lexemes.last().map(|last| &last.token);
         last.is_some_and(|last| last.ends_operand() && !matches!(last, Token::Close(Bracket::Square | Bracket::Angle)))
@@ -265,8 +273,11 @@ impl<'a> Lexer<'a> {
         }
         let rest = self.rest().trim_start_matches(is_blank);
         match word(rest) {
-            "" => !matches!(Token::sign(rest), Some((Token::Open(Bracket::Round | Bracket::Curly) | Token::Minus, _))),
-            next if ["alone", "depth"].iter().any(|option| next.eq_ignore_ascii_case(option)) => {
+            "" => !matches!(
+                Token::sign(rest),
+                Some((Token::Open(Bracket::Round | Bracket::Curly) | Token::Minus | Token::Question, _))
+            ),
+            next if ["alone", "consistent", "depth", "for"].iter().any(|option| next.eq_ignore_ascii_case(option)) => {
                 let mut ahead = Lexer::at(rest, next.len());
                 ahead.skip(true);
                 let sign = Token::sign(ahead.rest());
@@ -342,13 +353,13 @@ impl<'a> Lexer<'a> {
     fn contextual(&self, word: &str) -> Option<Token> {
         let Some(previous) = self.lexemes.last() else { return Verb::named(word).map(Token::Verb) };
         let next = || self.rest().trim_start_matches(is_blank).chars().next();
-        let takes_options = || {
-            let has_ended =
-                previous.token.ends_operand() || matches!(previous.token, Token::True | Token::False | Token::Alone);
+        let takes_options = |verbs: &[Verb]| {
+            let has_ended = previous.token.ends_operand()
+                || matches!(previous.token, Token::True | Token::False | Token::Alone | Token::Consistent);
             has_ended
                 && !self.awaits_body()
                 && self.open.is_empty()
-                && matches!(self.verb(), Some(Verb::Lts | Verb::Find))
+                && self.verb().is_some_and(|verb| verbs.contains(&verb))
         };
         match word {
             "par" if next() == Some('{') => return Some(Token::Compose(Operator::Parallel)),
@@ -362,13 +373,26 @@ impl<'a> Lexer<'a> {
             "in" if matches!((&previous.token, self.open.last()), (Token::Name(_), Some((Bracket::Curly, _)))) => {
                 return Some(Token::In);
             }
-            _ if word.eq_ignore_ascii_case("alone") && takes_options() => return Some(Token::Alone),
-            _ if word.eq_ignore_ascii_case("depth") && takes_options() => return Some(Token::Depth),
+            _ if word.eq_ignore_ascii_case("alone") && takes_options(&[Verb::Lts, Verb::Find]) => {
+                return Some(Token::Alone);
+            }
+            _ if word.eq_ignore_ascii_case("depth") && takes_options(&[Verb::Lts, Verb::Find]) => {
+                return Some(Token::Depth);
+            }
+            _ if word.eq_ignore_ascii_case("consistent") && takes_options(&[Verb::Lts, Verb::Minimize]) => {
+                return Some(Token::Consistent);
+            }
+            _ if word.eq_ignore_ascii_case("for") && takes_options(&[Verb::Run]) => return Some(Token::For),
             _ => {}
         }
         if self.in_formula {
             return match word {
                 _ if !matches!(next(), Some('(' | '*')) => None,
+                // It starts a structure.
+                _ if matches!(previous.token, Token::Equals | Token::Compare(_) | Token::Comma | Token::Parallel) => {
+                    None
+                }
+                _ if previous.token == Token::Open(Bracket::Square) => None,
                 "some" => Some(Token::Some),
                 "all" => Some(Token::All),
                 "entails" => Some(Token::Entails),

@@ -17,6 +17,7 @@ pub mod slip;
 pub mod source;
 pub mod template;
 pub mod token;
+pub mod tree;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused_imports)]

@@ -1,11 +1,15 @@
 //! Syntax trees back to text.
 
 use super::ast::{
-    Configuration, Constraint, Definition, Difference, Factor, MAX_NUMBER, Process, Rule, Shape, Sum, Word,
+    Configuration, Constraint, Definition, Difference, Factor, INTRODUCED, MAX_NUMBER, Multiplication, Process, Rule,
+    Shape, Sum, Tree, Word,
 };
+use super::lexer::is_name_part;
 use super::notation::{Notation, comparison, number};
 use super::token::Comparison;
+use super::tree::{self, Branch, View};
 use crate::support::deep;
+use rustc_hash::FxHashSet;
 
 /// A constraint with its operands as they were typed.
 pub fn as_typed(constraint: &Constraint, notation: Notation) -> String {
@@ -15,7 +19,10 @@ pub fn as_typed(constraint: &Constraint, notation: Notation) -> String {
         let is_bare = matches!(
             (constraint, operand),
             (_, Constraint::Token(_) | Constraint::Not(_))
-                | (Constraint::And(_) | Constraint::Or(_) | Constraint::Exists(_), Constraint::Compare(_))
+                | (
+                    Constraint::And(_) | Constraint::Or(_) | Constraint::Exists(_),
+                    Constraint::Compare(_) | Constraint::Trees(_)
+                )
                 | (Constraint::Exists(_), Constraint::Exists(_))
                 | (Constraint::Implies(_), Constraint::Compare(_) | Constraint::And(_) | Constraint::Or(_))
         );
@@ -32,9 +39,13 @@ pub fn as_typed(constraint: &Constraint, notation: Notation) -> String {
         Constraint::Or(_) => operands(signs.or),
         Constraint::Implies(_) => operands(signs.implies),
         Constraint::Exists(hiding) => format!("{}{}. {}", signs.exists, hiding.0.join(", "), operands("")),
+        Constraint::Trees(compared) => {
+            format!("{}{}{}", tree(&compared.0), sign(compared.1, notation), tree(&compared.2))
+        }
         Constraint::Compare(compared) => {
             let sign = sign(compared.1, notation);
-            match constraint.difference() {
+            // The order of the sides shows where a guard introduces a name.
+            match constraint.difference().filter(|_| constraint.introduced().is_empty()) {
                 Some(Difference { plus, minus, constant, .. }) => {
                     comparison(plus.map(|name| name.as_str()), sign, minus.map(|name| name.as_str()), constant)
                 }
@@ -58,16 +69,27 @@ pub fn sign(comparison: Comparison, notation: Notation) -> &'static str {
 pub fn term(sum: &Sum) -> String {
     let whole = |value: i64| if value > MAX_NUMBER { format!("({})", number(value)) } else { value.to_string() };
     let mut text = String::new();
-    for (coefficient, factor) in &sum.summands {
-        let factor = match factor {
+    let operand = |inner: &Sum| {
+        let text = deep(|| term(inner));
+        let is_number = inner.summands.is_empty() && (0..=MAX_NUMBER).contains(&inner.constant);
+        if inner.as_variable().is_some() || is_number { text } else { format!("({text})") }
+    };
+    for (coefficient, own) in &sum.summands {
+        let factor = match own {
             Factor::Variable(name) => name.to_string(),
-            Factor::Remainder(inner, modulus) => {
-                let is_bare = inner.as_variable().is_some();
-                let inner = deep(|| term(inner));
-                let text = format!("{}%{}", if is_bare { inner } else { format!("({inner})") }, whole(*modulus));
-                if *coefficient == 1 { text } else { format!("({text})") }
+            Factor::Remainder(inner, modulus) => format!("{}%{}", operand(inner), whole(*modulus)),
+            Factor::Quotient(inner, divisor) => format!("{}/{}", operand(inner), whole(*divisor)),
+            Factor::Product(product) => {
+                let sign = match product.kind {
+                    Multiplication::Times => "*",
+                    Multiplication::Quotient => "/",
+                    Multiplication::Remainder => "%",
+                };
+                product.operands.each_ref().map(operand).join(sign)
             }
         };
+        let factor =
+            if *coefficient == 1 || matches!(own, Factor::Variable(_)) { factor } else { format!("({factor})") };
         let sign = if *coefficient < 0 { "-" } else { "+" };
         text += &if coefficient.abs() == 1 {
             format!("{sign}{factor}")
@@ -83,6 +105,30 @@ pub fn term(sum: &Sum) -> String {
     text.strip_prefix('+').unwrap_or(&text).to_owned()
 }
 
+pub fn tree(Tree(branches): &Tree) -> String {
+    let view = |place: usize| match &branches[place] {
+        Branch::Term(own) => View::Leaf(term(own)),
+        Branch::Any => View::Leaf("_".to_owned()),
+        Branch::Structure(symbol, operands) => View::Structure(symbol, operands.clone()),
+    };
+    let mut text = String::new();
+    tree::write(branches.len() - 1, &view, usize::MAX, &mut text);
+    text
+}
+
+/// Takes the `?` from all but the first occurrence of each name that a guard introduces.
+fn marked_once(text: &str) -> String {
+    let mut pieces = text.split(INTRODUCED);
+    let mut marked = pieces.next().unwrap_or_default().to_owned();
+    let mut met = FxHashSet::default();
+    for piece in pieces {
+        let name = piece.split(|c| !is_name_part(c) && c != '\'').next();
+        marked.extend(met.insert(name).then_some(INTRODUCED));
+        marked += piece;
+    }
+    marked
+}
+
 pub struct Printer<'a> {
     pub notation: Notation,
     pub constraint: &'a dyn Fn(&Constraint, Notation) -> String,
@@ -96,8 +142,8 @@ fn head(name: &Word, arguments: &[Word]) -> String {
     if arguments.is_empty() { name.text.to_string() } else { format!("{}({})", name.text, names(arguments)) }
 }
 
-pub fn with_terms(callee: &str, terms: &[Sum]) -> String {
-    format!("{callee}({})", Vec::from_iter(terms.iter().map(term)).join(", "))
+pub fn with_terms(callee: &str, terms: &[Tree]) -> String {
+    format!("{callee}({})", Vec::from_iter(terms.iter().map(tree)).join(", "))
 }
 
 impl Printer<'_> {
@@ -138,7 +184,7 @@ impl Printer<'_> {
         match &process.shape {
             Shape::Nil => out.push('0'),
             Shape::Tell(constraint) => *out += &format!("tell({})", self.constraint(constraint)),
-            Shape::Ask(guard, _) => *out += &format!("ask({}){}", self.constraint(guard), signs.arrow),
+            Shape::Ask(guard, _) => *out += &format!("ask({}){}", marked_once(&self.constraint(guard)), signs.arrow),
             Shape::Parallel(_) => separator = signs.parallel,
             Shape::Choice(_) => separator = " + ",
             Shape::Exists(hiding) => {

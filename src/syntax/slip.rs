@@ -5,6 +5,7 @@ use thiserror::Error;
 
 use super::source::Span;
 use super::token::{Lexeme, Token};
+use crate::support::text::listed;
 
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
 pub enum Slip {
@@ -15,7 +16,7 @@ pub enum Slip {
     )]
     OutsideItsRange(SmolStr),
     #[error(
-        "this `{0}` is not the one of the guard, whose `exists` ends with the guard; to use that one, write `ask(exists {0}. c) -> exists {0} [c]. P`"
+        "this `{0}` is not the one of the guard, whose `exists` ends with the guard; to use that one, introduce it in the guard as `?{0}`"
     )]
     OutsideItsGuard(SmolStr),
     #[error(
@@ -42,6 +43,18 @@ pub enum Slip {
     NegativeValue,
     #[error("this `{0}` hides another index of that name; give one of them another name")]
     RepeatedIndex(SmolStr),
+    #[error("`{0}` is a variable, which can equal anything; a symbol is written `'{0}`")]
+    ForgottenQuote(SmolStr),
+    #[error(
+        "nothing here binds {names}, so this guard waits for the store to say that these are the parts; to take them out, write {marked}",
+        names = each(.0, ""),
+        marked = each(.0, "?")
+    )]
+    ForgottenIntroduction(Vec<SmolStr>),
+}
+
+fn each(names: &[SmolStr], mark: &str) -> String {
+    listed(&Vec::from_iter(names.iter().map(|name| format!("`{mark}{name}`"))), "and")
 }
 
 pub type Slips = Vec<(Slip, Span)>;

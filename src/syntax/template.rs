@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::ast::{MAX_DEPTH, Operator, Quantifier, Word};
+use super::ast::{MAX_DEPTH, Multiplication, Operator, Quantifier, Word};
 use super::build::{Built, refuse};
 use super::constraint::MAX_CONSTRAINT_DEPTH;
 use super::error::Fault;
@@ -46,14 +46,26 @@ pub enum Form {
     Product(Multiplication, [Expression; 2]),
     /// A sum over a range.
     Series(Range, Expression),
+    Power([Expression; 2]),
+    /// `?h`.
+    Introduction(Pattern),
+    Symbol(Pattern),
+    Structure(Pattern, Subtrees),
+    /// The items, and last of all the tail if it has one.
+    List {
+        subtrees: Subtrees,
+        has_tail: bool,
+    },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Multiplication {
-    Times,
-    Quotient,
-    Remainder,
-    Power,
+/// They may nest to any depth.
+#[derive(Debug)]
+pub struct Subtrees(pub Vec<Expression>);
+
+impl Drop for Subtrees {
+    fn drop(&mut self) {
+        deep(|| self.0.clear());
+    }
 }
 
 pub type Range = Vec<Clause>;
@@ -142,6 +154,10 @@ impl Pattern {
 }
 
 impl Form {
+    pub fn is_tree(&self) -> bool {
+        matches!(self, Form::Symbol(_) | Form::Structure(..) | Form::List { .. })
+    }
+
     pub fn visit_operands<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
         let mut range = |range: &'a Range| {
             range.iter().for_each(|clause| match clause {
@@ -156,7 +172,13 @@ impl Form {
         }
         match self {
             Form::Number(_) | Form::Truth(_) => {}
-            Form::Name(name) => name.indices.iter().for_each(|(index, _)| visit(index)),
+            Form::Name(name) | Form::Introduction(name) | Form::Symbol(name) => {
+                name.indices.iter().for_each(|(index, _)| visit(index))
+            }
+            Form::Structure(name, subtrees) => {
+                name.indices.iter().map(|(index, _)| index).chain(&subtrees.0).for_each(visit)
+            }
+            Form::List { subtrees, .. } => subtrees.0.iter().for_each(visit),
             Form::Braced(operand) | Form::Not(operand) | Form::Family(_, _, operand) | Form::Series(_, operand) => {
                 visit(operand)
             }
@@ -165,7 +187,7 @@ impl Form {
                 visit(operand);
             }
             Form::Junction(_, operands) => operands.iter().for_each(visit),
-            Form::Implies(both) | Form::Product(_, both) => both.iter().for_each(visit),
+            Form::Implies(both) | Form::Product(_, both) | Form::Power(both) => both.iter().for_each(visit),
             Form::Compare(first, links) => [first].into_iter().chain(links.iter().map(|link| &link.1)).for_each(visit),
             Form::Sum(summands) => summands.iter().for_each(|(_, summand)| visit(summand)),
         }
@@ -175,7 +197,8 @@ impl Form {
 impl Expression {
     pub fn new(start: usize, form: Box<Form>, end: usize) -> Built<Self> {
         let mut depth = 0;
-        form.visit_operands(&mut |operand| depth = depth.max(operand.depth + 1));
+        let level = u32::from(!form.is_tree());
+        form.visit_operands(&mut |operand| depth = depth.max(operand.depth + level));
         Self { form, span: Span { start, end }, depth }.shallow()
     }
 

@@ -80,8 +80,13 @@ pub enum Token {
     Else,
     In,
     Alone,
+    Consistent,
     Depth,
+    For,
     Random,
+    /// What starts a symbol.
+    Quote,
+    Question,
     DotDot,
     /// Any comparison but `=`, which also defines.
     Compare(Comparison),
@@ -186,6 +191,8 @@ impl Token {
             '^' => Token::Caret,
             '/' => Token::Slash,
             '@' => Token::At,
+            '\'' | '‘' | '’' => Token::Quote,
+            '?' => Token::Question,
             '|' | '∥' | '‖' => Token::Parallel,
             '→' | '⟶' => Token::Arrow,
             '&' | '⊔' | '∧' => Token::And,

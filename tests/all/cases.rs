@@ -8,7 +8,10 @@ fn scripts() -> Vec<std::path::PathBuf> {
 
 /// Those that are a command a line, and small enough to refine.
 fn plain_scripts() -> Vec<std::path::PathBuf> {
-    scripts().into_iter().filter(|script| !script.ends_with("families.ccp")).collect()
+    scripts()
+        .into_iter()
+        .filter(|script| !script.ends_with("families.ccp") && !script.ends_with("programs.ccp"))
+        .collect()
 }
 
 #[test]
@@ -22,14 +25,16 @@ fn every_assert_holds() {
             "{script:?}"
         );
     }
-    assert_eq!(scripts().len(), 30);
+    assert_eq!(scripts().len(), 35);
 }
 
 /// Only hiding, and the weak equivalence, can tell what the environment is able to say.
 #[test]
 fn strong_cases_without_hiding_hold_in_the_general_system_too() {
     let mut count = 0;
-    for script in plain_scripts().iter().map(read).filter(|script| !script.contains("set constraints")) {
+    for script in
+        plain_scripts().iter().map(read).filter(|script| !script.contains("set constraints") && !script.contains("=f("))
+    {
         for case in
             script.split("\nreset").filter(|case| !case.contains("exists") || case.matches("assert").count() > 1)
         {

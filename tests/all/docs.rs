@@ -57,8 +57,9 @@ fn help_has_a_page_with_working_examples_for_every_command() {
         .lines()
         .filter_map(|line| line.strip_prefix("  ")?.split("  ").next())
         .flat_map(|names| names.split(", "));
-    let topics: Vec<&str> =
-        commands.chain(["exit", "syntax", "families", "constraints", "formulas", "equivalences", "examples"]).collect();
+    let topics: Vec<&str> = commands
+        .chain(["exit", "syntax", "streams", "families", "constraints", "formulas", "equivalences", "examples"])
+        .collect();
     let manual = read("src/session/commands/help.txt");
     for topic in &topics {
         let page = ccpsh(&root(), &["-e", &format!("help {topic}")]).out;
@@ -68,5 +69,5 @@ fn help_has_a_page_with_working_examples_for_every_command() {
         let output = ccpsh(folder(&[]).path(), &["-e", &script]);
         assert!(!script.is_empty() && output.status == 0 && output.err.is_empty(), "{topic}: {script}\n{}", output.err);
     }
-    assert_eq!(topics.len(), 38);
+    assert_eq!(topics.len(), 39);
 }

@@ -150,7 +150,8 @@ fn the_case_has_its_figures() {
 
 #[test]
 fn every_new_word_is_an_ordinary_name() {
-    let words = "const par sum if else all any in alone depth hide full branching strong find random back";
+    let words =
+        "const par sum if else all any in alone depth hide full branching strong find random back for consistent";
     for w in words.split(' ') {
         let mut shell = Shell::with(&format!("def {w}({w}) = ask({w}) -> tell(done); rule go |- {w}"));
         assert!(shell.equivalent(&format!("<{w}({w}), go> ~ <tell(done), go> by weak")), "{w}");

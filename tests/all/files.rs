@@ -47,6 +47,18 @@ fn format_2_opens_whole_with_families() {
 }
 
 #[test]
+fn format_3_opens_whole() {
+    let fixture = read("tests/saved/format-3.ccp");
+    let copy = folder(&[("saved.ccp", &fixture)]);
+    let checks = "assert Start ~ <tell(out=[half(4), 'stop]), in=[8, 'stop]> by weak
+                  assert Weigh_1 ~ tell(w = 2*x_1 + 4*x_2); assert Weigh_0 ~ tell(w=0)
+                  assert <Area(a, b), a=3> ~ <tell(s=3*b), a=3>; save saved.ccp";
+    let output = ccpsh(copy.path(), &["saved.ccp", "-e", checks]);
+    assert_eq!((output.status, output.out.matches("ok: ").count()), (0, 4), "{}{}", output.out, output.err);
+    assert_eq!(read(copy.path().join("saved.ccp")), fixture);
+}
+
+#[test]
 fn a_script_is_saved_in_the_first_format_that_has_its_syntax() {
     let folder = folder(&[]);
     for (script, format) in [
@@ -62,6 +74,12 @@ fn a_script_is_saved_in_the_first_format_that_has_its_syntax() {
         ("rule {i in 1..2} a_{i} |- b", 2),
         ("const n = 1; def P = tell(a); undef n", 1),
         ("const n = 2^3", 3),
+        ("def P = tell(x='a)", 3),
+        ("def P = Q([])", 3),
+        ("def P = ask(x=?y+1) -> 0", 3),
+        ("def P = tell(x=y/2)", 3),
+        ("def P = tell(x=y*z)", 3),
+        ("const n = 6/2; def P_{i} = tell(x = n*y + i*z % n + {n/2})", 2),
         ("def P_{i} = if {i=0} 0 else tell(a)", 3),
         ("rule sum {i in 1..2} x_{i} > 0 |- b", 3),
         ("def P = sum {i in 1..2} tell(x={i})", 2),
@@ -79,7 +97,7 @@ fn every_script_survives_saving() {
     let folder = folder(&[]);
     let path = quoted(&folder, "saved.ccp");
     for script in [files("sessions", "ccp"), files("tests/cases", "ccp")].concat() {
-        let shown = Shell::with(&read(&script)).json(&format!("set notation unicode; save {path}; show"));
+        let shown = Shell::with(&read(&script)).json(&format!("set notation unicode; save {path} force; show"));
         assert_eq!(Shell::default().json(&format!("set notation unicode; load {path}; show")), shown, "{script:?}");
     }
 }

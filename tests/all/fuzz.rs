@@ -6,7 +6,7 @@ use crate::common::{files, folder, quoted, read};
 
 const PIECES: &str = "( ) < > [ ] ⟨ ⟩ , . ; + || | -> = == <= & ~ !~ |- |= * @ / \" \\ # ' ’ é \u{301} \u{0} \u{feff} \r \n 0 1 1000000000 \
     99999999999999999999 x h P A % != => 2* ¬ ∃_ tell( ask( exists true false by weak barbed not or some( all*( entails( back def conf rule \
-    step why go add run explore minimize refine closure show undef reset des { } _{i} _{ .. in par{i sum if else ^ any const n find alone depth random _";
+    step why go add run explore minimize refine closure show undef reset des { } _{i} _{ .. in par{i sum if else ^ any const n find alone depth random _ ' 'a ? ?h [] f( != for consistent";
 
 fn mutate(random: &mut Rng, text: &str) -> String {
     let pieces: Vec<&str> = PIECES.split(' ').collect();

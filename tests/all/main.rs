@@ -25,6 +25,7 @@ mod questions;
 mod semantics;
 mod silent;
 #[cfg(unix)]
+mod streams;
 mod terminal;
 mod weak;
 mod wide;

@@ -19,9 +19,9 @@ pub use shortest_paths::MAX_RELATED_VARIABLES;
 
 use self::lattice::Atom;
 use self::zone::Bound;
-use super::formula::Formula;
 use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
+use crate::constraint::conjunction::Conjunction;
 use crate::support::text::natural_order;
 use crate::syntax::ast;
 use crate::syntax::notation::Notation;
@@ -55,11 +55,15 @@ impl ConstraintSystem for Lattice {
         self.conjunction(atoms)
     }
 
-    fn formula(&self, store: StoreId) -> Decided<Formula> {
-        formulas::of_store(self, store)
+    fn conjunction(&self, store: StoreId) -> Decided<Conjunction> {
+        (formulas::of_store(self, store)).map(Conjunction::from)
     }
 
-    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
+    fn has_trees(&self) -> bool {
+        false
+    }
+
+    fn of_conjunction(&mut self, Conjunction { arithmetic: formula, .. }: Conjunction) -> Decided<StoreId> {
         formulas::to_store(self, &formula)
     }
 

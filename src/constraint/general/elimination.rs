@@ -26,7 +26,7 @@ const MOST_POINTS: usize = 100_000;
 const FIRST_TURN: u64 = 50_000;
 
 /// `term / divisor`, a whole number.
-type Fraction = (Linear, Integer);
+pub type Fraction = (Linear, Integer);
 
 pub fn exists(is_bound: &dyn Fn(Variable) -> bool, formula: &Formula, budget: &Budget) -> Decided<Formula> {
     let mut cases = Vec::new();

@@ -23,11 +23,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub use self::elimination::exists;
 use self::lattice::Lattice;
 use self::parts::{Part, PartId, PartList, Parts};
-use self::print::Printer;
+pub use self::print::Printer;
+pub use self::read::formula as read_formula;
 use super::system::{Causes, ConstraintSystem, Coverage, Environment, Speedups, Spelling, Values, Vocabulary};
 use super::{Decided, Guard, Image, Name, Names, StoreId, Trigger};
+use crate::constraint::conjunction::Conjunction;
 use crate::constraint::formula::Formula;
 use crate::constraint::linear::{Linear, Variable};
 use crate::support::Fallible;
@@ -67,7 +70,18 @@ impl General {
         }))
     }
 
-    fn readable(&self, store: StoreId) -> Decided<Formula> {
+    pub fn formula(&self, store: StoreId) -> Formula {
+        Formula::all(self.lattice.parts.conjuncts(self.lattice.list(store)))
+    }
+
+    /// The variables that a consistent store and the rules leave just one value.
+    pub fn fixed(&self, store: StoreId, variables: &[Variable]) -> Vec<(Variable, i64)> {
+        let parts = self.lattice.context(self.lattice.list(store), variables);
+        let values = parts.iter().map(|&id| self.lattice.parts.get(id)).filter(|part| part.is_value);
+        values.map(|part| (part.model[0].0, part.model[0].1 as i64)).collect()
+    }
+
+    pub fn readable(&self, store: StoreId) -> Decided<Formula> {
         if let Some(known) = self.readable.borrow().get(&store) {
             return Ok(known.clone());
         }
@@ -102,11 +116,15 @@ impl ConstraintSystem for General {
         self.lattice.meaning(read::formula(constraint, name, &self.lattice.budget)?)
     }
 
-    fn formula(&self, store: StoreId) -> Decided<Formula> {
-        Ok(Formula::all(self.lattice.parts.conjuncts(self.lattice.list(store))))
+    fn conjunction(&self, store: StoreId) -> Decided<Conjunction> {
+        Ok(self.formula(store).into())
     }
 
-    fn of_formula(&mut self, formula: Formula) -> Decided<StoreId> {
+    fn has_trees(&self) -> bool {
+        false
+    }
+
+    fn of_conjunction(&mut self, Conjunction { arithmetic: formula, .. }: Conjunction) -> Decided<StoreId> {
         self.lattice.meaning(formula)
     }
 
@@ -183,6 +201,14 @@ impl ConstraintSystem for General {
 impl Speedups for General {
     fn has_unique_labels(&self) -> bool {
         true
+    }
+
+    fn read_conjunction(
+        &mut self,
+        constraint: &ast::Constraint,
+        name: &mut dyn FnMut(&SmolStr) -> Name,
+    ) -> Decided<Conjunction> {
+        read::formula(constraint, name, &self.lattice.budget).map(Conjunction::from)
     }
 
     fn atoms(&mut self, store: StoreId) -> Decided<Vec<StoreId>> {

@@ -101,7 +101,7 @@ impl Printer<'_, '_> {
     }
 
     /// The numbers of a store are small enough to be typed.
-    fn sum(&self, linear: &Linear) -> Sum {
+    pub fn sum(&self, linear: &Linear) -> Sum {
         let summand = |(unknown, coefficient): &(Unknown, Integer)| {
             let factor = match unknown {
                 Unknown::Variable(variable) => Factor::Variable((self.spell)(variable.name).into()),

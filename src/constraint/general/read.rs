@@ -2,15 +2,16 @@
 
 use smol_str::SmolStr;
 
-use super::elimination::exists;
+use super::elimination::{Fraction, exists};
 use super::simplify::shortest;
 use crate::constraint::formula::{Formula, Relation};
-use crate::constraint::linear::{Linear, Variable};
-use crate::constraint::{Decided, Name};
+use crate::constraint::linear::{Integer, Linear, Variable, add_product};
+use crate::constraint::{Decided, Name, Undecided};
 use crate::support::budget::Budget;
 use crate::support::deep;
 use crate::syntax::ast::{Constraint, Factor, Sort, Sum};
 use crate::syntax::token::Comparison;
+use num_integer::gcd;
 
 pub fn formula(constraint: &Constraint, name: &mut dyn FnMut(&SmolStr) -> Name, budget: &Budget) -> Decided<Formula> {
     Reader { name, bound: Vec::new(), budget }.formula(constraint)
@@ -40,6 +41,7 @@ impl<'a> Reader<'a> {
         self.bound.truncate(outer);
         match constraint {
             Constraint::Token(token) => Formula::equation(self.variable(token, Sort::Token), 1),
+            Constraint::Trees(_) => unreachable!("trees are for the Herbrand system"),
             Constraint::Not(_) => operands[0].negated(),
             Constraint::And(_) => Ok(Formula::all(operands)),
             Constraint::Or(_) => Ok(Formula::any(operands)),
@@ -51,7 +53,7 @@ impl<'a> Reader<'a> {
                 shortest(&without, &[], self.budget)
             }
             Constraint::Compare(compared) => {
-                let excess = Linear::combination([(&self.term(&compared.0)?, 1), (&self.term(&compared.2)?, -1)])?;
+                let (excess, _) = combination(&[(self.term(&compared.0)?, 1), (self.term(&compared.2)?, -1)])?;
                 match compared.1 {
                     Comparison::Less => Formula::atom(excess.offset(1), Relation::AtMost),
                     Comparison::AtMost => Formula::atom(excess, Relation::AtMost),
@@ -64,15 +66,32 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn term(&mut self, sum: &Sum) -> Decided<Linear> {
-        let mut summands = vec![(Linear::number(sum.constant.into()), 1)];
+    fn term(&mut self, sum: &Sum) -> Decided<Fraction> {
+        let mut summands = vec![((Linear::number(sum.constant.into()), 1), 1)];
         for (coefficient, factor) in &sum.summands {
             let factor = match factor {
-                Factor::Variable(name) => Linear::variable(self.variable(name, Sort::Variable)),
-                Factor::Remainder(inner, modulus) => deep(|| self.term(inner))?.remainder((*modulus).into())?,
+                Factor::Variable(name) => (Linear::variable(self.variable(name, Sort::Variable)), 1),
+                Factor::Remainder(inner, modulus) => {
+                    let (term, scale) = deep(|| self.term(inner))?;
+                    (term.remainder(add_product(0, scale, (*modulus).into())?)?, scale)
+                }
+                Factor::Quotient(inner, divisor) => {
+                    let (term, scale) = deep(|| self.term(inner))?;
+                    let scale = add_product(0, scale, (*divisor).into())?;
+                    (Linear::combination([(&term, 1), (&term.clone().remainder(scale)?, -1)])?, scale)
+                }
+                Factor::Product(_) => return Err(Undecided::Nonlinear),
             };
             summands.push((factor, (*coefficient).into()));
         }
-        Linear::combination(summands.iter().map(|(factor, coefficient)| (factor, *coefficient)))
+        combination(&summands)
     }
+}
+
+/// The sum of each fraction times its coefficient.
+fn combination(summands: &[(Fraction, Integer)]) -> Decided<Fraction> {
+    let scale = summands.iter().try_fold(1, |all, ((_, own), _)| add_product(0, all / gcd(all, *own), *own))?;
+    let scaled =
+        summands.iter().map(|((term, own), coefficient)| Ok((term, add_product(0, *coefficient, scale / own)?)));
+    Ok((Linear::combination(scaled.collect::<Decided<Vec<_>>>()?)?, scale))
 }

@@ -18,8 +18,9 @@ fn term(random: &mut Rng, variables: &[&str]) -> String {
         if random.usize(..3) == 0 { format!("{}*{variable}", random.usize(2..6)) } else { variable.to_owned() }
     };
     let [first, second] = [0, 1].map(&mut summand);
-    match random.usize(..12) {
+    match random.usize(..13) {
         0..=4 => first,
+        12 => format!("({first} - {second}/2 + 1) / {}", random.usize(2..4)),
         5 | 6 => format!("{first} + {second}"),
         7 => format!("{first} - {second}"),
         8 => format!("({first} - {second} + {}) % {}", random.usize(..3), random.usize(2..5)),
@@ -235,7 +236,7 @@ fn hiding_variables_of_a_few_values_agrees_with_enumeration() {
         let store = stores.store(&text);
         assert!(table(&stores.plain(store), &[]) == expected, "{text}");
         let inner = stores.store(&conjuncts.join(" & "));
-        let formula = stores.0.formula(inner).unwrap();
+        let formula = stores.0.conjunction(inner).unwrap().arithmetic;
         let free = Vec::from_iter(
             formula.variables().into_iter().filter(|own| "xy".contains(stores.0.names.spelling(own.name))),
         );

@@ -118,7 +118,7 @@ pub fn decide_pair(
 
 /// The pair of a query in an engine of its own.
 fn pair_in(system: Constraints, workspace: &Workspace, query: &Query, budget: &Rc<Budget>) -> Outcome<(Engine, Pair)> {
-    let mut engine = new_engine(system, &workspace.environment, budget)?;
+    let mut engine = new_engine(system, &[], &workspace.environment, budget)?;
     let Resolution::Written(written) = resolve(workspace, &query.configurations, query.equivalence)? else {
         unreachable!("it has been resolved to configurations before")
     };

@@ -76,12 +76,13 @@ impl View<'_> {
 /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
 pub fn system(
     context: &mut Context,
-    &Query { ref configurations, equivalence, alone, depth, .. }: &Query,
+    &Query { ref configurations, equivalence, alone, consistent, depth, .. }: &Query,
     closed: bool,
 ) -> Outcome<System> {
     let (states, features) = match context.subject(configurations, equivalence)? {
         Subject::Configurations(states, features) => (states, features),
         Subject::Imported(_) if alone => return Err(Cause::NeedsConfiguration("`alone`".to_owned()).into()),
+        Subject::Imported(_) if consistent => return Err(Cause::NeedsConfiguration("`consistent`".to_owned()).into()),
         Subject::Imported(starts) => {
             let (system, frontier) = Reachable::within(&starts, depth, context.budget)?;
             return Ok(System {
@@ -109,7 +110,9 @@ pub fn system(
     };
     let constraints = Some(context.constraints);
     let engine = context.engine()?;
+    let set = if consistent && set == MoveSet::Labelled { MoveSet::LabelledConsistent } else { set };
     let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
+    closure.stops_at_false = consistent;
     let frontier = match depth {
         Some(depth) => closure.reach_within(engine, depth)?,
         None => closure.complete(engine).map(|()| Vec::new())?,

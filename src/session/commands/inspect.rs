@@ -12,17 +12,19 @@ use crate::session::error::{Cause, Outcome};
 use crate::session::report::{Body, Holds};
 use crate::session::resolve;
 use crate::support::text::{closest, cut, listed};
-use crate::syntax::ast::{Constraint, Word};
+use crate::syntax::ast::{Constraint, Equivalence, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::print::{Printer, as_typed};
 use crate::syntax::template::Pattern;
 
 pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
-    let stores = Constraints::default().stores(&[], context.budget.clone())?.map(RefCell::new);
+    let stores = Constraints::default().stores(&[], &[], context.budget.clone())?.map(RefCell::new);
     let canonical = |constraint: &Constraint, notation| {
-        let mut stores =
-            stores.as_ref().filter(|_| Constraints::of(constraint) == Constraints::default())?.borrow_mut();
+        let mut stores = stores
+            .as_ref()
+            .filter(|_| Constraints::of(constraint) == Constraints::default() && constraint.introduced().is_empty())?
+            .borrow_mut();
         stores.read(constraint, |name| name).and_then(|store| stores.print(store, notation)).ok()
     };
     let canonical = |constraint: &Constraint, notation| {
@@ -54,6 +56,7 @@ pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
 pub fn entails(context: &mut Context, store: &Constraint, wanted: &Constraint) -> Outcome<Body> {
     context.admit(store);
     context.admit(wanted);
+    context.subject(&[], Equivalence::Saturated)?;
     let Wording { notation, room, .. } = context.wording();
     let [asked_store, asked] = [store, wanted].map(|constraint| cut(as_typed(constraint, notation), room));
     let engine = context.engine()?;

@@ -18,6 +18,7 @@ mod walk;
 
 pub use self::declare::declare;
 use self::formulas::Purpose;
+pub use self::run::RUN_FOR;
 use self::stepping::Advance;
 use super::context::Context;
 use super::environment::settings::Setting;
@@ -85,6 +86,7 @@ fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         Task::Find(claim) => formulas::find(context, claim)?,
         Task::Entails(store, wanted) => inspect::entails(context, store, wanted)?,
         Task::Run(configuration) => run::run(context, configuration)?,
+        Task::RunFor(configuration, steps) => run::run_for(context, configuration, *steps)?,
         Task::Explore(query) => walk::explore(context, query)?,
         Task::Go(number) => go_on(context, 0, Some(Action::Go(*number)), 0)?,
         Task::Add(constraint) => go_on(context, 0, Some(Action::Add(constraint.clone().into())), 0)?,

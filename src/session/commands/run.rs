@@ -2,17 +2,20 @@
 
 use std::rc::Rc;
 
-use crate::constraint::Decided;
+use crate::constraint::{Decided, Undecided};
 use crate::evidence::Wording;
 use crate::logic::endings::{Endings, endings};
+use crate::logic::fair_run::{FairRun, fair_run};
 use crate::logic::reduced_graph::{Leg, Status};
 use crate::logic::ways::{self, NamedStep};
 use crate::semantics::Engine;
 use crate::session::context::Context;
 use crate::session::error::Outcome;
-use crate::session::report::{Body, Ending, Excerpt, Run, RunStep, Unknown, Verdict};
+use crate::session::report::{Body, Ending, Excerpt, Progress, Run, RunStep, Unknown, Verdict};
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Configuration;
+
+pub const RUN_FOR: &str = "; to see what an endless program makes, write `run C for N`";
 
 /// An abridged way of more steps than this shows only its choices.
 const SHORT_WAY: usize = 8;
@@ -30,8 +33,25 @@ pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body
     }
     context.budget.restart(context.workspace.settings.limits);
     let run = report(context.engine()?, &endings, wording)?;
-    let unknown = Unknown { verdict: Verdict::Unknown, stop: context.give_up(reason) };
-    Ok(Body::Run(Run { unknown: Some(unknown), ..run }))
+    Ok(Body::Run(Run { unknown: Some(unknown(context, reason)), ..run }))
+}
+
+fn unknown(context: &mut Context, reason: Undecided) -> Unknown {
+    let mut stop = context.give_up(reason);
+    if stop.limit.is_some() && context.has_recursion {
+        stop.reason += RUN_FOR;
+    }
+    Unknown { verdict: Verdict::Unknown, stop }
+}
+
+pub fn run_for(context: &mut Context, configuration: &Configuration, most: usize) -> Outcome<Body> {
+    let (state, _) = context.configuration(configuration, "run")?;
+    let Wording { notation, room, .. } = context.wording();
+    let engine = context.engine()?;
+    let FairRun { state, steps, has_ended } = fair_run(engine, state, most as u64)?;
+    let store = cut(engine.stores.print(engine.store(state), notation)?, room);
+    let process = engine.print_process(engine.process(state), notation, room)?;
+    Ok(Body::Progress(Progress { steps, store, process, ended: has_ended }))
 }
 
 fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<Run> {

@@ -49,7 +49,7 @@ fn format_needed(workspace: &Workspace) -> u32 {
     let environment = &workspace.environment;
     let families = Vec::from_iter(environment.constants.texts().chain(environment.rules.families()));
     let mut texts = families.iter().copied().chain(environment.entries().map(|(_, entry)| &entry.text));
-    if texts.any(|text| matches!(text.command(None), Ok(Command::Declare(own)) if needs_format_3(&own))) {
+    if texts.any(|text| matches!(text.command(None), Ok(Command::Declare(own)) if needs_format_3(&own, &environment.constants.values))) {
         return 3;
     }
     let formats = environment.entries().map(|(_, entry)| format_for(&entry.meaning));

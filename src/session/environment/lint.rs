@@ -181,6 +181,10 @@ impl<'a> Mentions<'a> {
         let outer = bound.len();
         bound.extend(process.shape.binders().iter().map(|word| &word.text));
         self.free.extend(process.shape.mentions().filter(|name| !bound.contains(name)));
+        let introduced = process.shape.introduced();
+        if !introduced.is_empty() {
+            process.walk(&mut |shape| bound.extend(shape.mentions().filter(|name| introduced.contains(name))));
+        }
         for operand in process.shape.operands() {
             deep(|| self.collect(operand, bound, called));
         }

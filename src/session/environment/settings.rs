@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::constraint::{Constraints, MAX_RELATED_VARIABLES, Undecided};
+use crate::constraint::{Constraints, MAX_RELATED_VARIABLES, Name, Undecided};
 use crate::picture::options::Options;
 use crate::session::error::Cause;
 use crate::session::report::Stop;
@@ -154,7 +154,7 @@ impl Settings {
         }
     }
 
-    pub fn explain(&self, undecided: Undecided) -> Stop {
+    pub fn explain<'a>(&self, undecided: Undecided, system: Constraints, spell: &dyn Fn(Name) -> &'a str) -> Stop {
         let limit = |setting: Setting, unit: &str| {
             let name = setting.name();
             let value = self.value(setting);
@@ -175,6 +175,18 @@ impl Settings {
                 format!("a store ties more than {} variables together by relations", grouped(MAX_RELATED_VARIABLES))
             }
             Undecided::Copies => format!("more than {} copies of a process run at once", grouped(u32::MAX as usize)),
+            Undecided::Factor(name) => format!(
+                "a product waits for a value that the environment could give through `{0}`, and each value is a label; give `{0}` a value, or leave the environment out with `run` or `alone`",
+                spell(name)
+            ),
+            Undecided::Nonlinear => "this needs a product before any factor of it has a value".to_owned(),
+            Undecided::TreeLabels => {
+                "a guard has no one least label here: it depends on a hidden name in a `!=`, or on a typed local store that has not been published".to_owned()
+            }
+            Undecided::MethodsDisagree if system.has_sorts() => {
+                "no difference shows with the labels that the programs have, but with trees there are more; the two differ `by full`".to_owned()
+            }
+            Undecided::InfiniteLabels if system.richer().is_none() => "the labels at hand do not cover this".to_owned(),
             Undecided::MethodsDisagree => {
                 "no difference shows with the labels that the programs have, but with relations \
                 there are infinitely many more; the two differ `by full`, and also after `set constraints general`"

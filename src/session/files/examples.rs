@@ -26,7 +26,9 @@ pub const EXAMPLES: &[Example] = examples![
     "adder",
     "queens",
     "schedule",
-    "philosophers"
+    "philosophers",
+    "sieve",
+    "server"
 ];
 
 impl Example {

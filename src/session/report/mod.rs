@@ -6,7 +6,7 @@ pub mod play;
 mod rounds;
 
 pub use parts::{Excerpt, Origin, Proviso, Sense, Size, State, Stop, Transition, Unknown, Verdict};
-pub use paths::{Choice, Ending, Found, Holds, Run, RunStep, Stride, Walk, Witness};
+pub use paths::{Choice, Ending, Found, Holds, Progress, Run, RunStep, Stride, Walk, Witness};
 pub use rounds::{Block, Changes, Domination, Partition, Refine, Split, SplitKind, Step};
 use serde::Serialize;
 
@@ -32,6 +32,7 @@ pub enum Body {
     Holds(Holds),
     Found(Found),
     Run(Run),
+    Progress(Progress),
     Walk(Walk),
     Play(play::Play),
     Show {

@@ -46,6 +46,15 @@ pub struct Found {
     pub alone: bool,
 }
 
+/// Where one run has got to.
+#[derive(Debug, Serialize)]
+pub struct Progress {
+    pub steps: u64,
+    pub store: String,
+    pub process: String,
+    pub ended: bool,
+}
+
 #[derive(Debug, Serialize)]
 pub struct Run {
     pub store_count: usize,

@@ -5,24 +5,27 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use smol_str::{SmolStr, format_smolstr};
+use smol_str::SmolStr;
 
-use crate::syntax::ast::{Call, Constraint, Definition, Hiding, Process, Renaming, Shape, Sum, WithTerms, Word};
+use crate::syntax::ast::{Call, Constraint, Definition, Hiding, Process, Renaming, Shape, Sum, Tree, WithTerms, Word};
 use crate::syntax::print;
 use crate::syntax::token::Comparison;
 
-pub fn call(callee: Word, given: Vec<Sum>, renamings: Vec<Renaming>) -> Call {
+pub fn call(callee: Word, given: Vec<Tree>, renamings: Vec<Renaming>) -> Call {
     let mut free = IndexSet::<SmolStr, FxBuildHasher>::default();
     let mut parameter = |name: &SmolStr| Sum::variable(Word::unspoken('p', free.insert_full(name.clone()).0).text);
-    let terms: Vec<Sum> = given.iter().map(|term| term.substituted(&mut parameter)).collect();
+    let terms = Vec::from_iter(given.iter().map(|tree| tree.with_terms(&mut |term| term.substituted(&mut parameter))));
     let mut names = Vec::new();
     let mut equations = Vec::new();
     let mut arguments = Vec::new();
     for (place, term) in terms.iter().enumerate() {
         let Some(name) = term.as_variable() else {
             let hidden = Word::unspoken('u', place);
-            let equation = (Sum::variable(hidden.text.clone()), Comparison::Equal, term.clone());
-            equations.push(Constraint::Compare(Box::new(equation)));
+            let variable = Sum::variable(hidden.text.clone());
+            equations.push(match term.as_term() {
+                Some(term) => Constraint::Compare(Box::new((variable, Comparison::Equal, term.clone()))),
+                None => Constraint::Trees(Box::new((variable.into(), Comparison::Equal, term.clone()))),
+            });
             names.push(hidden.clone());
             arguments.push(hidden);
             continue;
@@ -34,7 +37,7 @@ pub fn call(callee: Word, given: Vec<Sum>, renamings: Vec<Renaming>) -> Call {
     if !names.is_empty() {
         body = Process::new(Shape::Exists(Box::new(Hiding { names, local: Constraint::And(equations), body })));
     }
-    let key = format_smolstr!("{}({})", callee.text, Vec::from_iter(terms.iter().map(print::term)).join(", "));
+    let key = print::with_terms(&callee.text, &terms).into();
     let parameters = (0..free.len()).map(|place| Word::unspoken('p', place)).collect();
     let definition = Rc::new(Definition { name: callee.clone(), parameters, body });
     let arguments = free.into_iter().map(|text| Word { text, span: callee.span }).collect();

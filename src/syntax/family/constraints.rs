@@ -1,12 +1,26 @@
 //! Expressions to constraints, linear terms and rules.
 
+use super::trees::Place;
 use super::{Writer, Written};
 use crate::support::deep;
-use crate::syntax::ast::{Constraint, Factor, MAX_SUM, Quantifier, Rule, Sum};
+use crate::syntax::ast::{Constraint, Factor, MAX_SUM, Multiplication, Product, Quantifier, Rule, Sum, Tree};
 use crate::syntax::error::Fault;
 use crate::syntax::source::Span;
-use crate::syntax::template::{self, Expression, Form, Multiplication};
+use crate::syntax::template::{self, Expression, Form};
 use crate::syntax::token::Comparison;
+
+/// One side of a comparison.
+struct Side<'a> {
+    typed: &'a Expression,
+    written: Operand,
+    /// Where it has a `?`.
+    introduction: Option<Span>,
+}
+
+enum Operand {
+    Term(Sum),
+    Tree(Tree),
+}
 
 /// Operands of the same kind merge.
 fn junction(kind: Quantifier, operands: Vec<Constraint>) -> Constraint {
@@ -27,11 +41,32 @@ fn junction(kind: Quantifier, operands: Vec<Constraint>) -> Constraint {
 impl Writer<'_> {
     pub fn rules(&mut self, template::Rule { range, premise, conclusion }: &template::Rule) -> Written<Vec<Rule>> {
         self.all(range, |writer| {
-            Ok(Rule { premise: writer.constraint(premise)?, conclusion: writer.constraint(conclusion)? })
+            let (rule, contents) = writer.with_contents(|writer| {
+                Ok(Rule { premise: writer.constraint(premise)?, conclusion: writer.constraint(conclusion)? })
+            })?;
+            contents.tree.map_or(Ok(rule), |span| writer.refuse(Fault::TreeInRule, span))
         })
     }
 
-    pub fn constraint(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Constraint> {
+    pub fn constraint(&mut self, expression: &Expression) -> Written<Constraint> {
+        let is_negation = matches!(*expression.form, Form::Not(_));
+        let is_alternative = matches!(
+            *expression.form,
+            Form::Implies(_) | Form::Junction(Quantifier::Some, _) | Form::Family(Quantifier::Some, ..)
+        );
+        if !is_negation && !is_alternative {
+            return self.connective(expression);
+        }
+        let (constraint, contents) = self.with_contents(|writer| writer.connective(expression))?;
+        match (contents.introduction, contents.tree) {
+            (Some(span), _) => self.refuse(Fault::IntroductionWithoutValue, span),
+            (None, Some(span)) if is_alternative => self.refuse(Fault::TreeInAlternative, span),
+            (None, Some(span)) if !constraint.operands()[0].is_equations() => self.refuse(Fault::TreeUnderNot, span),
+            (None, _) => Ok(constraint),
+        }
+    }
+
+    fn connective(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Constraint> {
         self.count(1, *span)?;
         let operand = |writer: &mut Self, operand| deep(|| writer.constraint(operand));
         Ok(match &**form {
@@ -41,7 +76,7 @@ impl Writer<'_> {
                     return self.refuse(Fault::TermForConstraint, *span);
                 }
                 self.check_scope(&name);
-                Constraint::Token(name.text)
+                Constraint::Token(self.as_introduced(&name.text).unwrap_or(name.text))
             }
             Form::Truth(true) => Constraint::TRUE,
             Form::Truth(false) => Constraint::FALSE,
@@ -60,7 +95,15 @@ impl Writer<'_> {
             Form::Family(kind, range, body) => junction(*kind, self.all(range, |writer| operand(writer, body))?),
             Form::Implies(both) => Constraint::Implies(Box::new([operand(self, &both[0])?, operand(self, &both[1])?])),
             Form::Compare(first, links) => self.comparisons(first, links, *span)?,
-            Form::Number(_) | Form::Sum(_) | Form::Series(..) | Form::Product(..) => {
+            Form::Symbol(_) | Form::Structure(..) | Form::List { .. } => {
+                return self.refuse(Fault::TreeForConstraint, *span);
+            }
+            Form::Number(_)
+            | Form::Sum(_)
+            | Form::Series(..)
+            | Form::Product(..)
+            | Form::Power(_)
+            | Form::Introduction(_) => {
                 return self.refuse(Fault::TermForConstraint, *span);
             }
         })
@@ -72,37 +115,68 @@ impl Writer<'_> {
         links: &[(Comparison, Expression)],
         span: Span,
     ) -> Written<Constraint> {
-        let mut left = self.term(first)?;
-        let mut typed_left = first;
+        let mut left = self.side(first)?;
         let mut conjuncts = Vec::new();
-        for (comparison, typed_right) in links {
-            let right = self.term(typed_right)?;
-            self.check_sign([typed_left, typed_right], [&left, &right], *comparison);
-            typed_left = typed_right;
-            if left.constant.abs_diff(right.constant) > MAX_SUM as u64 {
-                return self.refuse(Fault::LargeSum, span);
-            }
-            let next = if conjuncts.len() + 1 < links.len() { right.clone() } else { Sum::default() };
-            conjuncts.push(Constraint::Compare(Box::new((std::mem::replace(&mut left, next), *comparison, right))));
+        for (comparison, typed) in links {
+            let right = self.side(typed)?;
+            conjuncts.push(self.comparison([&left, &right], *comparison, span)?);
+            left = right;
         }
         Ok(if links.len() == 1 { conjuncts.remove(0) } else { Constraint::And(conjuncts) })
     }
 
+    fn side<'a>(&mut self, typed: &'a Expression) -> Written<Side<'a>> {
+        let (written, contents) = self.with_contents(|writer| match typed.form.is_tree() {
+            true => writer.tree(typed).map(Operand::Tree),
+            false => writer.term(typed).map(Operand::Term),
+        })?;
+        Ok(Side { typed, written, introduction: contents.introduction })
+    }
+
+    fn comparison(&mut self, sides: [&Side; 2], comparison: Comparison, span: Span) -> Written<Constraint> {
+        if let (Some(span), Comparison::Unequal) = (sides[0].introduction.or(sides[1].introduction), comparison) {
+            return self.refuse(Fault::IntroductionWithoutValue, span);
+        }
+        let typed = sides.map(|side| side.typed);
+        if let [Operand::Term(left), Operand::Term(right)] = sides.map(|side| &side.written) {
+            self.check_sign(typed, [left, right], comparison);
+            self.note_equation(typed, [left, right], comparison);
+            if left.constant.abs_diff(right.constant) > MAX_SUM as u64 {
+                return self.refuse(Fault::LargeSum, span);
+            }
+            return Ok(Constraint::Compare(Box::new((left.clone(), comparison, right.clone()))));
+        }
+        if !matches!(comparison, Comparison::Equal | Comparison::Unequal) {
+            return self.refuse(Fault::TreeForNumber, typed[usize::from(!typed[0].form.is_tree())].span);
+        }
+        if comparison == Comparison::Equal {
+            typed.into_iter().for_each(|side| self.check_pattern(side));
+        }
+        let [left, right] = sides.map(|side| match &side.written {
+            Operand::Term(term) => Tree::from(term.clone()),
+            Operand::Tree(tree) => tree.clone(),
+        });
+        Ok(Constraint::Trees(Box::new((left, comparison, right))))
+    }
+
     pub(super) fn term(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Sum> {
         self.count(1, *span)?;
-        let number = |constant| Sum { summands: Vec::new(), constant };
         match &**form {
-            Form::Number(value) => Ok(number(*value)),
-            Form::Braced(_) => self.number(expression).map(number),
+            Form::Number(value) => Ok(Sum::number(*value)),
+            Form::Braced(_) => self.number(expression).map(Sum::number),
+            Form::Introduction(pattern) => self.introduce(pattern, *span),
             Form::Name(pattern) => {
                 let name = self.name(pattern)?;
+                if let Some(introduced) = self.as_introduced(&name.text) {
+                    return Ok(Sum::variable(introduced));
+                }
                 let value = self.value_of(&name.text);
                 self.check_table(pattern, &name, value.is_some());
                 match value {
                     Some(_) => self.is_plain = false,
                     None => self.check_variable(&name),
                 }
-                Ok(value.map_or_else(|| Sum::variable(name.text), number))
+                Ok(value.map_or_else(|| Sum::variable(name.text), Sum::number))
             }
             Form::Sum(summands) => summands.iter().try_fold(Sum::default(), |sum, (sign, summand)| {
                 let own = deep(|| self.term(summand))?;
@@ -113,31 +187,37 @@ impl Writer<'_> {
                 let summands = self.all(range, |writer| deep(|| writer.term(body)))?;
                 summands.into_iter().try_fold(Sum::default(), |sum, own| self.added(sum, own, *span))
             }
-            Form::Product(Multiplication::Power, _) => self.refuse(Fault::PowerOutsideBraces, *span),
-            Form::Product(Multiplication::Quotient, both) => {
-                self.refuse(Fault::Division, Span { start: both[0].span.end, end: both[1].span.start })
+            Form::Power(_) => self.refuse(Fault::PowerOutsideBraces, *span),
+            Form::Product(kind, both) => {
+                let operands = [deep(|| self.term(&both[0]))?, deep(|| self.term(&both[1]))?];
+                self.product(Product { kind: *kind, operands }, *span, both[1].span)
             }
-            Form::Product(Multiplication::Times, both) => {
-                match (deep(|| self.term(&both[0]))?, deep(|| self.term(&both[1]))?) {
-                    (number, term) | (term, number) if number.summands.is_empty() => {
-                        self.scaled(term, number.constant, *span)
-                    }
-                    _ => self.refuse(Fault::ProductOfVariables, *span),
-                }
-            }
-            Form::Product(Multiplication::Remainder, both) => {
-                let term = deep(|| self.term(&both[0]))?;
-                let modulus = deep(|| self.term(&both[1]))?;
-                let place = both[1].span;
-                match modulus.constant {
-                    _ if !modulus.summands.is_empty() => self.refuse(Fault::VariableModulus, place),
-                    ..=0 => self.refuse(Fault::Modulus(modulus.constant), place),
-                    modulus if modulus > MAX_SUM => self.refuse(Fault::LargeSum, place),
-                    modulus if term.summands.is_empty() => Ok(number(term.constant.rem_euclid(modulus))),
-                    modulus => Ok(Sum { summands: vec![(1, Factor::Remainder(term, modulus))], constant: 0 }),
-                }
-            }
+            form if form.is_tree() => self.refuse(Fault::TreeForNumber, *span),
             _ => self.refuse(Fault::ConstraintForTerm, *span),
+        }
+    }
+
+    fn product(&mut self, product: Product, span: Span, right_span: Span) -> Written<Sum> {
+        let Product { kind, operands: [left, right] } = product;
+        let is_number = |term: &Sum| term.summands.is_empty();
+        match (kind, right.constant) {
+            (Multiplication::Times, _) if is_number(&left) => self.scaled(right, left.constant, span),
+            (Multiplication::Times, factor) if is_number(&right) => self.scaled(left, factor, span),
+            (Multiplication::Times, _) if self.place == Place::Store => self.refuse(Fault::ProductOfVariables, span),
+            _ if !is_number(&right) && self.place == Place::Store => self.refuse(Fault::VariableModulus, right_span),
+            _ if !is_number(&right) => {
+                // A later constant can make it linear.
+                self.is_plain = false;
+                Ok(Sum::of(Factor::Product(Box::new(Product { kind, operands: [left, right] }))))
+            }
+            (_, divisor @ ..=0) => self.refuse(Fault::Modulus(divisor), right_span),
+            (_, divisor) if divisor > MAX_SUM => self.refuse(Fault::LargeSum, right_span),
+            (Multiplication::Quotient, divisor) if is_number(&left) => {
+                Ok(Sum::number(left.constant.div_euclid(divisor)))
+            }
+            (Multiplication::Quotient, divisor) => Ok(Sum::of(Factor::Quotient(left, divisor))),
+            (_, modulus) if is_number(&left) => Ok(Sum::number(left.constant.rem_euclid(modulus))),
+            (_, modulus) => Ok(Sum::of(Factor::Remainder(left, modulus))),
         }
     }
 

@@ -5,6 +5,7 @@ mod constraints;
 mod numbers;
 mod processes;
 mod slips;
+mod trees;
 
 use std::fmt::Write;
 
@@ -13,6 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::{SmolStr, SmolStrBuilder};
 
 use self::slips::Occurrence;
+use self::trees::Place;
 use super::ast::Word;
 use super::error::{Fault, SyntaxError};
 use super::slip::{Slip, Slips};
@@ -40,6 +42,14 @@ pub struct Writer<'a> {
     past_indices: Vec<SmolStr>,
     past_guards: Vec<SmolStr>,
     occurrences: FxHashMap<*const Pattern, Occurrence>,
+    place: Place,
+    has_parameters: bool,
+    /// The names that the guard has introduced so far.
+    introduced: Vec<Word>,
+    /// Where the last comparison of trees stands.
+    last_tree: Option<Span>,
+    /// The names that are set equal to a name which might be meant as a symbol.
+    equated: Vec<[Word; 2]>,
 }
 
 impl<'a> Writer<'a> {
@@ -55,6 +65,11 @@ impl<'a> Writer<'a> {
             past_indices: Vec::new(),
             past_guards: Vec::new(),
             occurrences: FxHashMap::default(),
+            place: Place::Store,
+            has_parameters: false,
+            introduced: Vec::new(),
+            last_tree: None,
+            equated: Vec::new(),
         }
     }
 

@@ -2,9 +2,9 @@
 
 use super::{Writer, Written};
 use crate::support::{Fallible, deep};
-use crate::syntax::ast::{MAX_SUM, Quantifier};
+use crate::syntax::ast::{MAX_SUM, Multiplication, Quantifier};
 use crate::syntax::error::Fault;
-use crate::syntax::template::{Expression, Form, Multiplication};
+use crate::syntax::template::{Expression, Form};
 use crate::syntax::token::Comparison;
 
 impl Writer<'_> {
@@ -32,18 +32,21 @@ impl Writer<'_> {
             Form::Product(kind, both) => match (kind, deep(|| self.number(&both[0]))?, deep(|| self.number(&both[1]))?)
             {
                 (Multiplication::Times, left, right) => left.checked_mul(right),
-                (Multiplication::Power, _, exponent @ ..0) => {
-                    return self.refuse(Fault::NegativeExponent(exponent), both[1].span);
-                }
-                // Only the parity of a large exponent matters to the bases that it does not overflow.
-                (Multiplication::Power, base, exponent) => base.checked_pow(exponent.min(64 + exponent % 2) as u32),
+
                 (_, _, 0) => return self.refuse(Fault::DivisionByZero, *span),
                 (Multiplication::Quotient, left, right) => left.checked_div_euclid(right),
                 (Multiplication::Remainder, left, right) => left.checked_rem_euclid(right),
             },
+            Form::Power(both) => match (deep(|| self.number(&both[0]))?, deep(|| self.number(&both[1]))?) {
+                (_, exponent @ ..0) => return self.refuse(Fault::NegativeExponent(exponent), both[1].span),
+                // Only the parity of a large exponent matters to the bases that it does not overflow.
+                (base, exponent) => base.checked_pow(exponent.min(64 + exponent % 2) as u32),
+            },
+            form if form.is_tree() => return self.refuse(Fault::TreeForNumber, *span),
+            Form::Introduction(_) => return self.refuse(Fault::IntroductionOutsideGuard, *span),
             _ => return self.refuse(Fault::ConditionForNumber, *span),
         };
-        let is_power = matches!(**form, Form::Product(Multiplication::Power, _));
+        let is_power = matches!(**form, Form::Power(_));
         let fault = if is_power { Fault::LargeProduct } else { Fault::LargeSum };
         value.filter(|value| value.unsigned_abs() <= MAX_SUM as u64).map_or_else(|| self.refuse(fault, *span), Ok)
     }

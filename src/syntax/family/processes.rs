@@ -1,9 +1,10 @@
 //! Templates to processes, configurations and definitions.
 
+use super::trees::Place;
 use super::{Writer, Written, arguments};
 use crate::support::deep;
 use crate::syntax::ast::{
-    Call, Configuration, Constraint, Definition, Hiding, Operator, Process, Renaming, Shape, Word,
+    Call, Configuration, Constraint, Definition, Hiding, Operator, Process, Renaming, Shape, Sum, Word,
 };
 use crate::syntax::build::repeated;
 use crate::syntax::error::Fault;
@@ -29,21 +30,28 @@ impl Writer<'_> {
             writer.count(PARTS_OF_A_MEMBER, template.name.span)?;
             let name = writer.name(&template.name)?;
             let parameters = template.parameters.clone();
+            writer.has_parameters = !parameters.is_empty();
             let body = writer.binding(&parameters, |writer| writer.process(&template.body))?;
+            writer.check_symbols(&body, &Constraint::TRUE);
             Ok(Definition { name, parameters, body })
         })
     }
 
     pub fn configuration(&mut self, template: &template::Configuration) -> Written<Configuration> {
         self.past_indices.clear();
-        Ok(match template {
+        self.has_parameters = false;
+        let configuration = match template {
             template::Configuration::Pair(process, store) => {
                 self.check_told(store);
                 Configuration::Pair(self.process(process)?, self.constraint(store)?)
             }
             template::Configuration::Bare(process) => Configuration::Bare(self.process(process)?),
             template::Configuration::StateOf(system, state) => Configuration::StateOf(system.clone(), *state),
-        })
+        };
+        if let Some(process) = configuration.process() {
+            self.check_symbols(process, configuration.store().unwrap_or(&Constraint::TRUE));
+        }
+        Ok(configuration)
     }
 
     fn process(&mut self, template: &template::Process) -> Written<Process> {
@@ -53,11 +61,12 @@ impl Writer<'_> {
             template::Shape::Nil => Process::default(),
             template::Shape::Tell(told) => {
                 self.check_told(told);
-                Process::new(Shape::Tell(self.constraint(told)?))
+                Process::new(Shape::Tell(self.at(Place::Step, |writer| writer.constraint(told))?))
             }
             template::Shape::Ask(guard, body) => {
-                let guard = self.constraint(guard)?;
-                let body = self.after_guard(&guard, |writer| operand(writer, body))?;
+                let (guard, introduced) = self.guard(guard)?;
+                let body =
+                    self.binding(&introduced, |writer| writer.after_guard(&guard, |writer| operand(writer, body)))?;
                 Process::new(Shape::Ask(guard, Box::new(body)))
             }
             template::Shape::Compound(operator, templates) => {
@@ -129,8 +138,8 @@ impl Writer<'_> {
             return Ok(Call { name, arguments, renamings, with_terms: None });
         }
         self.is_plain = false;
-        let terms = given.iter().map(|argument| match self.term(argument)? {
-            term if !term.is_small() => self.refuse(Fault::LargeSum, argument.span),
+        let terms = given.iter().map(|argument| match self.at(Place::Step, |writer| writer.tree(argument))? {
+            term if !term.terms().all(Sum::is_small) => self.refuse(Fault::LargeSum, argument.span),
             term => Ok(term),
         });
         Ok(arguments::call(name, terms.collect::<Written<_>>()?, renamings))

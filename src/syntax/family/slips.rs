@@ -3,13 +3,15 @@
 use smol_str::SmolStr;
 
 use super::Writer;
-use crate::syntax::ast::{Constraint, Sum, Word};
+use super::trees::Place;
+use crate::syntax::ast::{Constraint, Process, Sum, Word};
 use crate::syntax::slip::Slip;
 use crate::syntax::source::Span;
 use crate::syntax::template::{Expression, Form, Pattern};
 use crate::syntax::token::Comparison;
 
 const MOST_SLIPS: usize = 5;
+const MOST_EQUATED: usize = 64;
 
 /// What one indexed name in a term has stood for so far.
 #[derive(Default)]
@@ -139,6 +141,77 @@ impl Writer<'_> {
         };
         if let Some(&[_, upper]) = orders.iter().find(|&&[lower, upper]| is_negative(upper) && is_natural(lower)) {
             self.note(Slip::NegativeValue, typed[upper].span);
+        }
+    }
+}
+
+impl Writer<'_> {
+    /// `ask(xs=[h|t])`, where neither name is bound.
+    pub(super) fn check_pattern(&mut self, side: &Expression) {
+        let (Place::Guard(_), Form::List { subtrees, .. } | Form::Structure(_, subtrees)) = (self.place, &*side.form)
+        else {
+            return;
+        };
+        // Where there are no parameters a free name in a pattern is ordinary, unless it is the tail of a list.
+        let has_tail = matches!(*side.form, Form::List { has_tail: true, .. });
+        let is_suspect = |place: usize| self.has_parameters || has_tail && place + 1 == subtrees.0.len();
+        let is_free = |name: &SmolStr| {
+            name != "_"
+                && !self.bound.contains(name)
+                && self.value_of(name).is_none()
+                && self.as_introduced(name).is_none()
+        };
+        let names = subtrees.0.iter().enumerate().filter_map(|(place, own)| Some((place, own.plain_name()?, own.span)));
+        let free = Vec::from_iter(names.filter(|(_, name, _)| is_free(name)));
+        if free.iter().any(|&(place, ..)| is_suspect(place)) {
+            let names = free.iter().map(|(_, name, _)| (*name).clone()).collect();
+            self.note(Slip::ForgottenIntroduction(names), free[0].2);
+        }
+    }
+
+    /// Notes `c=red`, where `red` is free and spelt like a word.
+    pub(super) fn note_equation(&mut self, typed: [&Expression; 2], terms: [&Sum; 2], comparison: Comparison) {
+        if let (Some(left), Some(right), Comparison::Equal) =
+            (terms[0].as_variable(), terms[1].as_variable(), comparison)
+            && self.equated.len() < MOST_EQUATED
+            && right.chars().count() > 1
+            && right.chars().all(char::is_alphabetic)
+            && !self.bound.contains(right)
+        {
+            let word = |text: &SmolStr, side: usize| Word { text: text.clone(), span: typed[side].span };
+            self.equated.push([word(left, 0), word(right, 1)]);
+        }
+    }
+
+    /// A name that stands only on the right of equations looks like a symbol if its variable is also set equal to
+    /// another such name, or to a symbol.
+    pub(super) fn check_symbols(&mut self, process: &Process, store: &Constraint) {
+        let mut equated = std::mem::take(&mut self.equated);
+        if equated.is_empty() {
+            return;
+        }
+        let mut mentions = Vec::from_iter(store.mentions().into_iter().map(|(name, _)| name));
+        let mut constraints = vec![store];
+        process.walk(&mut |shape| {
+            mentions.extend(shape.mentions());
+            constraints.extend(shape.constraint());
+        });
+        let rights = Vec::from_iter(equated.iter().map(|[_, right]| right.text.clone()));
+        equated.retain(|[_, right]| {
+            mentions.iter().filter(|&&own| *own == right.text).count()
+                == rights.iter().filter(|&own| *own == right.text).count()
+        });
+        let has_symbol = |variable: &SmolStr| {
+            constraints.iter().flat_map(|own| own.conjuncts()).any(|conjunct| {
+                matches!(conjunct, Constraint::Trees(own) if own.0.as_variable() == Some(variable) && own.2.0.len() == 1)
+            })
+        };
+        let is_suspect = |[left, right]: &&[Word; 2]| {
+            has_symbol(&left.text)
+                || equated.iter().any(|[own, other]| own.text == left.text && other.text != right.text)
+        };
+        if let Some([_, name]) = equated.iter().find(is_suspect) {
+            self.note(Slip::ForgottenQuote(name.text.clone()), name.span);
         }
     }
 }
