@@ -92,6 +92,11 @@ impl Heap {
         self.cells[root.index()].value
     }
 
+    #[inline]
+    pub fn operand(&self, first: u32, place: usize) -> Slot {
+        self.operands[first as usize + place]
+    }
+
     fn operands(&self, value: Value) -> &[Slot] {
         let Value::Structure(functor, first) = value else { return &[] };
         &self.operands[first as usize..][..functor.arity as usize]
@@ -192,11 +197,12 @@ impl Heap {
         self.trail[mark.trail..].iter().copied().filter(move |(_, old)| old.value == Value::Unknown && old.rank < below)
     }
 
-    pub fn is_all_acyclic(&mut self) -> bool {
-        let is_structure =
-            |place: &usize| matches!(self.cells[*place].value, Value::Structure(Functor { arity: 1.., .. }, _));
-        let structures = Vec::from_iter((0..self.cells.len()).filter(is_structure).map(Slot::new));
-        self.is_acyclic(structures)
+    /// Whether a tree is seen to be finite within a few cells.
+    #[inline]
+    pub fn is_plainly_finite(&mut self, slot: Slot, depth: u32) -> bool {
+        let Value::Structure(functor, first) = self.value(slot) else { return true };
+        let mut operands = first as usize..(first + functor.arity) as usize;
+        operands.all(|place| depth > 0 && self.is_plainly_finite(self.operands[place], depth - 1))
     }
 
     /// Whether the trees of these slots are finite.

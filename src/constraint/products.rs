@@ -49,11 +49,18 @@ pub struct Wait {
 }
 
 fn place_of(spelling: &str) -> Option<usize> {
-    spelling.strip_prefix('#')?.parse().ok()
+    match spelling.as_bytes() {
+        [b'#', digit @ b'0'..=b'9'] => Some(usize::from(digit - b'0')),
+        _ => spelling.strip_prefix('#')?.parse().ok(),
+    }
 }
 
 fn spelling_of(place: usize) -> SmolStr {
     format_smolstr!("#{place}")
+}
+
+fn linear_conjuncts(constraint: &Constraint) -> Constraint {
+    Constraint::And(constraint.conjuncts().iter().filter(|conjunct| conjunct.products().is_empty()).cloned().collect())
 }
 
 /// The value of a term whose variables all have one.
@@ -202,6 +209,13 @@ impl Stores {
         self.system.read_conjunction(&constraint, &mut |spelling| own.names[place_of(spelling).unwrap_or_default()])
     }
 
+    /// Its conjuncts that have no product.
+    pub fn linear_part(&mut self, constraint: StoreId) -> Decided<StoreId> {
+        let Some(own) = self.nonlinear(constraint).cloned() else { return Ok(constraint) };
+        self.system
+            .read(&linear_conjuncts(&own.constraint), &mut |spelling| own.names[place_of(spelling).unwrap_or_default()])
+    }
+
     /// What a constraint is in a store. A guard and a local store hold only together with their own linear conjuncts,
     /// so with `is_assumed` those may give the values too.
     pub fn resolve(&mut self, constraint: StoreId, store: StoreId, is_assumed: bool) -> Decided<Result<StoreId, Wait>> {
@@ -217,8 +231,7 @@ impl Stores {
         let mut known = store;
         if is_assumed {
             let body = if let Constraint::Exists(hiding) = &own.constraint { &hiding.1 } else { &own.constraint };
-            let linear = body.conjuncts().iter().filter(|conjunct| conjunct.products().is_empty());
-            let assumed = self.system.read(&Constraint::And(linear.cloned().collect()), &mut name)?;
+            let assumed = self.system.read(&linear_conjuncts(body), &mut name)?;
             known = self.join(store, assumed)?;
         }
         if known == StoreId::FALSE {

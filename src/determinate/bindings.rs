@@ -92,6 +92,8 @@ pub struct Bindings {
     woken_constraints: Vec<Waiter>,
     pub woken: Vec<ComponentId>,
     pub is_false: bool,
+    /// The variables that have been bound to a tree which might contain them. The occurs check waits until a state is made.
+    pub unchecked: Vec<Slot>,
     /// The slots of the nodes of the conjunction at hand.
     pub(super) nodes: Vec<Slot>,
 }
@@ -99,10 +101,12 @@ pub struct Bindings {
 /// The anonymous variables of a constraint stand after the hidden names in its environment, the last one first.
 #[inline]
 pub fn hidden_slot(index: u32, environment: &[Slot]) -> Slot {
-    match Name::hidden(index).anonymous_index() {
-        Some(anonymous) => environment[environment.len() - 1 - anonymous as usize],
-        None => environment[index as usize],
-    }
+    environment[place_of(index, environment)]
+}
+
+#[inline]
+pub fn place_of(index: u32, environment: &[Slot]) -> usize {
+    Name::hidden(index).anonymous_index().map_or(index as usize, |anonymous| environment.len() - 1 - anonymous as usize)
 }
 
 impl Bindings {
@@ -116,6 +120,7 @@ impl Bindings {
             last_number: stores.last_ruled,
             unwritten: if stores.has_trees { stores.names.intern(&"v".into()) } else { stores.last_ruled },
             is_false: store.store == StoreId::FALSE,
+            unchecked: Vec::new(),
             heap,
             cells,
             visible,
@@ -144,6 +149,14 @@ impl Bindings {
         }
         environment.extend_from_slice(outer);
         environment
+    }
+
+    /// A binder that stands for a slot gives it a name, if it needs one.
+    #[inline]
+    pub(super) fn offer_name(&mut self, slot: Slot, name: Name) {
+        if self.heap.cell(slot).value == Value::Unknown {
+            self.cells[slot.index()].name.get_or_insert(name);
+        }
     }
 
     /// Gives a cell to each slot that the heap has made by itself.
@@ -274,7 +287,10 @@ impl Bindings {
     pub fn test(&mut self, guard: &Constraint, environment: &[Slot], unknowns: &mut Unknowns) -> Decided<Truth> {
         match guard.conjunction.is_arithmetic() && guard.anonymous_count == 0 {
             true => self.test_formula(&guard.conjunction.arithmetic, environment, unknowns),
-            false => self.test_trees(guard, environment, unknowns),
+            false => match self.test_by_matching(guard, environment, unknowns)? {
+                Some(truth) => Ok(truth),
+                None => self.test_trees(guard, environment, unknowns),
+            },
         }
     }
 
@@ -356,7 +372,7 @@ impl Bindings {
                 }
                 Unknown::Remainder(own) => {
                     let inner = deep(|| self.residue(&own.0, environment))?;
-                    residue.constant = add_product(residue.constant, *coefficient, inner.constant.rem_euclid(own.1))?;
+                    residue.constant = add_product(residue.constant, *coefficient, remainder(inner.constant, own.1))?;
                     residue.has_remainder |= !inner.unknowns.is_empty();
                     residue.unknowns.extend(inner.unknowns);
                 }
@@ -381,6 +397,7 @@ impl Bindings {
             extended = self.with_anonymous(told, environment, HIDDEN);
             environment = &extended;
             self.is_false |= !self.unify_equations(conjunction, environment, HIDDEN);
+            self.note_unchecked();
             self.wake_changed();
             for exclusion in self.exclusions_of(conjunction) {
                 self.exclusions.push(Some(exclusion));
@@ -460,10 +477,18 @@ impl Bindings {
     }
 }
 
+/// Dividing numbers of the full width is slow.
+#[inline]
+fn remainder(number: Integer, modulus: Integer) -> Integer {
+    match (i64::try_from(number), i64::try_from(modulus)) {
+        (Ok(number), Ok(modulus)) => number.rem_euclid(modulus).into(),
+        _ => number.rem_euclid(modulus),
+    }
+}
+
 /// The natural number `x` with `coefficient * x + constant = 0`.
 #[inline]
 fn natural_root(coefficient: Integer, constant: Integer) -> Decided<Option<i64>> {
-    // Dividing numbers of this width is slow.
     let value = if coefficient.abs() == 1 { -constant * coefficient } else { -constant / coefficient };
     if value < 0 || value * coefficient != -constant {
         return Ok(None);

@@ -170,7 +170,10 @@ fn new_form(engine: &mut Engine, template: TermId) -> Decided<Form> {
         }
         Term::Exists { binders, local, body: inner } => {
             let published = engine.stores.rename(local, &|index| index.checked_sub(binders).map(Name::hidden))?;
+            let linear = engine.stores.linear_part(local)?;
+            let pattern = Some(constraint(engine, linear)?).filter(|own| !own.conjunction.equations.is_empty());
             Form::Exists(Scope {
+                pattern,
                 hints: engine.program.terms.hints(body).into(),
                 local: constraint(engine, local)?,
                 published: constraint(engine, published)?,

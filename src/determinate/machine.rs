@@ -1,6 +1,6 @@
 //! Takes determinate steps on a mutable state, so that each costs its own size and not that of the store.
 
-use super::bindings::{Bindings, ComponentId, Slot, Truth, Unknowns, Value, Waiter};
+use super::bindings::{Bindings, ComponentId, Environment, Slot, Truth, Unknowns, Value, Waiter};
 use super::component::{Ancestry, Component};
 use super::normal_form::{self, Scopes};
 use super::persistent::Contradicted;
@@ -160,20 +160,35 @@ impl Machine {
         }
     }
 
-    /// The local store of a scope, if that can be opened. One that is not yet published must not be merged with its neighbours'.
+    /// The environment inside a scope, if that can be opened. A local store that is not yet published must not be merged
+    /// with its neighbours'.
     #[inline]
-    fn local_store<'a>(
+    fn open(
         &mut self,
         engine: &mut Engine,
-        scope: &'a Scope,
+        scope: &Scope,
         component: &Component,
         is_published: bool,
-    ) -> Decided<Option<Cow<'a, Rc<Constraint>>>> {
-        let environment = &component.environment;
-        if component.copies > 1 || !is_published && self.test(engine, &scope.published, environment)? != Truth::Holds {
+    ) -> Decided<Option<Environment>> {
+        let outer = &component.environment;
+        let is_published = is_published || scope.published.store == StoreId::TRUE;
+        if component.copies > 1 || !is_published && self.test(engine, &scope.published, outer)? != Truth::Holds {
             return Ok(None);
         }
-        self.linear(engine, &scope.local, environment, scope.hints.len() as u32)
+        // Equal variables may share a slot, and their tokens may not.
+        if let Some(pattern) = &scope.pattern
+            && !usage(engine, scope.body.code)?.hidden.iter().any(|uses| uses.as_token)
+            && let Some(inner) = self.bindings.open_by_matching(pattern, &scope.hints, outer)
+        {
+            return Ok(Some(inner));
+        }
+        let Some(local) = self.linear(engine, &scope.local, outer, scope.hints.len() as u32)? else { return Ok(None) };
+        let inner = self.bindings.open(&scope.hints, outer);
+        // What is published can close no cycle.
+        let unchecked = self.bindings.unchecked.len();
+        self.bindings.tell(&local, &inner)?;
+        self.bindings.unchecked.truncate(unchecked);
+        Ok(Some(inner))
     }
 
     /// Takes up to `most` more steps. Returns whether it has taken all that it can.
@@ -237,12 +252,8 @@ impl Machine {
                         parts.iter().rev().map(|(part, copies)| Component::new(part, environment, *copies, ancestry)),
                     );
                 }
-                Form::Exists(scope) => match self.local_store(engine, scope, &component, is_published)? {
-                    Some(local) => {
-                        let inner = self.bindings.open(&scope.hints, environment);
-                        self.bindings.tell(&local, &inner)?;
-                        self.starting.push(Component::new(&scope.body, &inner, 1, ancestry));
-                    }
+                Form::Exists(scope) => match self.open(engine, scope, &component, is_published)? {
+                    Some(inner) => self.starting.push(Component::new(&scope.body, &inner, 1, ancestry)),
                     None => self.seat(component, false),
                 },
                 Form::Parallel(_) => self.seat(component, false),
@@ -291,12 +302,16 @@ impl Machine {
             self.unknowns.cells_matched = 0;
             let chosen = match &*form {
                 Form::Choice(branches) => self.determinate_branch(engine, branches, &component)?,
-                Form::Exists(scope) if self.local_store(engine, scope, &component, false)?.is_some() => {
-                    self.vacant.push(id);
-                    self.start(engine, component, true)?;
-                    continue;
+                Form::Exists(scope) => {
+                    if let Some(inner) = self.open(engine, scope, &component, false)? {
+                        self.vacant.push(id);
+                        self.start(engine, Component::new(&scope.body, &inner, 1, component.ancestry), false)?;
+                        continue;
+                    }
+                    self.is_in_doubt = true;
+                    None
                 }
-                Form::Parallel(_) | Form::Exists(_) => {
+                Form::Parallel(_) => {
                     self.is_in_doubt = true;
                     None
                 }

@@ -23,6 +23,7 @@ mod settle;
 #[cfg(test)]
 mod tests;
 mod tree_facts;
+mod unification;
 pub mod usage;
 
 pub use machine::{Machine, Purpose, flattened};

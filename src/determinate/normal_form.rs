@@ -66,8 +66,8 @@ pub fn state(
     scopes: Scopes,
 ) -> Decided<StateId> {
     if bindings.has_trees && !bindings.is_false {
-        engine.budget().spend(bindings.heap.len() / 4)?;
-        bindings.is_false = !bindings.heap.is_all_acyclic();
+        engine.budget().spend(bindings.heap.len() / 16)?;
+        bindings.is_false = !bindings.heap.is_acyclic(bindings.unchecked.drain(..));
     }
     let mut whole = Group { has_trees: bindings.has_trees && !bindings.is_false, ..Group::default() };
     let mut news = if bindings.is_false { vec![Formula::Constant(false)] } else { bindings.news()? };

@@ -23,11 +23,17 @@ pub fn fair_run(engine: &mut Engine, mut state: StateId, most: u64) -> Decided<F
         let mut needs_the_solver = true;
         if engine.store(state) != StoreId::FALSE && steps < most {
             let mut machine = Machine::new(engine, state, Purpose::Fair)?;
-            let has_stopped = machine.run(engine, turn.min(most - steps))?;
+            let mut has_stopped = machine.run(engine, turn.min(most - steps))?;
+            while !has_stopped && !machine.may_miss_steps() && steps + machine.steps < most {
+                has_stopped = machine.run(engine, turn.min(most - steps - machine.steps))?;
+            }
             needs_the_solver = has_stopped || machine.may_miss_steps();
             turn = if has_stopped { turn } else { turn.saturating_mul(2) };
             steps += machine.steps;
             state = machine.state(engine)?;
+            if steps == most && machine.next_step(engine)?.is_some() {
+                return Ok(FairRun { state, steps, has_ended: false });
+            }
         }
         let enabled = alternatives(engine, state, Contradicted::Kept)?.len();
         if enabled == 0 || steps == most {

@@ -14,14 +14,16 @@ use super::scheduler::Scheduler;
 use super::strong_game::StrongGame;
 use super::weak_game::WeakGame;
 use crate::constraint::{Coverage, Decided, Environment, Undecided};
+use crate::game::folding::Renamings;
 use crate::game::independence::Cut;
 use crate::game::{Because, Pair, independence};
 use crate::semantics::Engine;
 use crate::support::Fallible;
 use crate::support::budget::Halt;
 
+/// Most parts are equivalent, and the full game is the quickest to show that.
 const METHODS_FOR_A_PART: &[Start] =
-    &[start::<Identity>, start::<OneAddition>, start::<WeakGame>, start::<FullGame>, start::<StrongGame>];
+    &[start::<Identity>, start::<FullGame>, start::<OneAddition>, start::<WeakGame>, start::<StrongGame>];
 
 #[derive(Default)]
 pub struct IndependentParts {
@@ -89,11 +91,20 @@ fn about_part<'a>(whole: &Question<'a>, pair: Pair) -> Question<'a> {
 }
 
 impl IndependentParts {
+    /// Of parts that differ only in their names, the first stands for all.
     fn cut(&mut self, engine: &mut Engine, question: &Question) -> Decided<()> {
-        self.cut = independence::cut(engine, question.pair)?;
-        for &pair in self.cut.parts.iter().filter(|pair| pair[0] != pair[1]) {
-            self.open.push_back((pair, Scheduler::new(engine, &about_part(question, pair), METHODS_FOR_A_PART)));
+        let cut = independence::cut(engine, question.pair)?;
+        let mut renamings = Renamings::default();
+        let (mut open, mut proof) = (VecDeque::new(), Vec::new());
+        for &pair in cut.parts.iter().filter(|pair| pair[0] != pair[1] && cut.parts.len() > 1) {
+            let part = about_part(question, pair);
+            if part.has_one_store(engine) && renamings.rename(engine, pair)? != pair {
+                proof.push((pair, Because::Folded));
+            } else {
+                open.push_back((pair, Scheduler::new(engine, &part, METHODS_FOR_A_PART)));
+            }
         }
+        *self = Self { cut, open, proof, ..Self::default() };
         Ok(())
     }
 

@@ -77,6 +77,8 @@ pub struct Scope {
     pub local: Rc<Constraint>,
     /// What the local store says of outer names. The scope can be opened once the store entails that.
     pub published: Rc<Constraint>,
+    /// The linear part of the local store, if it has trees in which the binders might be found.
+    pub pattern: Option<Rc<Constraint>>,
     pub body: Instance,
 }
 

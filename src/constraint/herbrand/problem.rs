@@ -189,7 +189,7 @@ impl Problem {
 
     /// All that it says of tokens and numbers, which has a model just if the whole has one.
     pub fn all_arithmetic(&mut self) -> Decided<Formula> {
-        if self.is_false || !self.heap.is_all_acyclic() {
+        if self.is_false || !self.heap.is_acyclic((0..self.heap.len()).map(Slot::new)) {
             return Ok(Formula::Constant(false));
         }
         let mut conjuncts = vec![self.resolved(&Formula::all(self.arithmetic.clone()))?];
