@@ -75,7 +75,9 @@ fn evaluate(term: &Sum, variable: &mut dyn FnMut(&SmolStr) -> Option<i64>) -> Op
                 // A divisor of 0 makes the whole constraint false, whatever this gives.
                 match product.kind {
                     Multiplication::Times => left.saturating_mul(right),
-                    Multiplication::Quotient => left.checked_div_euclid(right).unwrap_or(0),
+                    Multiplication::Quotient => {
+                        left.saturating_mul(right.signum()).checked_div_euclid(right.saturating_abs()).unwrap_or(0)
+                    }
                     Multiplication::Remainder => left.checked_rem_euclid(right).unwrap_or(0),
                 }
             }
@@ -83,6 +85,13 @@ fn evaluate(term: &Sum, variable: &mut dyn FnMut(&SmolStr) -> Option<i64>) -> Op
         };
         Some(sum.saturating_add(value.saturating_mul(*coefficient)))
     })
+}
+
+fn scaled(mut term: Sum, factor: i64) -> Option<Sum> {
+    for number in term.summands.iter_mut().map(|(coefficient, _)| coefficient).chain([&mut term.constant]) {
+        *number = number.checked_mul(factor)?;
+    }
+    Some(term)
 }
 
 /// The operand that makes a product linear. Of two factors it is the smaller, which comes again more often.
@@ -127,16 +136,16 @@ impl Nonlinear {
                     match product.kind {
                         _ if value.unsigned_abs() > MAX_SUM as u64 => return None,
                         Multiplication::Times => (other, value),
-                        Multiplication::Quotient => (Sum::of(Factor::Quotient(other, value)), 1),
-                        Multiplication::Remainder => (Sum::of(Factor::Remainder(other, value)), 1),
+                        Multiplication::Quotient => {
+                            (Sum::of(Factor::Quotient(scaled(other, value.signum())?, value.abs())), 1)
+                        }
+                        Multiplication::Remainder => (Sum::of(Factor::Remainder(other, value.abs())), 1),
                     }
                 }
             };
-            let scale = coefficient.checked_mul(scale)?;
-            sum.constant = sum.constant.checked_add(own.constant.checked_mul(scale)?)?;
-            for (coefficient, factor) in own.summands {
-                sum.summands.push((coefficient.checked_mul(scale)?, factor));
-            }
+            let own = scaled(own, coefficient.checked_mul(scale)?)?;
+            sum.constant = sum.constant.checked_add(own.constant)?;
+            sum.summands.extend(own.summands);
         }
         Some(sum)
     }
@@ -192,7 +201,7 @@ impl Stores {
 
     /// What a nonlinear constraint is, given those factors.
     pub fn linear_conjunction(&mut self, own: &Nonlinear, factors: &Factors) -> Decided<Conjunction> {
-        let is_undefined = |(product, &(_, value)): (&Product, _)| product.kind != Multiplication::Times && value <= 0;
+        let is_undefined = |(product, &(_, value)): (&Product, _)| product.kind != Multiplication::Times && value == 0;
         if own.products.iter().zip(factors).any(is_undefined) {
             return Ok(Formula::Constant(false).into());
         }

@@ -96,6 +96,8 @@ pub struct Bindings {
     pub unchecked: Vec<Slot>,
     /// The slots of the nodes of the conjunction at hand.
     pub(super) nodes: Vec<Slot>,
+    /// Room for an environment.
+    pub(super) scratch: Vec<Slot>,
 }
 
 /// The anonymous variables of a constraint stand after the hidden names in its environment, the last one first.
@@ -121,6 +123,7 @@ impl Bindings {
             unwritten: if stores.has_trees { stores.names.intern(&"v".into()) } else { stores.last_ruled },
             is_false: store.store == StoreId::FALSE,
             unchecked: Vec::new(),
+            scratch: Vec::new(),
             heap,
             cells,
             visible,
@@ -151,12 +154,10 @@ impl Bindings {
         environment
     }
 
-    /// A binder that stands for a slot gives it a name, if it needs one.
+    /// A binder that stands for a slot gives it a name, if it has none.
     #[inline]
     pub(super) fn offer_name(&mut self, slot: Slot, name: Name) {
-        if self.heap.cell(slot).value == Value::Unknown {
-            self.cells[slot.index()].name.get_or_insert(name);
-        }
+        self.cells[slot.index()].name.get_or_insert(name);
     }
 
     /// Gives a cell to each slot that the heap has made by itself.
@@ -394,8 +395,10 @@ impl Bindings {
         let extended;
         let mut environment = environment;
         if !conjunction.is_arithmetic() || told.anonymous_count > 0 {
-            extended = self.with_anonymous(told, environment, HIDDEN);
-            environment = &extended;
+            if told.anonymous_count > 0 {
+                extended = self.with_anonymous(told, environment, HIDDEN);
+                environment = &extended;
+            }
             self.is_false |= !self.unify_equations(conjunction, environment, HIDDEN);
             self.note_unchecked();
             self.wake_changed();

@@ -21,6 +21,8 @@ const STEPS_PER_STATE: u64 = 16;
 const FIRST_DOUBT: u64 = 1024;
 
 const MANY_CELLS: usize = 256;
+/// The reader of a stream is woken only every so many steps. It then finds many items, and need not wait for each.
+const BATCH: u64 = 1 << 18;
 
 /// What must be kept, and so which steps may be taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -273,7 +275,10 @@ impl Machine {
     }
 
     fn next_on_agenda(&mut self) -> Option<ComponentId> {
-        while let Some(id) = self.bindings.woken.pop() {
+        let is_busy = !self.tells.is_empty() || !self.asks.is_empty();
+        let is_in_batch =
+            self.bindings.has_trees && self.purpose != Purpose::Fair && is_busy && !self.steps.is_multiple_of(BATCH);
+        while !is_in_batch && let Some(id) = self.bindings.woken.pop() {
             match &mut self.seats[id.index()] {
                 Seat { is_on_agenda: true, .. } => {}
                 Seat { is_dear: true, .. } if self.purpose != Purpose::Fair => self.asks.push_front(id),

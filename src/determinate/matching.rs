@@ -21,36 +21,55 @@ impl Bindings {
         outer: &[Slot],
         unknowns: &mut Unknowns,
     ) -> Decided<Option<Truth>> {
-        let conjunction = &guard.conjunction;
-        let mut environment = extended(0, outer, guard);
-        match self.match_equations(conjunction, &mut environment) {
+        let mut environment = self.extended(0, outer, guard);
+        let truth = self.test_in(&guard.conjunction, &mut environment, unknowns);
+        self.scratch = environment;
+        truth
+    }
+
+    #[inline]
+    fn test_in(
+        &mut self,
+        conjunction: &Conjunction,
+        environment: &mut [Slot],
+        unknowns: &mut Unknowns,
+    ) -> Decided<Option<Truth>> {
+        match self.match_equations(conjunction, environment) {
             Truth::Fails => return Ok(Some(Truth::Fails)),
             Truth::Holds if conjunction.exclusions.is_empty() && !environment.contains(&UNMATCHED) => {}
             Truth::Holds | Truth::Open => return Ok(None),
         }
         for &name in &conjunction.numbers {
-            let slot = self.slot(name, &environment);
+            let slot = self.slot(name, environment);
             if !self.is_number(slot) {
                 return Ok(None);
             }
         }
-        self.test_formula(&conjunction.arithmetic, &environment, unknowns).map(Some)
+        self.test_formula(&conjunction.arithmetic, environment, unknowns).map(Some)
     }
 
     /// The environment inside a published scope, if its equations find each binder in the store. The rest of its local
     /// store is then entailed.
     #[inline]
     pub fn open_by_matching(&mut self, pattern: &Constraint, hints: &[Name], outer: &[Slot]) -> Option<Environment> {
-        let mut environment = extended(hints.len(), outer, pattern);
-        if self.match_equations(&pattern.conjunction, &mut environment) != Truth::Holds {
-            return None;
-        }
-        environment.truncate(hints.len() + outer.len());
-        if environment.contains(&UNMATCHED) {
-            return None;
-        }
-        environment.iter().zip(hints).for_each(|(&slot, &name)| self.offer_name(slot, name));
-        Some(environment)
+        let mut environment = self.extended(hints.len(), outer, pattern);
+        let truth = self.match_equations(&pattern.conjunction, &mut environment);
+        let inner = &environment[..hints.len() + outer.len()];
+        let inner = (truth == Truth::Holds && !inner.contains(&UNMATCHED)).then(|| Environment::from_slice(inner));
+        self.scratch = environment;
+        inner.iter().flatten().zip(hints).for_each(|(&slot, &name)| self.offer_name(slot, name));
+        inner
+    }
+
+    /// With room for some binders in front, and for the anonymous variables at the end.
+    #[inline]
+    fn extended(&mut self, binders: usize, outer: &[Slot], pattern: &Constraint) -> Vec<Slot> {
+        let mut environment = std::mem::take(&mut self.scratch);
+        environment.clear();
+        environment.resize(binders, UNMATCHED);
+        environment.extend(outer.iter().copied());
+        environment.resize(environment.len() + pattern.anonymous_count as usize, UNMATCHED);
+        environment
     }
 
     #[inline]
@@ -97,12 +116,4 @@ impl Bindings {
             _ => Truth::Fails,
         }
     }
-}
-
-/// With room for some binders in front, and for the anonymous variables at the end.
-#[inline]
-fn extended(binders: usize, outer: &[Slot], pattern: &Constraint) -> Environment {
-    let mut environment = Environment::from_elem(UNMATCHED, binders + outer.len() + pattern.anonymous_count as usize);
-    environment[binders..].iter_mut().zip(outer).for_each(|(own, &slot)| *own = slot);
-    environment
 }

@@ -108,7 +108,7 @@ impl Scheduler {
                 Some(u64::MAX)
             }
             Share::Even => Some(self.turn),
-            Share::Small => Some(FIRST_TURN.max(self.turn / SMALL_SHARES)),
+            Share::Small => Some(self.turn / SMALL_SHARES),
             Share::Reserve if (0..self.methods.len()).all(|place| share(place) == Share::Reserve) => Some(self.turn),
             Share::Reserve => {
                 self.next += 1;

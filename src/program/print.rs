@@ -304,7 +304,9 @@ impl Printer<'_> {
             self.binders.push(Binder { spelling, value: None, is_spelt: Cell::new(false), shown });
         }
         for index in (0..binders).filter(|&index| with_values && !readings[index as usize].needs_its_name) {
-            if let Some(value) = self.stores.print_value(local, Name::hidden(index), &|name| self.spelling(name)) {
+            if let Some(value) = self.stores.print_value(local, Name::hidden(index), &|name| self.spelling(name))
+                && (!readings[index as usize].is_in_arithmetic || !value.contains(['\'', '[', '(']))
+            {
                 let place = self.binders.len() - 1 - index as usize;
                 self.binders[place].spelling = cut(value, self.room).into();
                 self.binders[place].shown = Shown::Value;
@@ -323,7 +325,7 @@ impl Printer<'_> {
                 && self.stores.print_value(local, *name, &|name| self.spelling(name)).is_some()
         };
         let left_out = Vec::from_iter(left_out.into_iter().filter(|name| !is_kept(name)));
-        let text = self.stores.print_without(local, &left_out, self.notation, &|name| self.spelling(name))?;
+        let text = self.stores.print_without(local, &left_out, self.notation, &|name| self.spell(name))?;
         let named = self.binders.split_off(outer).into_iter().filter(|own| own.shown != Shown::Value);
         Ok((named.map(|own| own.spelling).collect(), Some(text).filter(|text| text != "true")))
     }

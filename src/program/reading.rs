@@ -18,6 +18,8 @@ pub struct Reading {
     pub needs_its_name: bool,
     /// Whether the body shows that it ranges over numbers.
     pub is_plainly_number: bool,
+    /// Whether it stands where only a number can.
+    pub is_in_arithmetic: bool,
 }
 
 /// For each binder of an `exists`, by its index.
@@ -50,7 +52,10 @@ pub fn readings(program: &Program, stores: &Stores, binders: u32, body: TermId) 
                         parameter.is_none_or(|own| program.procedures.may_be_token(&stores.names, id, own));
                     let is_plainly_number =
                         parameter.zip(sorts).is_some_and(|(own, sorts)| sorts.numbers.contains_key(own));
-                    uses.push((name, Reading { needs_its_name, is_plainly_number }));
+                    uses.push((
+                        name,
+                        Reading { needs_its_name, is_plainly_number, is_in_arithmetic: is_plainly_number },
+                    ));
                 }
             }
         }
@@ -59,6 +64,7 @@ pub fn readings(program: &Program, stores: &Stores, binders: u32, body: TermId) 
             if let Some(own) = index.and_then(|index| readings.get_mut(index as usize)) {
                 own.needs_its_name |= more.needs_its_name;
                 own.is_plainly_number |= more.is_plainly_number;
+                own.is_in_arithmetic |= more.is_in_arithmetic;
             }
         }
     }
@@ -68,7 +74,14 @@ pub fn readings(program: &Program, stores: &Stores, binders: u32, body: TermId) 
 fn in_store(stores: &Stores, store: StoreId, uses: &mut Vec<(Name, Reading)>) -> Decided<()> {
     let mut note = |Variable { name, sort }: Variable, is_arithmetic: bool| {
         let is_token = sort == Sort::Token;
-        uses.push((name, Reading { needs_its_name: is_token, is_plainly_number: is_arithmetic && !is_token }));
+        uses.push((
+            name,
+            Reading {
+                needs_its_name: is_token,
+                is_plainly_number: is_arithmetic && !is_token,
+                is_in_arithmetic: !is_token,
+            },
+        ));
     };
     if let Some(nonlinear) = stores.nonlinear(store) {
         nonlinear.visit(&mut |variable| note(variable, false));

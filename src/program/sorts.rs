@@ -60,12 +60,18 @@ pub fn infer<'a>(
         }
     }
     let mut reader = Reader { procedures, stores, owner: Owner::Command, callees: linked.callees.iter(), clash: None };
-    constraints.iter().for_each(|constraint| reader.constraint(constraint, &mut visible));
+
     for (place, (process, store)) in roots.iter().enumerate() {
         reader.owner = Owner::Root(place);
         reader.process(process, &mut visible);
         reader.constraint(store, &mut visible);
     }
+    // A formula may ask whether something is a number that the process can make a tree.
+    let mut asked = Sorts::default();
+    reader.owner = Owner::Command;
+    constraints.iter().for_each(|constraint| reader.constraint(constraint, &mut asked));
+    asked.numbers.retain(|name, _| !visible.trees.contains_key(name));
+    merge(asked, &mut visible);
     let mut numbers = Vec::from_iter(visible.numbers.keys().cloned());
     numbers.sort();
     reader.owner = Owner::Rule;

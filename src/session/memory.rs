@@ -42,7 +42,7 @@ pub struct Game {
 pub struct Memory {
     engines: BTreeMap<Constraints, Engine>,
     /// The visible names that range over numbers in the engine that has sorts.
-    numbers: Vec<SmolStr>,
+    pub numbers: Vec<SmolStr>,
     pub refined: Option<Refined>,
     pub game: Option<Game>,
 }

@@ -150,6 +150,7 @@ const PHRASES: &[(&str, &str, &[&str])] = &[
         &["true", "false", "not", "exists", "name", "number", "0", "(", "-", "{", "sum", "all{", "any", "[", "'", "?"],
     ),
     ("an operator", "%", &["comparison", "=", "+", "-", "*", "/", "%", "^", "&", "or", "=>", "("]),
+    ("an operator", "comparison", &["comparison", "=", "+", "-", "&", "or", "=>"]),
     ("a term", "-", &["name", "number", "0", "(", "-", "{", "sum", "[", "'", "?"]),
     ("a name", "name", &["name"]),
     ("a number", "number", &["number", "0"]),

@@ -101,7 +101,7 @@ impl<'a> Parser<'a> {
             expected: in_words(&expected, text, self.parse(before, &mut None).is_ok()),
             found: found.as_ref().map_or("the end of the command".to_owned(), |_| format!("`{}`", self.quote(span))),
         };
-        let in_constraint = expected.iter().any(|terminal| terminal == "\"%\"");
+        let in_constraint = expected.iter().any(|terminal| terminal == "\"%\"" || terminal == "\"comparison\"");
         let hint = foreign::advice(self.text, lexemes, before.len(), in_constraint)
             .map(str::to_owned)
             .or_else(|| habits::for_syntax(verb, before, found.as_ref(), in_constraint))

@@ -75,6 +75,10 @@ fn states_read_like_the_program_and_paste_back() {
             assert_eq!(sizes(&again).0, printed.len(), "{printed:?}");
         }
     }
+    for process in ["exists u [u=3]. ask(u=?k+1) -> tell(r=k)", "ask(y=?k) -> tell(k>0) + tell(y='a)"] {
+        let printed = text(&shell.json(&format!("explore {process}"))["process"]).to_owned();
+        assert!(shell.equivalent(&format!("{process} ~ {printed}")), "{printed}");
+    }
     let guard = "ask(xs=[?h|?t] & h<p) -> tell(ys=[h|t])";
     assert_eq!(shell.json(&format!("set notation ascii; explore {guard}"))["process"], guard);
 }
@@ -103,6 +107,7 @@ fn a_product_waits_for_a_value() {
         ("tell(r=x*y*z) || tell(x=2) || tell(z=5 & y=3)", "r=30 & x=2 & y=3 & z=5"),
         ("tell(q=17/d & r=17%d) || tell(d=5)", "d=5 & q=3 & r=2"),
         ("tell(q=17/d) || tell(d=0)", "false"),
+        ("tell(q=7/(d-3)+10 & r=7%(d-3)) || tell(d=1)", "d=1 & q=6 & r=1"),
         ("Is(x*x, r) || tell(x=9)", "r=81 & x=9"),
         ("<tell(r=(x+y)*z), x+y=4>", "r=4*z & x+y=4"),
         ("<ask(p=[?a, ?b] & a*b>5) -> tell(big), p=[2, 3]>", "p=[2, 3] & big"),
@@ -121,6 +126,7 @@ fn a_product_waits_for_a_value() {
         let report = shell.json(command);
         assert!(report["verdict"] == "unknown" && text(&report["reason"]).contains("`x`"), "{command}: {report}");
     }
+    assert!(shell.holds("find tell(z=x*y) || tell(x=2) |= entails(z=2*y) alone"));
     assert!(shell.equivalent("exists h, g. tell(r=h*g) ~ 0 by weak"));
 }
 
@@ -186,4 +192,19 @@ fn consistent_leaves_out_the_store_false() {
     for by in ["saturated", "weak", "full", "barbed"] {
         assert!(sizes(&shell.json(&format!("minimize P by {by} consistent"))) <= sizes(&report), "{by}");
     }
+}
+
+#[test]
+fn a_formula_tells_its_pair_apart_though_sat_sees_one_side() {
+    let mut shell = Shell::default();
+    for (left, right, by) in [
+        ("tell(y=x)", "tell(y=x) + ask(y=f(n+1)) -> ask(x%2=1) -> tell(y=1)", "by full"),
+        ("tell(x=f(x))", "ask(x=?u) -> tell(u<2)", ""),
+        ("ask(x=y) -> tell(b)", "ask(x>0) -> tell(y='a)", ""),
+    ] {
+        shell.checked_formula(left, right, by);
+    }
+    let mut shell = programs(0);
+    shell.checked_formula("Reverse([a, b], ys)", "tell(ys=[a, b])", "by weak");
+    shell.checked_formula("Strike(2, xs, ys)", "Strike(3, xs, ys)", "");
 }

@@ -192,6 +192,18 @@ pub fn store(
     for own in terms.values().filter(|own| !matches!(own.terms[..], [(_, 1)]) || own.constant != 0) {
         own.visit(&mut |variable| plain_numbers.extend([variable]));
     }
+    // Of two equal numbers it need be said of one only, and best of the hidden one.
+    for conjunct in arithmetic.conjuncts().iter().filter(|own| !shows_numbers(own)) {
+        if let (Some(Relation::Equal), &[first, second]) =
+            (conjunct.as_atom().map(|atom| atom.relation), &conjunct.variables()[..])
+        {
+            let is_said =
+                plain_numbers.contains(&first) || left_out.contains(&first.name) || first.name <= lattice.last_number;
+            // The nearest binder has the least index.
+            let says_it_all = is_said || first.name.hidden_index().is_some() && !plain_numbers.contains(&second);
+            plain_numbers.insert(if says_it_all { second } else { first });
+        }
+    }
     let is_unsaid = |name: &&Name| {
         !plain_numbers.contains(&number(**name)) && !terms.contains_key(name) && !left_out.contains(name)
     };

@@ -16,6 +16,9 @@ use crate::session::resolve::{Resolution, Subject, resolve};
 use crate::session::workspace::Workspace;
 use crate::support::budget::Budget;
 use crate::syntax::ast::Query;
+use crate::syntax::lexer::Lexer;
+use crate::syntax::token::{Bracket, Token};
+use std::collections::BTreeSet;
 
 pub fn check(context: &mut Context, query: &Query) -> Outcome<Body> {
     compare(context, query, false).map(Body::Comparison)
@@ -61,12 +64,55 @@ fn compare(context: &mut Context, query: &Query, explain: bool) -> Outcome<Compa
         Err(error) => return Err(error),
     };
     match evidence {
-        Ok(evidence) => comparison.evidence = evidence,
+        Ok(mut evidence) => {
+            if let Some(Evidence::Difference(difference)) = &mut evidence
+                && let Some(distinction) = difference.formula.as_mut().filter(|_| context.constraints.has_sorts())
+            {
+                distinction.formula = with_sorts(context, query, &distinction.formula)?;
+            }
+            comparison.evidence = evidence;
+        }
         // The command starts again in a richer system.
         Err(Undecided::InfiniteLabels) => return Err(Undecided::InfiniteLabels.into()),
         Err(reason) => comparison.stop = Some(context.give_up(reason)),
     }
     Ok(comparison)
+}
+
+/// `sat` sees one side only. So the formula says what it takes from the other: that there are trees, and which names are numbers.
+fn with_sorts(context: &mut Context, query: &Query, formula: &str) -> Outcome<String> {
+    let workspace = &*context.workspace;
+    let signs = workspace.settings.notation.signs();
+    let numbers = context.memory.numbers.clone();
+    let engine = context.memory.engine(context.constraints, &workspace.environment, context.budget)?;
+    let mut claims = BTreeSet::new();
+    for side in query.configurations.chunks(1) {
+        let Resolution::Written(written) = resolve(workspace, side, query.equivalence)? else { continue };
+        let linked = written.link(workspace, engine)?;
+        let own = written.infer_sorts(&workspace.environment, engine, &linked, &[], None)?;
+        claims
+            .extend(numbers.iter().filter(|name| !own.contains(name)).map(|name| format!("{name}{}0", signs.at_least)));
+        if linked.features.variables && !linked.features.constraints.has_sorts() && !mentions_a_tree(formula) {
+            claims.insert("[]=[]".to_owned());
+        }
+    }
+    Ok(if claims.is_empty() {
+        formula.to_owned()
+    } else {
+        format!("entails({}) and ({formula})", Vec::from_iter(claims).join(signs.join))
+    })
+}
+
+fn mentions_a_tree(formula: &str) -> bool {
+    let mut lexer = Lexer::new(formula);
+    let tokens = lexer.next_command().map_or(&[][..], |()| &lexer.lexemes);
+    tokens.iter().any(|lexeme| matches!(lexeme.token, Token::Quote | Token::Open(Bracket::Square)))
+        || tokens.windows(3).any(|own| {
+            matches!(
+                [&own[0].token, &own[1].token, &own[2].token],
+                [Token::Equals | Token::Compare(_), Token::Name(_), Token::Open(Bracket::Round)]
+            )
+        })
 }
 
 fn judge(context: &mut Context, subject: Subject, query: &Query, explain: bool) -> Outcome<Judgement> {

@@ -102,7 +102,9 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
             let path = logic::find::find(engine, &formulas, id, states[0], features, set)?;
             assumes = (path.is_none() && engine.moves.assume_no_relations()).then_some(Proviso::UnpublishedStore);
             path.map(|path| {
-                path.windows(2).map(|pair| walk::number_of(engine, pair[0], pair[1])).collect::<Decided<Vec<_>>>()
+                path.windows(2)
+                    .map(|pair| walk::number_of(engine, pair[0], pair[1], alone))
+                    .collect::<Decided<Vec<_>>>()
             })
             .transpose()?
         }

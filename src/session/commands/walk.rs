@@ -68,9 +68,17 @@ pub fn is_fair(engine: &Engine, state: StateId, step: &Move) -> bool {
     step.enabling != StoreId::FALSE || engine.store(state) == StoreId::FALSE
 }
 
+/// A walk that was found without the environment can do without the labels where they have no end.
+fn listed_moves(engine: &mut Engine, state: StateId, alone: bool) -> Decided<Vec<Move>> {
+    match ordered_moves(engine, state, MoveSet::Labelled) {
+        Err(Undecided::Factor(_) | Undecided::TreeLabels) if alone => ordered_moves(engine, state, MoveSet::Reductions),
+        moves => moves,
+    }
+}
+
 /// The number of the first fair move from one state to another.
-pub fn number_of(engine: &mut Engine, from: StateId, to: StateId) -> Decided<usize> {
-    let moves = ordered_moves(engine, from, MoveSet::Labelled)?;
+pub fn number_of(engine: &mut Engine, from: StateId, to: StateId, alone: bool) -> Decided<usize> {
+    let moves = listed_moves(engine, from, alone)?;
     Ok(1 + moves.iter().take_while(|step| step.target != to || !is_fair(engine, from, step)).count())
 }
 
@@ -84,12 +92,13 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
         }
     };
     let wording = context.wording();
+    let alone = walk.request.query.alone;
     let length = walk.actions.len().saturating_add(random);
     let mut taken = VecDeque::new();
     for place in 0..length {
         if place == walk.actions.len() {
             context.budget.count_states(place)?;
-            let fair = Vec::from_iter((1..).zip(spot.exits(context)?).filter(|(_, exit)| exit.is_fair));
+            let fair = Vec::from_iter((1..).zip(spot.exits(context, alone)?).filter(|(_, exit)| exit.is_fair));
             let Some(pick) = (scrambled(place) as usize).checked_rem(fair.len()) else {
                 context.warn(
                     "the walk ends here: no move is left, unless the environment adds a contradiction".to_owned(),
@@ -99,13 +108,13 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
             };
             walk.actions.push(Action::Go(fair[pick].0));
         }
-        let (label, next) = spot.take(context, &walk.actions[place])?;
+        let (label, next) = spot.take(context, &walk.actions[place], alone)?;
         taken.push_back((std::mem::replace(&mut spot, next), label, context.constraints));
         if taken.len() > wording.rows {
             taken.pop_front();
         }
     }
-    let exits = spot.exits(context)?;
+    let exits = spot.exits(context, alone)?;
     let mut strides = Vec::new();
     let mut choices = Vec::new();
     let last = context.constraints;
@@ -155,10 +164,10 @@ impl Spot {
         })
     }
 
-    fn take(&mut self, context: &mut Context, action: &Action) -> Outcome<(Label, Spot)> {
+    fn take(&mut self, context: &mut Context, action: &Action, alone: bool) -> Outcome<(Label, Spot)> {
         let constraint = match action {
             &Action::Go(number) => {
-                let exits = self.exits(context)?;
+                let exits = self.exits(context, alone)?;
                 let none = Cause::NoSuchMove { number, moves: exits.len() };
                 let exit = exits.into_iter().nth(number.wrapping_sub(1)).ok_or(none)?;
                 return Ok((exit.label, exit.target));
@@ -189,7 +198,7 @@ impl Spot {
     }
 
     /// In the order of their numbers.
-    fn exits(&mut self, context: &mut Context) -> Outcome<Vec<Exit>> {
+    fn exits(&mut self, context: &mut Context, alone: bool) -> Outcome<Vec<Exit>> {
         let (state, features) = match self {
             &mut Spot::Configuration(state, features) => (state, features),
             Spot::Imported(system, node) => {
@@ -208,10 +217,10 @@ impl Spot {
             target: Spot::Configuration(step.target, features),
             is_fair: is_fair(engine, state, step),
         };
-        match ordered_moves(engine, state, MoveSet::Labelled) {
+        match listed_moves(engine, state, alone) {
             Err(Undecided::InfiniteLabels) => {
                 self.go_on_in(context, context.constraints.richer().ok_or(Undecided::InfiniteLabels)?)?;
-                self.exits(context)
+                self.exits(context, alone)
             }
             moves => Ok(moves?.iter().map(|step| exit(engine, step)).collect()),
         }
