@@ -17,13 +17,14 @@ use crate::constraint::formula::Formula;
 use crate::constraint::linear::{Linear, Variable};
 use crate::constraint::{Decided, Name, StoreId};
 use crate::program::{Operator, TermId};
-use crate::semantics::code::Uses;
+use crate::semantics::code::{GroupKey, KeyPart, Uses};
 use crate::semantics::{Engine, StateId};
 use crate::support::union_find::UnionFind;
 use crate::syntax::ast::Sort;
 
 /// Up to this many delayed constraints are worth a question to the solver in the middle of a run.
 const FEW_DELAYED: usize = 32;
+const FEW_MEMBERS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scopes {
@@ -56,6 +57,32 @@ struct Group<'a> {
     constraints: Vec<Formula>,
     /// Whether it has what is known of trees, which all goes into one group.
     has_trees: bool,
+}
+
+impl Group<'_> {
+    /// All that decides what a small group becomes, if the store has no part in that. Most groups are as in the state before.
+    fn key(&self, bindings: &mut Bindings) -> Option<GroupKey> {
+        if bindings.has_trees || !self.constraints.is_empty() || self.members.len() > FEW_MEMBERS {
+            return None;
+        }
+        let mut slots = SmallVec::<[Slot; 8]>::new();
+        let mut key = GroupKey::new();
+        for (component, arguments) in &self.members {
+            key.push(KeyPart::Member(component.code, component.copies));
+            for &argument in arguments {
+                key.push(match argument {
+                    Argument::Visible(name) => KeyPart::Visible(name),
+                    Argument::Hidden(slot, uses) => {
+                        let first_use = slots.iter().position(|&own| own == slot).unwrap_or(slots.len());
+                        let (token, value) = known(bindings, slot, uses);
+                        slots.push(slot);
+                        KeyPart::Hidden { first_use: first_use as u32, token, value }
+                    }
+                });
+            }
+        }
+        Some(key)
+    }
 }
 
 pub fn state(
@@ -95,6 +122,14 @@ pub fn state(
 
     let mut scoped = Vec::new();
     for group in groups(bindings, whole, scopes) {
+        if let Some(key) = group.key(bindings).filter(|_| store != StoreId::FALSE) {
+            if !engine.codes.groups.contains_key(&key) {
+                let closed = Scope::new(engine, bindings, group, store)?.close(engine, store)?;
+                engine.codes.groups.insert(key.clone(), closed);
+            }
+            parts.extend(&engine.codes.groups[&key]);
+            continue;
+        }
         let scope = Scope::new(engine, bindings, group, store)?;
         store = engine.stores.join(store, scope.published)?;
         scoped.push(scope);

@@ -130,6 +130,21 @@ pub struct Usage {
     pub is_recursive: bool,
 }
 
+/// Some codes that share hidden names, each followed by what its names stand for.
+pub type GroupKey = SmallVec<[KeyPart; 6]>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum KeyPart {
+    /// With its number of copies.
+    Member(CodeId, u32),
+    Visible(Name),
+    Hidden {
+        first_use: u32,
+        token: Option<bool>,
+        value: Option<i64>,
+    },
+}
+
 #[derive(Default)]
 pub struct Codes {
     pub list: Vec<Code>,
@@ -139,6 +154,8 @@ pub struct Codes {
     pub constraints: FxHashMap<StoreId, Rc<Constraint>>,
     /// What nonlinear ones are, once they have factors.
     pub linear: FxHashMap<(StoreId, Factors), Rc<Constraint>>,
+    /// The components that a group of codes is in a state.
+    pub groups: FxHashMap<GroupKey, Vec<(TermId, u32)>>,
     pub names: Sets,
 }
 
