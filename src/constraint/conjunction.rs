@@ -50,8 +50,14 @@ pub struct Conjunction {
 
 impl From<Formula> for Conjunction {
     fn from(arithmetic: Formula) -> Self {
-        let (nodes, operands, equations, exclusions, numbers) = Default::default();
-        Self { nodes, operands, equations, exclusions, numbers, arithmetic }
+        Self {
+            nodes: Default::default(),
+            operands: Default::default(),
+            equations: Default::default(),
+            exclusions: Default::default(),
+            numbers: Default::default(),
+            arithmetic,
+        }
     }
 }
 

@@ -13,7 +13,6 @@ mod bindings;
 pub mod compile;
 mod component;
 mod machine;
-mod matching;
 mod normal_form;
 mod order;
 pub mod persistent;
@@ -23,7 +22,6 @@ mod settle;
 #[cfg(test)]
 mod tests;
 mod tree_facts;
-mod unification;
 pub mod usage;
 
 pub use machine::{Machine, Purpose, flattened};

@@ -95,7 +95,8 @@ impl IndependentParts {
     fn cut(&mut self, engine: &mut Engine, question: &Question) -> Decided<()> {
         let cut = independence::cut(engine, question.pair)?;
         let mut renamings = Renamings::default();
-        let (mut open, mut proof) = (VecDeque::new(), Vec::new());
+        let mut open = VecDeque::new();
+        let mut proof = Vec::new();
         for &pair in cut.parts.iter().filter(|pair| pair[0] != pair[1] && cut.parts.len() > 1) {
             let part = about_part(question, pair);
             if part.has_one_store(engine) && renamings.rename(engine, pair)? != pair {

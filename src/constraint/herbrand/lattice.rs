@@ -47,20 +47,19 @@ pub struct Lattice {
 
 impl Lattice {
     pub fn new(general: General, last_number: Name, budget: Rc<Budget>) -> Self {
-        let (symbols, by_fingerprint, entailments, joins, renamings, atoms, causes) = Default::default();
         let stores = vec![Rc::default(); 2];
         let mut lattice = Self {
             general,
-            symbols,
+            symbols: Default::default(),
             budget,
             last_number,
             stores,
-            by_fingerprint,
-            entailments,
-            joins,
-            renamings,
-            atoms,
-            causes,
+            by_fingerprint: Default::default(),
+            entailments: Default::default(),
+            joins: Default::default(),
+            renamings: Default::default(),
+            atoms: Default::default(),
+            causes: Default::default(),
         };
         lattice
             .by_fingerprint

@@ -51,8 +51,14 @@ pub fn number(name: Name) -> Variable {
 
 impl Problem {
     pub fn new(last_number: Name) -> Self {
-        let (heap, named, arithmetic, exclusions) = Default::default();
-        Self { heap, named, arithmetic, exclusions, is_false: false, last_number }
+        Self {
+            heap: Default::default(),
+            named: Default::default(),
+            arithmetic: Default::default(),
+            exclusions: Default::default(),
+            is_false: false,
+            last_number,
+        }
     }
 
     pub fn slot(&mut self, name: Name) -> Slot {

@@ -19,8 +19,15 @@ pub fn conjunction(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Decided<Conjunction> {
-    let (builder, arithmetic, bound) = Default::default();
-    let mut reader = Reader { name, symbols, budget, builder, arithmetic, bound, unnamed: 0 };
+    let mut reader = Reader {
+        name,
+        symbols,
+        budget,
+        builder: Default::default(),
+        arithmetic: Default::default(),
+        bound: Default::default(),
+        unnamed: 0,
+    };
     reader.read(constraint)?;
     let mut conjunction = reader.builder.conjunction;
     conjunction.arithmetic = Formula::all(reader.arithmetic);

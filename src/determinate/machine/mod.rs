@@ -1,6 +1,10 @@
 //! Takes determinate steps on a mutable state, so that each costs its own size and not that of the store.
 
-use super::bindings::{Bindings, ComponentId, Environment, Slot, Truth, Unknowns, Value, Waiter};
+mod agenda;
+mod opening;
+
+use self::agenda::Seat;
+use super::bindings::{Bindings, ComponentId, Slot, Truth, Unknowns, Value, Waiter};
 use super::component::{Ancestry, Component};
 use super::normal_form::{self, Scopes};
 use super::persistent::Contradicted;
@@ -8,8 +12,8 @@ use super::usage::usage;
 use super::{compile, pruning};
 use crate::constraint::{Decided, Name, StoreId};
 use crate::program::TermId;
-use crate::semantics::code::{Branch, Constraint, Form, Scope, Telling};
-use crate::semantics::{Engine, StateId, is_enabled};
+use crate::semantics::code::{Branch, Constraint, Form, Telling};
+use crate::semantics::{Engine, StateId};
 use crate::support::scrambled;
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -21,8 +25,6 @@ const STEPS_PER_STATE: u64 = 16;
 const FIRST_DOUBT: u64 = 1024;
 
 const MANY_CELLS: usize = 256;
-/// The reader of a stream is woken only every so many steps. It then finds many items, and need not wait for each.
-const BATCH: u64 = 1 << 18;
 
 /// What must be kept, and so which steps may be taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,14 +50,6 @@ pub fn flattened(engine: &mut Engine, state: StateId) -> Decided<StateId> {
 pub struct Step {
     pub prefix: TermId,
     pub names: Vec<Name>,
-}
-
-/// A component, while it is there.
-struct Seat {
-    component: Option<Component>,
-    is_on_agenda: bool,
-    /// Whether its last test went through large trees. It is then looked at again only when nothing else can move.
-    is_dear: bool,
 }
 
 pub struct Machine {
@@ -107,28 +101,6 @@ impl Machine {
         Ok(machine)
     }
 
-    /// Opens a scope whose local store only the solver can see to be published. Returns whether there was one.
-    fn open_by_the_solver(&mut self, engine: &mut Engine) -> Decided<bool> {
-        for id in (0..self.seats.len()).map(ComponentId::new) {
-            let Some(component) = self.seats[id.index()].component.clone().filter(|own| own.copies == 1) else {
-                continue;
-            };
-            let Form::Exists(scope) = &*compile::form(engine, component.code)? else { continue };
-            let question = engine.program.terms.ask(scope.published.store, TermId::NIL, &engine.stores);
-            let question =
-                Component::new(&compile::instance(engine, question)?, &component.environment, 1, Ancestry::default());
-            let asking = normal_form::state(engine, &mut self.bindings, self.base, &[&question], Scopes::Smallest)?;
-            engine.find_offers(asking)?;
-            let offer = engine.offers.list[0];
-            let store = engine.store(asking);
-            if is_enabled(&mut engine.stores, offer, store)? && !scope.local.store.is_nonlinear() {
-                self.seats[id.index()].component = None;
-                return self.start(engine, component, true).map(|()| true);
-            }
-        }
-        Ok(false)
-    }
-
     /// A constraint as it is with the values that are known, unless one of its products has to wait.
     #[inline]
     fn linear<'a>(
@@ -160,37 +132,6 @@ impl Machine {
             Some(guard) => self.bindings.test(&guard, environment, &mut self.unknowns),
             None => Ok(Truth::Open),
         }
-    }
-
-    /// The environment inside a scope, if that can be opened. A local store that is not yet published must not be merged
-    /// with its neighbours'.
-    #[inline]
-    fn open(
-        &mut self,
-        engine: &mut Engine,
-        scope: &Scope,
-        component: &Component,
-        is_published: bool,
-    ) -> Decided<Option<Environment>> {
-        let outer = &component.environment;
-        let is_published = is_published || scope.published.store == StoreId::TRUE;
-        if component.copies > 1 || !is_published && self.test(engine, &scope.published, outer)? != Truth::Holds {
-            return Ok(None);
-        }
-        // Equal variables may share a slot, and their tokens may not.
-        if let Some(pattern) = &scope.pattern
-            && !usage(engine, scope.body.code)?.hidden.iter().any(|uses| uses.as_token)
-            && let Some(inner) = self.bindings.open_by_matching(pattern, &scope.hints, outer)
-        {
-            return Ok(Some(inner));
-        }
-        let Some(local) = self.linear(engine, &scope.local, outer, scope.hints.len() as u32)? else { return Ok(None) };
-        let inner = self.bindings.open(&scope.hints, outer);
-        // What is published can close no cycle.
-        let unchecked = self.bindings.unchecked.len();
-        self.bindings.tell(&local, &inner)?;
-        self.bindings.unchecked.truncate(unchecked);
-        Ok(Some(inner))
     }
 
     /// Takes up to `most` more steps. Returns whether it has taken all that it can.
@@ -235,64 +176,6 @@ impl Machine {
     /// The same with `0` for its process, which costs less.
     pub fn store_alone(&mut self, engine: &mut Engine) -> Decided<StateId> {
         normal_form::state(engine, &mut self.bindings, self.base, &[], Scopes::Smallest)
-    }
-
-    /// Takes a process apart into choices, and into what cannot be opened. It may be known to be an `exists` that is published.
-    fn start(&mut self, engine: &mut Engine, process: Component, mut is_published: bool) -> Decided<()> {
-        self.starting.push(process);
-        while let Some(component) = self.starting.pop() {
-            engine.budget().spend(2)?;
-            let Component { ref environment, copies, ancestry, .. } = component;
-            match &*compile::form(engine, component.code)? {
-                Form::Choice(branches) => {
-                    let is_tell = matches!(&branches[..], [only] if only.tells != Telling::Nothing);
-                    self.seat(component, is_tell);
-                }
-                // Copies of a composition can be exponentially many, so they stay as they are.
-                Form::Parallel(parts) if copies == 1 || parts.is_empty() => {
-                    self.starting.extend(
-                        parts.iter().rev().map(|(part, copies)| Component::new(part, environment, *copies, ancestry)),
-                    );
-                }
-                Form::Exists(scope) => match self.open(engine, scope, &component, is_published)? {
-                    Some(inner) => self.starting.push(Component::new(&scope.body, &inner, 1, ancestry)),
-                    None => self.seat(component, false),
-                },
-                Form::Parallel(_) => self.seat(component, false),
-            }
-            is_published = false;
-        }
-        Ok(())
-    }
-
-    fn seat(&mut self, component: Component, is_tell: bool) {
-        let id = self.vacant.pop().unwrap_or_else(|| {
-            self.seats.push(Seat { component: None, is_on_agenda: false, is_dear: false });
-            ComponentId::new(self.seats.len() - 1)
-        });
-        self.seats[id.index()] = Seat { component: Some(component), is_on_agenda: true, is_dear: false };
-        if is_tell && self.purpose != Purpose::Fair { self.tells.push(id) } else { self.asks.push_back(id) }
-    }
-
-    fn next_on_agenda(&mut self) -> Option<ComponentId> {
-        let is_busy = !self.tells.is_empty() || !self.asks.is_empty();
-        let is_in_batch =
-            self.bindings.has_trees && self.purpose != Purpose::Fair && is_busy && !self.steps.is_multiple_of(BATCH);
-        while !is_in_batch && let Some(id) = self.bindings.woken.pop() {
-            match &mut self.seats[id.index()] {
-                Seat { is_on_agenda: true, .. } => {}
-                Seat { is_dear: true, .. } if self.purpose != Purpose::Fair => self.asks.push_front(id),
-                Seat { .. } => self.asks.push_back(id),
-            }
-            self.seats[id.index()].is_on_agenda = true;
-        }
-        let id = if self.purpose == Purpose::Fair {
-            self.asks.pop_front()?
-        } else {
-            self.tells.pop().or_else(|| self.asks.pop_back())?
-        };
-        self.seats[id.index()].is_on_agenda = false;
-        Some(id)
     }
 
     /// Returns whether there was a step to take.

@@ -1,7 +1,7 @@
 //! The common case of a guard on trees: a small pattern, and a store that has all of its shape. Then the variables of the
 //! pattern simply stand for slots that are there already, and nothing is built or unified.
 
-use super::bindings::{Bindings, Environment, Slot, Truth, Unknowns, Value, place_of};
+use super::{Bindings, Environment, Slot, Truth, Unknowns, Value, place_of};
 use crate::constraint::conjunction::{Conjunction, Node, NodeId};
 use crate::constraint::{Decided, Name};
 use crate::semantics::code::Constraint;

@@ -1,6 +1,6 @@
 //! The trees of the machine's store. A guard is tested by unifying it on trial, and seeing what that has bound.
 
-use super::bindings::{Bindings, Environment, Slot, Truth, Unknowns, Value, Waiter};
+use super::{Bindings, Environment, Slot, Truth, Unknowns, Value, Waiter};
 use crate::constraint::Decided;
 use crate::constraint::conjunction::{Conjunction, Node, NodeId};
 use crate::constraint::formula::{Formula, Relation};
