@@ -27,8 +27,8 @@ pub struct Scheduler {
     spent: u64,
     /// The first provisional answer, and how much may be spent before it stands.
     provisional: Option<(Answer, u64)>,
-    /// Whether a method has had to give up at `max-states`. The others go on without it.
-    is_exhausted: bool,
+    /// Why a method has had to give up, if one has: at `max-states`, or for want of labels. The others go on without it.
+    failure: Option<Undecided>,
 }
 
 impl Scheduler {
@@ -40,7 +40,7 @@ impl Scheduler {
             findings: Findings::default(),
             spent: 0,
             provisional: None,
-            is_exhausted: false,
+            failure: None,
         }
     }
 
@@ -69,7 +69,7 @@ impl Scheduler {
         if !self.methods.is_empty() && !is_overdue {
             return Ok(None);
         }
-        self.give_up(if self.is_exhausted { Halt::States.into() } else { Undecided::MethodsDisagree }).map(Some)
+        self.give_up(self.failure.unwrap_or(Undecided::MethodsDisagree)).map(Some)
     }
 
     fn give_up(&mut self, reason: Undecided) -> Decided<Decision> {
@@ -89,9 +89,14 @@ impl Scheduler {
                 let method = self.methods.remove(self.next);
                 return Ok(answer.and_then(|answer| self.weigh(&*method, question, answer)));
             }
-            Err(Undecided::Halt(Halt::States)) => {
+            Err(
+                reason @ (Undecided::Halt(Halt::States)
+                | Undecided::Factor(_)
+                | Undecided::Nonlinear
+                | Undecided::TreeLabels),
+            ) => {
                 self.methods.remove(self.next);
-                self.is_exhausted = true;
+                self.failure.get_or_insert(reason);
             }
             Err(reason) => return Err(reason),
         }
