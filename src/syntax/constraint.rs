@@ -165,7 +165,7 @@ impl Constraint {
     pub fn products(&self) -> Vec<&Product> {
         let mut found = Vec::new();
         self.terms().into_iter().for_each(|term| term.collect_products(&mut found));
-        found.extend(self.operands().iter().flat_map(Self::products));
+        self.operands().iter().for_each(|operand| found.append(&mut operand.products()));
         found
     }
 
@@ -201,6 +201,10 @@ impl Constraint {
 
     /// The names that it introduces as a guard, in order, as the body spells them.
     pub fn introduced(&self) -> Vec<SmolStr> {
+        // A name is introduced in a term.
+        if matches!(self, Constraint::Token(_)) || self.is_true() {
+            return Vec::new();
+        }
         let names = self.names().into_iter().filter_map(|(name, _)| name.strip_prefix(INTRODUCED));
         IndexSet::<&str, FxBuildHasher>::from_iter(names).into_iter().map(SmolStr::new).collect()
     }

@@ -30,6 +30,7 @@ fn programs_compute_what_they_should() {
 #[test]
 fn a_long_list_and_a_deep_tree_overflow_no_stack() {
     let mut shell = programs(60_000);
+    assert!(shell.json("run Range(1, n, r)")["endings"][0]["path"].is_null());
     assert!(store(&mut shell, "Compared").ends_with("59999, 60000] & same"));
     let deep = format!("{}'z{}", "s(".repeat(30_000), ")".repeat(30_000));
     assert_eq!(store(&mut shell, &format!("tell(x={deep})")), format!("x={deep}"));
@@ -127,6 +128,7 @@ fn a_product_waits_for_a_value() {
         assert!(report["verdict"] == "unknown" && text(&report["reason"]).contains("`x`"), "{command}: {report}");
     }
     assert!(shell.holds("find tell(z=x*y) || tell(x=2) |= entails(z=2*y) alone"));
+    assert!(shell.equivalent("tell(r=x*y) || tell(a) ~ tell(r=x*y) || ask(true) -> tell(a) by weak"));
     assert!(shell.equivalent("exists h, g. tell(r=h*g) ~ 0 by weak"));
 }
 

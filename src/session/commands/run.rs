@@ -19,6 +19,8 @@ pub const RUN_FOR: &str = "; to see what an endless program makes, write `run C 
 
 /// An abridged way of more steps than this shows only its choices.
 const SHORT_WAY: usize = 8;
+/// A whole way has the store after each step, and with streams that grows with every step.
+const LONGEST_WAY_WITH_TREES: usize = 2000;
 /// The work that may go into the words for all the ways.
 const PATIENCE: u64 = 40_000_000;
 
@@ -86,7 +88,9 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
             if status == Status::Suspended { ways::waiting(engine, end, notation, room)? } else { Vec::new() };
         waiting.sort_by(|a, b| natural_order(a, b));
         let left = deadline.saturating_sub(budget.work());
-        let path = match endings.way_to(end).filter(|_| left > 0) {
+        let is_too_long =
+            |way: &[Leg]| rows == usize::MAX && engine.stores.has_trees && ways::length(way) > LONGEST_WAY_WITH_TREES;
+        let path = match endings.way_to(end).filter(|way| left > 0 && !is_too_long(way)) {
             Some(way) => budget.turn(left, || describe(engine, &way, wording))?,
             None => None,
         };

@@ -104,6 +104,9 @@ impl<'a> Writer<'a> {
 
     /// Writes where `names` are parameters or hidden, and so no numbers.
     fn binding<T>(&mut self, names: &[Word], write: impl FnOnce(&mut Self) -> Written<T>) -> Written<T> {
+        if names.is_empty() {
+            return write(self);
+        }
         let hiding = names.iter().filter(|name| self.value_of(&name.text).is_some());
         let hiding = hiding.map(|name| (name.text.clone(), None)).collect();
         let outer = self.bound.len();
