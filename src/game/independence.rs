@@ -57,8 +57,7 @@ pub fn cut(engine: &mut Engine, pair: Pair) -> Decided<Cut> {
     let mut atoms = Vec::new();
     for (side, state) in Side::BOTH.into_iter().zip(pair) {
         for atom in engine.stores.atoms(engine.store(state))? {
-            let mut names = Vec::new();
-            engine.stores.visit_names(atom, &mut |name| names.push(name));
+            let mut names = engine.stores.names_of(atom);
             names.dedup();
             let is_on_both_sides = engine.stores.entails(engine.store(side.own_first(pair)[1]), atom)?;
             if names.len() > 1 || !is_on_both_sides {

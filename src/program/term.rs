@@ -143,14 +143,16 @@ impl Terms {
     }
 
     pub fn ask(&mut self, guard: StoreId, body: TermId, stores: &Stores) -> TermId {
-        self.intern(&[pack(ASK, guard.0), u64::from(body.0)], |terms| {
-            stores.binders_needed(guard).max(terms.binders_needed(body))
-        })
+        self.any_ask(guard, body, false, stores)
     }
 
     /// An `ask` whose body is the `exists` of the names that its guard introduces, with the guard for a local store.
     pub fn binding_ask(&mut self, guard: StoreId, body: TermId, stores: &Stores) -> TermId {
-        self.intern(&[pack(ASK, guard.0), pack(1, body.0)], |terms| {
+        self.any_ask(guard, body, true, stores)
+    }
+
+    fn any_ask(&mut self, guard: StoreId, body: TermId, binds: bool, stores: &Stores) -> TermId {
+        self.intern(&[pack(ASK, guard.0), pack(binds.into(), body.0)], |terms| {
             stores.binders_needed(guard).max(terms.binders_needed(body))
         })
     }
