@@ -14,6 +14,8 @@ mod semantics;
 
 mod determinate;
 
+mod folding;
+
 mod graph;
 
 mod refinement;

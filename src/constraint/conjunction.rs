@@ -24,6 +24,11 @@ pub struct Functor {
     pub arity: u32,
 }
 
+impl Functor {
+    /// That of `[h|t]`. Its symbol is the first to be numbered.
+    pub const CONS: Functor = Functor { symbol: Symbol(0), arity: 2 };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Variable(Name),
@@ -83,6 +88,21 @@ impl Conjunction {
         if let Node::Variable(name) = self.nodes[node.index()] { Some(name) } else { None }
     }
 
+    /// How many items a list is known to have, and what follows them.
+    pub fn spine(&self, mut list: NodeId) -> (usize, NodeId) {
+        let mut length = 0;
+        while let node @ Node::Structure(Functor::CONS, _) = self.nodes[list.index()] {
+            length += 1;
+            list = self.operands(node)[1];
+        }
+        (length, list)
+    }
+
+    /// The equations of a solved form, each as a name and its value.
+    pub fn values(&self) -> impl Iterator<Item = (Name, NodeId)> {
+        self.equations.iter().filter_map(|&[subject, value]| Some((self.variable(subject)?, value)))
+    }
+
     /// The variables outside its arithmetic, perhaps several times.
     pub fn tree_variables(&self) -> impl Iterator<Item = Name> {
         (0..self.nodes.len()).filter_map(|place| self.variable(NodeId::new(place))).chain(self.numbers.iter().copied())
@@ -113,6 +133,16 @@ impl Conjunction {
         let term = |own: Variable| Some(Linear::variable(Variable { name: image(own.name), ..own }));
         self.arithmetic = self.arithmetic.substituted(1, &term)?;
         Ok(self)
+    }
+
+    /// With these names for the anonymous variables of its trees. It must have no others.
+    pub fn with_names(mut self, names: &[Name]) -> Self {
+        for node in &mut self.nodes {
+            if let Node::Variable(name) = node {
+                *name = name.anonymous_index().map_or(*name, |index| names[index as usize]);
+            }
+        }
+        self
     }
 
     /// How often each node occurs in these trees once they are written out, counted up to 2.

@@ -27,4 +27,4 @@ pub use conjunctive::MAX_RELATED_VARIABLES;
 pub use name::{Name, Names};
 pub use stores::Stores;
 pub use system::{Coverage, Environment, Guard, Image, StoreId, Trigger, Vocabulary};
-pub use undecided::{Decided, Undecided};
+pub use undecided::{Decided, Growth, Undecided};

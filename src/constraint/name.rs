@@ -76,15 +76,21 @@ impl Names {
         self.0.get(spelling) == Some(&true)
     }
 
+    /// The name with this spelling, which does not come to count as written.
+    pub fn spelt(&mut self, spelling: SmolStr) -> Name {
+        let entry = self.0.entry(spelling);
+        let name = Name(entry.index() as u32 + 1);
+        entry.or_insert(false);
+        name
+    }
+
     /// A variant of `hint` that the user has not written and that is not `taken`.
     pub fn fresh(&mut self, hint: Name, taken: impl Fn(Name) -> bool) -> Name {
         let mut number = 0;
         loop {
             number += 1;
-            let spelling = self.variant(hint, number);
-            let entry = self.0.entry(spelling);
-            let name = Name(entry.index() as u32 + 1);
-            if !*entry.or_insert(false) && !taken(name) {
+            let name = self.spelt(self.variant(hint, number));
+            if !self.is_written(self.spelling(name)) && !taken(name) {
                 return name;
             }
         }

@@ -20,8 +20,10 @@ pub struct Stores {
     pub budget: Rc<Budget>,
     /// Pairs of names that stand in one rule; enough of them to connect all that do.
     pub ties: Vec<[Name; 2]>,
-    /// The names of the rules, and those that must be numbers, are the first to be numbered.
-    pub last_ruled: Name,
+    /// The names of the rules are the first to be numbered.
+    last_ruled: Name,
+    /// With trees, the other visible names that range over numbers come next.
+    pub last_number: Name,
     pub has_trees: bool,
     pub(super) products: Products,
     pub(super) system: Box<dyn Speedups>,
@@ -39,11 +41,13 @@ impl Stores {
             let mut own = rule.mentions().map(|(name, _)| names.intern(name));
             own.next().into_iter().for_each(|first| ties.extend(own.by_ref().map(|other| [first, other])));
         }
+        let ruled = rules.iter().flat_map(|rule| rule.mentions()).map(|(name, _)| names.intern(name));
         Self {
+            last_ruled: ruled.max().unwrap_or(Name::ZERO),
             has_trees: system.has_trees(),
             products: Products::default(),
             system: Box::new(system),
-            last_ruled: names.last(),
+            last_number: names.last(),
             names,
             ties,
             budget,
@@ -82,6 +86,10 @@ impl Stores {
         self.system.join(left, right)
     }
 
+    pub fn join_all(&mut self, stores: impl IntoIterator<Item = StoreId>) -> Decided<StoreId> {
+        stores.into_iter().try_fold(StoreId::TRUE, |all, store| self.join(all, store))
+    }
+
     pub fn rename(&mut self, store: StoreId, image: Image) -> Decided<StoreId> {
         match self.nonlinear(store).cloned() {
             _ if self.binders_needed(store) == 0 => Ok(store),
@@ -110,7 +118,7 @@ impl Stores {
         self.of_conjunction(formula.into())
     }
 
-    /// Puts names for names, where two may become one. Those that a rule mentions must stay.
+    /// Puts names for names, where two may become one. Only [ordinary](Self::is_ordinary) ones may move.
     pub fn substitute(&mut self, store: StoreId, image: &dyn Fn(Name) -> Name) -> Decided<StoreId> {
         let mut is_touched = false;
         self.visit_names(store, &mut |name| is_touched |= image(name) != name);
@@ -123,13 +131,25 @@ impl Stores {
         self.of_conjunction(self.conjunction(store)?.renamed(image)?)
     }
 
-    /// Hides the visible names that are not `kept`, in a store that has no others. Those of the rules stay.
+    /// Hides the visible names that are not kept. Those of the rules stay.
     pub fn forget(&mut self, store: StoreId, is_kept: &dyn Fn(Name) -> bool) -> Decided<StoreId> {
+        let goes = |name: Name| name.hidden_index().is_none() && !is_kept(name) && !self.is_ruled(name);
         let mut gone = IndexSet::<Name, FxBuildHasher>::default();
-        self.visit_names(store, &mut |name| gone.extend((!is_kept(name) && !self.is_ruled(name)).then_some(name)));
-        let hidden =
-            self.substitute(store, &|name| gone.get_index_of(&name).map_or(name, |index| Name::hidden(index as u32)))?;
-        self.rename(hidden, &|_| None)
+        self.visit_names(store, &mut |name| gone.extend(goes(name).then_some(name)));
+        if gone.is_empty() {
+            return Ok(store);
+        }
+        let mut conjunction = self.conjunction(store)?;
+        conjunction.numbers.extend(gone.iter().filter(|&&name| name <= self.last_number));
+        let first = self.binders_needed(store);
+        let image = |name| gone.get_index_of(&name).map_or(name, |place| Name::hidden(first + place as u32));
+        let hidden = self.of_conjunction(conjunction.renamed(&image)?)?;
+        self.rename(hidden, &|index| (index < first).then(|| Name::hidden(index)))
+    }
+
+    /// Whether a name can trade places with a new one: no rule mentions it, and it may be any tree.
+    pub fn is_ordinary(&self, name: Name) -> bool {
+        name > self.last_number
     }
 
     /// Whether a rule mentions the name.

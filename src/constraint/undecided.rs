@@ -20,6 +20,23 @@ pub enum Undecided {
     Nonlinear,
     /// A guard under a local store of trees has no one least label.
     TreeLabels,
+    /// The states do not repeat even once they are folded.
+    Growth(Growth),
+    /// The process repeats, and its store grows each time. So it has endlessly many states.
+    Repeats,
+    /// The same, and it can end after any number of rounds.
+    EndlessEndings,
+}
+
+/// A stream that is written faster than it is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Growth {
+    pub stream: Name,
+    pub is_hidden: bool,
+    /// The most items that it has been seen to hold.
+    pub length: usize,
+    /// In a game, how many moves are known to show no difference.
+    pub depth: usize,
 }
 
 pub type Decided<T> = Result<T, Undecided>;

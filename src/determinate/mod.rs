@@ -17,12 +17,14 @@ mod normal_form;
 mod order;
 pub mod persistent;
 mod pruning;
-mod roles;
+pub mod roles;
 mod settle;
 #[cfg(test)]
 mod tests;
 mod tree_facts;
 pub mod usage;
+mod writers;
 
-pub use machine::{Machine, Purpose, flattened};
-pub use settle::settle;
+pub use machine::{Machine, Purpose, Steps, flattened, written_names};
+pub use settle::{settle, settle_streams, take_steps};
+pub use writers::Outputs;

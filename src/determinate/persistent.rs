@@ -60,8 +60,8 @@ pub fn alternatives(engine: &mut Engine, state: StateId, contradicted: Contradic
 }
 
 /// A local store of the branch's own does not count, since it can be contradicted while the other branches go on.
-fn is_contradicted(stores: &mut Stores, Offer { guard, surroundings, .. }: Offer, store: StoreId) -> Decided<bool> {
-    if surroundings.wait.is_some() || surroundings.choice.is_none_or(|choice| choice.context != surroundings.context) {
+pub fn is_contradicted(stores: &mut Stores, Offer { guard, surroundings, .. }: Offer, store: StoreId) -> Decided<bool> {
+    if surroundings.wait.is_some() || surroundings.choice.is_some_and(|choice| choice.context != surroundings.context) {
         return Ok(false);
     }
     let inside = stores.join(store, surroundings.context)?;

@@ -17,7 +17,7 @@ use crate::semantics::code::{Form, Telling, Usage};
 
 #[derive(Default)]
 pub struct Pruning {
-    /// For each component that has new ones, the places of all of them.
+    /// For each component that has new ones, their places.
     pub dead_branches: Vec<(ComponentId, Vec<usize>)>,
     pub inert: Vec<ComponentId>,
 }
@@ -106,7 +106,7 @@ pub fn find(
             };
             let dead = Vec::from_iter((0..branches.len()).filter(is_dead));
             is_inert |= dead.len() == branches.len();
-            if dead.len() > component.dead_branches.len() {
+            if dead.iter().any(|place| !component.dead_branches.contains(place)) {
                 pruning.dead_branches.push((id, dead));
             }
         }

@@ -69,7 +69,7 @@ impl Roles {
         roles
     }
 
-    fn of_store(stores: &Stores, store: StoreId) -> Decided<Self> {
+    pub fn of_store(stores: &Stores, store: StoreId) -> Decided<Self> {
         if store.is_nonlinear() {
             let mut roles = Self::default();
             stores.names_of(store).into_iter().zip(0..).for_each(|(name, place)| roles.add(place, Self::of_name(name)));

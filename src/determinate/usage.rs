@@ -6,10 +6,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::compile::{self, positive_token, telling};
+use crate::constraint::conjunction::{Node, NodeId};
 use crate::constraint::{Decided, Name, StoreId, Undecided};
 use crate::program::{Operator, Term, TermId};
 use crate::semantics::Engine;
-use crate::semantics::code::{CodeId, Instance, Usage, Uses};
+use crate::semantics::code::{CodeId, Constraint, Instance, Usage, Uses};
 use crate::support::scc::{self, Digraph};
 use crate::support::sets::SetId;
 use crate::syntax::ast::Sort;
@@ -81,7 +82,9 @@ pub fn footprint(engine: &mut Engine, process: TermId) -> Decided<Footprint> {
 struct Head {
     guard: StoreId,
     told: StoreId,
-    /// How many names it binds, in what it tells and in its operands.
+    /// Whether what it tells is its guard once more, as the local store of the names that the guard introduces.
+    tells_its_guard: bool,
+    /// How many names it binds, in its constraints and in its operands.
     binders: u32,
     operands: Vec<Instance>,
 }
@@ -96,7 +99,18 @@ impl Analysis<'_> {
         let (mut head, operands) = match self.engine.term(template) {
             Term::Nil => (Head::default(), Vec::new()),
             Term::Tell(told) => (Head { told, ..Head::default() }, Vec::new()),
-            Term::Ask(guard, body) => (Head { guard, ..Head::default() }, vec![body]),
+            Term::Ask(guard, body) => match self.engine.term(body) {
+                Term::Exists { binders, local, body } if self.engine.program.terms.is_binding_ask(template) => {
+                    let guard = self.engine.stores.under(guard, binders)?;
+                    (Head { guard, told: local, tells_its_guard: true, binders, ..Head::default() }, vec![body])
+                }
+                Term::Nil
+                | Term::Tell(_)
+                | Term::Ask(..)
+                | Term::Compound(..)
+                | Term::Exists { .. }
+                | Term::Call(..) => (Head { guard, ..Head::default() }, vec![body]),
+            },
             Term::Compound(_, operands) => (Head::default(), operands.terms().collect()),
             Term::Exists { binders, local, body } => (Head { told: local, binders, ..Head::default() }, vec![body]),
             Term::Call(..) => (Head::default(), vec![self.engine.unfold(template)?]),
@@ -123,6 +137,8 @@ impl Analysis<'_> {
                 }),
                 None => constraint.visit(&mut |variable| mentions.push((variable, false))),
             }
+            let awaited = if is_told { Vec::new() } else { awaited_names(&constraint) };
+            let binds_nothing = is_told && head.tells_its_guard;
             for (variable, only_tells) in mentions {
                 match variable.name.hidden_index() {
                     None => {
@@ -138,6 +154,7 @@ impl Analysis<'_> {
                             as_variable: !as_token,
                             tells_token: as_token && is_told,
                             reads_token: as_token && !only_tells,
+                            may_bind: !as_token && !binds_nothing && !awaited.contains(&variable.name),
                         };
                         add(&mut usage.hidden[(index - head.binders) as usize], uses);
                     }
@@ -165,6 +182,14 @@ fn add(uses: &mut Uses, more: Uses) {
     uses.as_variable |= more.as_variable;
     uses.tells_token |= more.tells_token;
     uses.reads_token |= more.reads_token;
+    uses.may_bind |= more.may_bind;
+}
+
+/// The variables that a guard needs to be structures. In a solved form they occur nowhere else.
+pub fn awaited_names(guard: &Constraint) -> Vec<Name> {
+    let conjunction = &guard.conjunction;
+    let is_structure = |value: NodeId| matches!(conjunction.nodes[value.index()], Node::Structure(..));
+    conjunction.values().filter(|&(_, value)| is_structure(value)).map(|(name, _)| name).collect()
 }
 
 impl Digraph for Analysis<'_> {

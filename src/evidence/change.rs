@@ -9,12 +9,12 @@ use crate::constraint::Decided;
 use crate::program::print::{Outline, outline};
 use crate::semantics::{Engine, StateId};
 use crate::support::deep;
-use crate::support::text::{cut, natural_order};
+use crate::support::text::{cut, natural_order, split_outside_brackets};
 use crate::syntax::notation::Signs;
 
 /// A process or a store of at most this many characters is shown whole.
-const SHORT: usize = 40;
-const SAME: &str = "...";
+pub const SHORT: usize = 40;
+pub const SAME: &str = "...";
 
 pub struct Change {
     pub whole: String,
@@ -68,12 +68,12 @@ impl Before {
     }
 
     fn note_store(&mut self, store: &str) {
-        self.conjuncts.extend(conjuncts(store, self.signs.join).into_iter().map(str::to_owned));
+        self.conjuncts.extend(split_outside_brackets(store, self.signs.join).into_iter().map(str::to_owned));
     }
 
     fn store(&self, store: &str) -> String {
         let (old, mut new): (Vec<&str>, Vec<&str>) =
-            conjuncts(store, self.signs.join).into_iter().partition(|&own| self.conjuncts.contains(own));
+            split_outside_brackets(store, self.signs.join).into_iter().partition(|&own| self.conjuncts.contains(own));
         new.push(SAME);
         if store.chars().count() <= SHORT || old.is_empty() { store.to_owned() } else { new.join(self.signs.join) }
     }
@@ -98,7 +98,7 @@ impl Before {
                 let text = deep(|| self.abridged(body));
                 let has_told = local
                     .iter()
-                    .flat_map(|local| conjuncts(local, self.signs.join))
+                    .flat_map(|local| split_outside_brackets(local, self.signs.join))
                     .any(|own| !self.conjuncts.contains(own));
                 let names = if binders.len() > 2 { format!("{}, {SAME}", binders[0]) } else { binders.join(", ") };
                 let local = local.as_ref().map_or(String::new(), |local| format!(" [{}]", self.store(local)));
@@ -108,19 +108,4 @@ impl Before {
             }
         }
     }
-}
-
-/// Cuts the text of a store at each `join` outside brackets.
-fn conjuncts<'a>(store: &'a str, join: &str) -> Vec<&'a str> {
-    let mut found = Vec::new();
-    let mut start = 0;
-    let mut depth = 0;
-    for (place, c) in store.char_indices() {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        if depth == 0 && store[place..].starts_with(join) {
-            found.push(&store[std::mem::replace(&mut start, place + join.len())..place]);
-        }
-    }
-    found.push(&store[start..]);
-    found
 }

@@ -7,12 +7,14 @@ use smallvec::SmallVec;
 
 use super::distinguish::{Manner, Player, Reason, Refutation};
 use crate::constraint::{Decided, StoreId, Undecided};
+use crate::folding::Folder;
 use crate::game::congruence::{Congruence, Matching};
 use crate::game::solver::Solver;
 use crate::game::strong::{Attack, Duel, StrongRules, Unmatched};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::logic::sat::{Model, Reductions};
+use crate::methods::Question;
 use crate::semantics::{Engine, Filter, StateId};
 use crate::support::budget::Halt;
 use crate::support::deep;
@@ -42,13 +44,17 @@ pub struct LeastDepth {
     known: FxHashMap<Pair, Known>,
     duel: Duel,
     congruence: Congruence,
+    /// On streams, a pair is played only if it differs once it is folded.
+    folder: Option<Folder>,
     /// The game that gave the verdict. Its win may be longer than need be.
     game: Option<Box<Solver<StrongRules>>>,
 }
 
 impl LeastDepth {
-    pub fn new(equivalence: Equivalence, game: Option<Box<Solver<StrongRules>>>) -> Self {
+    pub fn new(question: &Question, game: Option<Box<Solver<StrongRules>>>) -> Self {
+        let equivalence = question.equivalence;
         Self {
+            folder: question.has_streams.then(Folder::default),
             equivalence,
             known: FxHashMap::default(),
             duel: Duel::new(equivalence),
@@ -104,6 +110,12 @@ impl LeastDepth {
             Some(&Known { same, .. }) if same >= depth => return Ok(Outcome::Same(same)),
             _ if depth == 0 => return Ok(Outcome::Same(0)),
             _ => engine.budget().count_states(self.known.len())?,
+        }
+        let folded = self.folder.as_mut().map(|folder| folder.fold_pair(engine, pair)).transpose()?;
+        if let Some(folded) = folded.filter(|&folded| folded != pair)
+            && let same @ Outcome::Same(_) = deep(|| self.probe(engine, folded, depth))?
+        {
+            return Ok(same);
         }
         let (outcome, attack) = deep(|| self.play(engine, pair, depth))?;
         let known = self.known.entry(pair).or_default();

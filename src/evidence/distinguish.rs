@@ -62,6 +62,16 @@ pub trait Refutation: Model {
     fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side) -> Decided<Reason<Self::State>>;
     fn player(&self, state: Self::State) -> Player;
 
+    /// Whether a step comes with every answer, or without those that lie beyond a hopeless one.
+    fn lists_all_answers(&self) -> bool {
+        true
+    }
+
+    /// How long the defender holds out after an answer, where more is known of that than the formula shows.
+    fn endurance(&self, _pair: [Self::State; 2]) -> Option<u32> {
+        None
+    }
+
     /// The transition that the attacker has gone to `target` for, if there is one.
     fn plan(&self, _target: Self::State) -> Option<(Stimulus, Player)> {
         None

@@ -3,31 +3,41 @@
 mod change;
 mod depth;
 mod distinguish;
+mod implication;
 mod proof;
 mod rounds;
 mod story;
 mod weak;
+mod weak_depth;
 
 use serde::Serialize;
 
+pub use change::{SAME, SHORT};
 pub use depth::LeastDepth;
 pub use distinguish::{Manner, Player, Reason, Refutation};
-pub use proof::{Ground, Kind, Proof};
+pub use proof::{Folding, Ground, Kind, Proof};
 pub use rounds::Rounds;
 pub use story::{Ending, Turn, change};
 pub use weak::{Weak, weak_difference};
+pub use weak_depth::WeakDepth;
 
 use self::distinguish::Builder;
-use crate::constraint::{Decided, StoreId};
+use crate::constraint::{Decided, Undecided};
+use crate::folding::Folder;
 use crate::game::Pair;
-use crate::game::chaining::Implication;
+use crate::game::folded::traces::Traces;
 use crate::game::solver::Solver;
-use crate::game::weak::WeakRules;
+use crate::game::weak::{Kind as GameKind, WeakRules};
 use crate::logic::formula::{FormulaId, Formulas};
 use crate::methods::{self, Answer, Question};
 use crate::semantics::Engine;
+use crate::support::budget::Halt;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
+use std::rc::Rc;
+
+/// The work that may go into evidence that is plainer than what is at hand.
+const MOMENT: u64 = 3_000_000;
 
 /// How much of the evidence to put into words, and how.
 #[derive(Clone, Copy)]
@@ -104,10 +114,14 @@ pub fn for_configurations(
         Answer::Equivalent(grounds) => {
             return proof::of_grounds(engine, pair, equivalence, &grounds, wording).map(Evidence::Proof);
         }
-        Answer::Different(methods::Difference::Implication(implication)) => unproved(engine, implication, wording),
+        Answer::Different(methods::Difference::Implication(implication)) => {
+            let has_a_story = question.features.choice || question.has_streams;
+            implication::explain(engine, implication, has_a_story.then_some(pair), wording)
+        }
+        Answer::Different(methods::Difference::Folded(kind)) => on_streams(engine, pair, kind, wording),
         Answer::Different(methods::Difference::Weak(game)) => weakly(engine, question, game, wording),
         Answer::Different(methods::Difference::Strong(game)) => {
-            strongly(engine, pair, LeastDepth::new(equivalence, game), equivalence, wording)
+            strongly(engine, pair, LeastDepth::new(question, game), equivalence, wording)
         }
     };
     Ok(Evidence::Difference(Box::new(difference?)))
@@ -153,7 +167,55 @@ fn weakly(
     let context = watcher.map(|watcher| engine.print_process(watcher, wording.notation, wording.room)).transpose()?;
     let print = |state| engine.print_state(state, wording.notation, wording.room);
     let part = if pair == question.pair { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) };
-    Ok(Difference { part, context, ..difference })
+    let kind = if is_full { GameKind::Full } else { GameKind::Weak };
+    let depth = difference.formula.as_ref().map_or(0, |own| own.depth);
+    let shallower = if depth > 1 { shallow(engine, pair, kind, depth, wording)? } else { None };
+    Ok(Difference { part, context, ..shallower.unwrap_or(difference) })
+}
+
+/// A weak difference is the plainer one, so it is looked for even where the full game has decided.
+fn on_streams(engine: &mut Engine, pair: Pair, kind: GameKind, wording: Wording) -> Decided<Difference> {
+    if let Some(difference) = shallow(engine, pair, GameKind::Weak, u32::MAX, wording)? {
+        return Ok(difference);
+    }
+    shortest_win(engine, pair, kind, u32::MAX, wording)?.ok_or(Undecided::MethodsDisagree)
+}
+
+/// A formula of less than this depth, if one is found in a moment.
+fn shallow(
+    engine: &mut Engine,
+    pair: Pair,
+    kind: GameKind,
+    depth: u32,
+    wording: Wording,
+) -> Decided<Option<Difference>> {
+    let in_traces = |engine: &mut Engine| Traces::new(pair).search(engine, &mut Folder::default());
+    if kind == GameKind::Weak
+        && let Some(implication) = in_a_moment(engine, in_traces)?
+    {
+        return implication::explain(engine, implication, Some(pair), wording).map(Some);
+    }
+    let found = in_a_moment(engine, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
+    Ok(found.filter(|own| own.formula.as_ref().is_some_and(|formula| formula.depth < depth)))
+}
+
+fn in_a_moment<T>(engine: &mut Engine, search: impl FnOnce(&mut Engine) -> Decided<Option<T>>) -> Decided<Option<T>> {
+    match Rc::clone(engine.budget()).turn(MOMENT, || search(engine)) {
+        Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(None),
+        found => found.map(Option::flatten),
+    }
+}
+
+fn shortest_win(
+    engine: &mut Engine,
+    pair: Pair,
+    kind: GameKind,
+    most_attacks: u32,
+    wording: Wording,
+) -> Decided<Option<Difference>> {
+    let mut refutation = WeakDepth::new(kind);
+    let Some(start) = refutation.search(engine, pair, most_attacks)? else { return Ok(None) };
+    explain(engine, &mut Builder::new(refutation), (start, pair.map(Player::Configuration)), None, wording).map(Some)
 }
 
 fn explain<R: Refutation>(
@@ -167,21 +229,4 @@ fn explain<R: Refutation>(
     let formula = Some(Distinction::new(engine, &builder.formulas, id, least, wording)?);
     let depth = |pair| builder.built.get(&pair).map_or(0, |&id| 1 + builder.formulas.depth(id));
     Ok(Difference { formula, ..story::tell(engine, &mut builder.evaluator.model, start, &depth, wording)? })
-}
-
-fn unproved(
-    engine: &Engine,
-    Implication { side, premise, conclusion }: Implication,
-    wording: Wording,
-) -> Decided<Difference> {
-    let mut formulas = Formulas::default();
-    let id = distinguish::barb(&mut formulas, side, conclusion, Some(premise));
-    let print = |store| engine.stores.print(store, wording.notation);
-    let added = (premise != StoreId::TRUE).then(|| print(premise)).transpose()?;
-    Ok(Difference {
-        formula: Some(Distinction::new(engine, &formulas, id, None, wording)?),
-        story: (wording.rows > 0).then(Vec::new),
-        ending: Some(Ending { side, barb: print(conclusion)?, eventually: true, added }),
-        ..Difference::default()
-    })
 }

@@ -3,18 +3,23 @@
 use serde::Serialize;
 
 use super::Wording;
-use crate::constraint::Decided;
+use crate::constraint::{Decided, Name};
+use crate::folding::forgetting::forget;
+use crate::folding::naming;
 use crate::game::chaining::Implication;
 use crate::game::{Because, Pair, Side};
 use crate::graph::Node;
 use crate::methods::Grounds;
 use crate::refinement::partition::History;
 use crate::semantics::Engine;
+use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Equivalence;
 
 #[derive(Debug, Serialize)]
 pub struct Proof {
     pub proof: Kind,
+    #[serde(skip)]
+    pub is_folded: bool,
     pub ground_count: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grounds: Option<Vec<Ground>>,
@@ -34,22 +39,71 @@ pub enum Kind {
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
 pub enum Ground {
-    Pair { left: String, right: String, because: Because },
-    Block { states: Vec<String>, state_count: usize },
-    Implication { side: Side, premise: String, conclusion: String },
+    Pair {
+        left: String,
+        right: String,
+        because: Because,
+        #[serde(flatten)]
+        folding: Option<Folding>,
+    },
+    Block {
+        states: Vec<String>,
+        state_count: usize,
+    },
+    Implication {
+        side: Side,
+        premise: String,
+        conclusion: String,
+    },
+}
+
+/// How a pair was folded when it was reached.
+#[derive(Debug, Default, Serialize)]
+pub struct Folding {
+    pub named: Vec<String>,
+    /// What those names stand for.
+    pub definitions: String,
+    pub forgotten: Vec<String>,
+}
+
+impl Folding {
+    fn of(engine: &mut Engine, origin: Pair, wording: Wording) -> Decided<Self> {
+        let named = naming::name(engine, &origin, &[])?;
+        let remaining = forget(engine, &named)?;
+        let kept = naming::visible_names(engine, &remaining)?;
+        let stores = named.states.iter().flat_map(|&state| engine.stores.names_of(engine.store(state)));
+        let spelt = |names: Vec<Name>| {
+            let mut spellings =
+                Vec::from_iter(names.into_iter().map(|name| engine.stores.names.spelling(name).to_owned()));
+            spellings.sort_by(|a, b| natural_order(a, b));
+            spellings.dedup();
+            spellings
+        };
+        Ok(Self {
+            forgotten: spelt(stores.filter(|name| !kept.contains(name)).collect()),
+            definitions: cut(engine.stores.print(named.definitions, wording.notation)?, wording.room),
+            named: spelt(named.names),
+        })
+    }
 }
 
 impl Proof {
     fn new(proof: Kind, ground_count: usize, grounds: Vec<Ground>, wording: Wording) -> Self {
-        Self { proof, ground_count, grounds: (wording.rows > 0).then_some(grounds) }
+        Self { proof, is_folded: false, ground_count, grounds: (wording.rows > 0).then_some(grounds) }
     }
 }
 
-pub fn of_grounds(engine: &Engine, pair: Pair, by: Equivalence, grounds: &Grounds, wording: Wording) -> Decided<Proof> {
+pub fn of_grounds(
+    engine: &mut Engine,
+    pair: Pair,
+    by: Equivalence,
+    grounds: &Grounds,
+    wording: Wording,
+) -> Decided<Proof> {
     let pairs = |engine: &Engine, proof, pairs: &[(Pair, Because)]| {
         let print = |state| engine.print_state(state, wording.notation, wording.room);
         let ground = |&([left, right], because): &(Pair, Because)| {
-            Ok(Ground::Pair { left: print(left)?, right: print(right)?, because })
+            Ok(Ground::Pair { left: print(left)?, right: print(right)?, because, folding: None })
         };
         Ok(Proof::new(
             proof,
@@ -58,7 +112,6 @@ pub fn of_grounds(engine: &Engine, pair: Pair, by: Equivalence, grounds: &Ground
             wording,
         ))
     };
-    let print = |state| engine.print_state(state, wording.notation, wording.room);
     let bisimulation = match by {
         Equivalence::Full => Kind::FullBisimulation,
         _ if by.is_weak() => Kind::WeakBisimulation,
@@ -66,9 +119,23 @@ pub fn of_grounds(engine: &Engine, pair: Pair, by: Equivalence, grounds: &Ground
     };
     match grounds {
         Grounds::Bisimulation(related) => pairs(engine, bisimulation, related),
+        Grounds::Folded(related) => {
+            let mut proof = pairs(
+                engine,
+                bisimulation,
+                &Vec::from_iter(related.iter().map(|&(pair, because, _)| (pair, because))),
+            )?;
+            for (ground, &(pair, _, origin)) in proof.grounds.iter_mut().flatten().zip(related) {
+                if let Ground::Pair { folding, .. } = ground {
+                    *folding = Some(Folding::of(engine, origin.unwrap_or(pair), wording)?);
+                }
+            }
+            Ok(Proof { is_folded: true, ..proof })
+        }
         Grounds::InRicherSystem(engine, related) => pairs(engine, bisimulation, related),
         Grounds::Partition(closure, refinement) => {
-            of_partition(&refinement.history, wording, |node| print(closure.states[node.index()]))
+            let print = |node: Node| engine.print_state(closure.states[node.index()], wording.notation, wording.room);
+            of_partition(&refinement.history, wording, print)
         }
         Grounds::Implications(implications) => {
             let print = |store| engine.stores.print(store, wording.notation);

@@ -23,7 +23,14 @@ pub struct Turn {
     /// The components that moved, where there were several.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub moved: Vec<String>,
+    /// The branches that were picked on the way, where those are known.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
+    /// Of those that have been looked at.
     pub answer_count: usize,
+    /// Whether those are all.
+    #[serde(skip)]
+    pub has_all_answers: bool,
     /// The answer that holds out longest.
     pub answer: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -39,6 +46,8 @@ pub struct Ending {
     pub side: Side,
     pub barb: String,
     pub eventually: bool,
+    /// Whether this side has the barb already, although the other is denied it for ever.
+    pub has_it: bool,
     pub added: Option<String>,
 }
 
@@ -49,6 +58,9 @@ impl Ending {
         let other = self.side.other().word();
         let barb = &self.barb;
         match self.eventually {
+            true if self.has_it => {
+                format!("the {own} store entails {barb}, and no store that the {other} can still reach does")
+            }
             true => format!("the {own} can reach a store that entails {barb}, and the {other} cannot"),
             false => format!("the {own} store entails {barb}, and the {other} does not"),
         }
@@ -79,12 +91,20 @@ pub fn tell<R: Refutation>(
         let (side, stimulus, manner, target, answers) = match refutation.reason(engine, pair, mover)? {
             Reason::Step { side, stimulus, manner, target, answers } => (side, stimulus, manner, target, answers),
             Reason::Barb { side, barb, eventually } => {
-                told.ending =
-                    Some(Ending { side, barb: engine.stores.print(barb, wording.notation)?, eventually, added: None });
+                let store = refutation.store(engine, side.own_first(pair)[0]);
+                let has_it = told.turn_count > 0 && engine.stores.entails(store, barb)?;
+                told.ending = Some(Ending {
+                    side,
+                    barb: engine.stores.print(barb, wording.notation)?,
+                    eventually,
+                    has_it,
+                    added: None,
+                });
                 return Ok(told);
             }
         };
-        let best = answers.iter().rev().copied().max_by_key(|&answer| strength(side.own_first([target, answer])));
+        let endurance = |pair| refutation.endurance(pair).unwrap_or_else(|| strength(pair));
+        let best = answers.iter().rev().copied().max_by_key(|&answer| endurance(side.own_first([target, answer])));
         let [own, other] = side.own_first(players);
         let to = refutation.player(target);
         let answer = best.map(|answer| refutation.player(answer));
@@ -102,7 +122,9 @@ pub fn tell<R: Refutation>(
                 adds_nothing: stimulus == Stimulus::Add(StoreId::TRUE),
                 to: attack.whole,
                 moved: attack.moved,
+                choices: Vec::new(),
                 answer_count: answers.len(),
+                has_all_answers: refutation.lists_all_answers(),
                 answer,
                 answer_moved,
                 abridged: [attack.abridged, abridged],

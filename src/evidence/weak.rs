@@ -162,4 +162,9 @@ impl Refutation for Weak {
     fn player(&self, (class, _): Stand) -> Player {
         Player::Configuration(self.classes.members(class)[0])
     }
+
+    /// The game has played only the pairs that no barb tells apart.
+    fn endurance(&self, stands: [Stand; 2]) -> Option<u32> {
+        Some(self.game.loss(Position::Classes(stands.map(|(class, _)| class))).map_or(0, |(_, depth)| depth))
+    }
 }

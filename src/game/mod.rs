@@ -8,7 +8,7 @@ pub mod classes;
 pub mod congruence;
 
 mod as_written;
-pub mod folding;
+pub mod folded;
 pub mod implications;
 pub mod independence;
 pub mod one_addition;

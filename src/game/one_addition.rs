@@ -7,7 +7,7 @@ use super::chaining::Implication;
 use super::classes::{ClassId, SilentClasses};
 use super::{Pair, Side};
 use crate::constraint::{Decided, StoreId};
-use crate::program::{Term, TermId};
+use crate::program::Term;
 use crate::semantics::{Engine, text};
 use crate::support::{Fallible, scrambled};
 
@@ -15,8 +15,8 @@ type Ordered<T> = IndexSet<T, FxBuildHasher>;
 
 /// `true`, and then the visible part of each guard. Those of the asks that only one side has come first.
 pub fn candidates(engine: &mut Engine, pair: Pair) -> Decided<Vec<StoreId>> {
-    let left = asks(engine, engine.process(pair[0]))?;
-    let right = asks(engine, engine.process(pair[1]))?;
+    let left = text::asks(engine, engine.process(pair[0]))?;
+    let right = text::asks(engine, engine.process(pair[1]))?;
     let mut candidates = Ordered::from_iter([StoreId::TRUE]);
     for &ask in left.symmetric_difference(&right).chain(left.intersection(&right)) {
         engine.budget().spend(1)?;
@@ -41,24 +41,6 @@ pub fn combination(engine: &mut Engine, guards: &[StoreId], seed: usize) -> Deci
         }
     }
     Ok(taken)
-}
-
-/// All that the text of a process leads to, the nearest first.
-fn asks(engine: &mut Engine, process: TermId) -> Decided<Ordered<TermId>> {
-    let mut met = Ordered::from_iter([process]);
-    let mut done = 0;
-    while let Some(&term) = met.get_index(done) {
-        engine.budget().spend(2)?;
-        done += 1;
-        match engine.term(term) {
-            Term::Nil | Term::Tell(_) => {}
-            Term::Ask(_, body) | Term::Exists { body, .. } => met.extend([body]),
-            Term::Compound(_, operands) => met.extend(operands.terms()),
-            Term::Call(..) => met.extend([text::unfold_renumbered(engine, term)?]),
-        }
-    }
-    met.retain(|&term| matches!(engine.term(term), Term::Ask(..)));
-    Ok(met)
 }
 
 /// What one side can come to entail once `premise` is added, and the other cannot.
@@ -114,7 +96,7 @@ fn shortened(engine: &mut Engine, store: StoreId, others: &Ordered<StoreId>) -> 
     }
     for place in (0..barbs.len()).rev() {
         let barb = barbs.remove(place);
-        let rest = barbs.iter().try_fold(StoreId::TRUE, |all, &barb| engine.stores.join(all, barb))?;
+        let rest = engine.stores.join_all(barbs.iter().copied())?;
         if is_reached(engine, others, rest)? { barbs.insert(place, barb) } else { conclusion = rest }
     }
     Ok(conclusion)

@@ -182,6 +182,26 @@ impl<R: Rules> Solver<R> {
         strategy
     }
 
+    /// How many attacks in a row are known to have their answers, while the root is not lost.
+    pub fn safe_depth(&self) -> usize {
+        let mut is_met = vec![false; self.nodes.len()];
+        let mut queue = VecDeque::from([(ROOT.index(), 0)]);
+        while let Some((node, depth)) = queue.pop_front() {
+            let Status::Assumed { duties, .. } = self.nodes[node].status.clone() else { return depth };
+            if std::mem::replace(&mut is_met[node], true) {
+                continue;
+            }
+            for duty in duties.map(|duty| &self.duties[duty as usize]) {
+                match (self.nodes.get_index_of(&self.answers[duty.answers.start]), duty.attack) {
+                    (Some(answer), None) => queue.push_front((answer, depth)),
+                    (Some(answer), Some(_)) => queue.push_back((answer, depth + 1)),
+                    (None, _) => return depth,
+                }
+            }
+        }
+        usize::MAX
+    }
+
     fn node(&mut self, position: R::Position) -> NodeId {
         let entry = self.nodes.entry(position);
         let id = NodeId::new(entry.index());

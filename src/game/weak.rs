@@ -12,11 +12,13 @@ use rustc_hash::FxHashSet;
 
 use super::classes::{ClassId, SharedClasses, SilentClasses};
 use super::congruence::{Congruence, Matching, WeakerStores};
-use super::folding::{self, Renamings};
 use super::solver::{IsLost, Plan, Rules, Solver};
 use super::{Because, Pair, Side};
 use crate::constraint::{Barbs, Decided, Name, StoreId};
 use crate::determinate::usage::footprint;
+use crate::folding::forgetting::forget;
+use crate::folding::naming::Named;
+use crate::folding::renaming::Renamings;
 use crate::semantics::{Engine, Move, MoveSet, StateId};
 use crate::support::Fallible;
 
@@ -136,10 +138,11 @@ impl WeakRules {
     ) -> Decided<bool> {
         let is_due = matches!(stage, Stage::Settled | Stage::Matched) && engine.store(pair[0]) == engine.store(pair[1]);
         let Some(renamings) = self.renamings.as_mut().filter(|_| is_due) else { return Ok(false) };
-        let mut folded = folding::forget(engine, pair)?;
+        let mut folded = forget(engine, &Named::nothing(&pair))?;
         if stage == Stage::Matched {
-            folded = renamings.rename(engine, folded)?;
+            folded = renamings.rename(engine, &folded)?.states;
         }
+        let folded = [folded[0], folded[1]];
         if folded == pair {
             return Ok(false);
         }

@@ -4,6 +4,7 @@ pub mod additions;
 pub mod aut;
 pub mod aut_file;
 pub mod aut_writer;
+pub mod automaton;
 pub mod closure;
 pub mod condensed;
 pub mod hiding;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::reduced_graph::{Leg, ReducedGraph, Status};
+use super::repetition::Repetition;
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::determinate::persistent::Contradicted;
 use crate::game::chaining::Chain;
@@ -43,6 +44,7 @@ impl Endings {
         is_enough: impl Fn(&ReducedGraph) -> bool,
     ) -> Decided<&ReducedGraph> {
         match graph.explore(engine, is_enough) {
+            Ok(()) if graph.has_endless_endings() => self.cut_off = Some(Undecided::EndlessEndings),
             Ok(()) => {}
             Err(Undecided::Halt(halt @ (Halt::Interrupted | Halt::TurnOver))) => return Err(halt.into()),
             Err(reason) => self.cut_off = Some(reason),
@@ -72,20 +74,34 @@ pub fn endings(engine: &mut Engine, state: StateId, features: Features, wants_wa
 /// an endless run can be left for an end, or that one can start. Only then is there a second search, which keeps them.
 fn by_search(engine: &mut Engine, state: StateId, features: Features) -> Decided<Endings> {
     let mut endings = Endings::default();
-    let graph = ReducedGraph::new(state, features, Contradicted::Dropped);
+    let graph = ReducedGraph::new(engine, state, features, Contradicted::Dropped);
     let first = endings.explore(engine, graph, |_| false)?;
     let has_dropped = first.has_dropped;
     let meets_false = first.meets_false;
     let is_endless = endings.endless;
     let ends_in_false = endings.found.contains_key(&INCONSISTENT);
     let is_in_doubt = if is_endless { !ends_in_false } else { meets_false };
-    if is_in_doubt && has_dropped && features.recursion && endings.cut_off.is_none() {
+    if is_in_doubt
+        && has_dropped
+        && features.recursion
+        && endings.cut_off.is_none()
+        && may_fail(engine, state, features)?
+    {
         let is_enough = |graph: &ReducedGraph| {
             (is_endless || graph.is_endless) && (ends_in_false || graph.endings.contains_key(&INCONSISTENT))
         };
-        endings.explore(engine, ReducedGraph::new(state, features, Contradicted::Kept), is_enough)?;
+        let graph = ReducedGraph::new(engine, state, features, Contradicted::Kept);
+        endings.explore(engine, graph, is_enough)?;
     }
     Ok(endings)
+}
+
+/// Whether the store `false` is not known to be out of reach. On streams the second search would have no end.
+fn may_fail(engine: &mut Engine, state: StateId, features: Features) -> Decided<bool> {
+    if !features.has_streams(&engine.stores) {
+        return Ok(true);
+    }
+    Ok(Rc::clone(engine.budget()).turn(4 * PATIENCE, || Repetition::new().can_fail(engine, state))? != Some(false))
 }
 
 /// Every step is taken sooner or later, so there is an end unless some process that runs runs itself again.

@@ -80,6 +80,29 @@ impl Formulas {
         self.measures[id.index()].1
     }
 
+    /// The formula and all that it is made of, each once.
+    pub fn parts(&self, id: FormulaId) -> IndexSet<FormulaId, FxBuildHasher> {
+        let mut parts = IndexSet::from_iter([id]);
+        let mut done = 0;
+        while let Some(&part) = parts.get_index(done) {
+            parts.extend(self.get(part).operands());
+            done += 1;
+        }
+        parts
+    }
+
+    /// Those that it asks about or adds, each once.
+    pub fn constraints(&self, id: FormulaId) -> Vec<StoreId> {
+        let constraints = self.parts(id).into_iter().filter_map(|part| match *self.get(part) {
+            Formula::Entails(constraint) | Formula::Modal { stimulus: Stimulus::Add(constraint), .. } => {
+                Some(constraint)
+            }
+            Formula::Not(_) | Formula::Junction(..) | Formula::Modal { .. } => None,
+        });
+        let distinct = IndexSet::<StoreId, FxBuildHasher>::from_iter(constraints.filter(|&own| own != StoreId::TRUE));
+        distinct.into_iter().collect()
+    }
+
     pub fn add(&mut self, formula: Formula) -> FormulaId {
         if let Formula::Junction(_, operands) = &formula
             && let [only] = operands[..]

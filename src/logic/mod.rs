@@ -5,9 +5,14 @@
 pub mod endings;
 pub mod fair_run;
 pub mod find;
+pub mod folded;
+mod folded_search;
 pub mod formula;
+pub mod outcome;
 pub mod paths;
+mod persistence;
 pub mod reduced_graph;
 pub mod reduced_search;
+mod repetition;
 pub mod sat;
 pub mod ways;

@@ -8,14 +8,18 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
+use super::repetition::Repetition;
 use crate::constraint::{Decided, StoreId};
 use crate::determinate::persistent::{self, Contradicted, Reduction};
 use crate::determinate::{Machine, Purpose};
 use crate::program::Features;
 use crate::semantics::{Engine, StateId, text};
 use crate::support::id;
+use std::rc::Rc;
 
 const STEPS_PER_TURN: u64 = 256;
+/// The work that may go into seeing that a state on streams never ends.
+const PATIENCE: u64 = 1_000_000;
 
 id! {
     /// A state's place in the order of discovery.
@@ -78,6 +82,10 @@ pub struct ReducedGraph {
     agenda: VecDeque<Task>,
     /// A store that entails every store that can be reached, once it has been needed.
     ceiling: Option<StoreId>,
+    /// Only for a process on streams.
+    repetition: Option<Box<Repetition>>,
+    /// The nodes that a descendant repeats with a stronger store. That one is not expanded.
+    repeats: Vec<NodeId>,
     pub endings: BTreeMap<(StoreId, Status), StateId>,
     /// Whether an endless run has been seen. A cycle shows one too.
     pub is_endless: bool,
@@ -87,7 +95,7 @@ pub struct ReducedGraph {
 }
 
 impl ReducedGraph {
-    pub fn new(root: StateId, features: Features, contradicted: Contradicted) -> Self {
+    pub fn new(engine: &Engine, root: StateId, features: Features, contradicted: Contradicted) -> Self {
         Self {
             root,
             features,
@@ -96,6 +104,8 @@ impl ReducedGraph {
             edges: Vec::new(),
             agenda: VecDeque::from([Task::Start]),
             ceiling: None,
+            repetition: features.has_streams(&engine.stores).then(|| Box::new(Repetition::new())),
+            repeats: Vec::new(),
             endings: BTreeMap::new(),
             is_endless: false,
             meets_false: false,
@@ -126,6 +136,10 @@ impl ReducedGraph {
         let state = self.state(node);
         if engine.store(state) == StoreId::FALSE {
             return self.end_in_false(engine, state);
+        }
+        if self.repeats_once_folded(engine, node)? {
+            self.is_endless = true;
+            return Ok(());
         }
         if self.has_come_back(engine, node) {
             self.is_endless = true;
@@ -167,10 +181,60 @@ impl ReducedGraph {
         if machine.run(engine, STEPS_PER_TURN)? {
             self.has_dropped |= machine.has_dropped;
             self.discover(parent, Leg { steps: machine.steps, ..leg }, machine.state(engine)?);
+        } else if machine.steps.is_power_of_two() && self.has_no_end(engine, leg, machine.steps)? {
+            self.is_endless = true;
         } else {
             self.agenda.push_back(Task::Settle(parent, leg, machine));
         }
         Ok(())
+    }
+
+    /// Whether a leg is seen to have no end, with no more work than its steps have taken.
+    fn has_no_end(&mut self, engine: &mut Engine, leg: Leg, steps: u64) -> Decided<bool> {
+        let Some(repetition) = &mut self.repetition else { return Ok(false) };
+        let mut start = leg.from;
+        if let Some(reduction) = leg.reduction {
+            engine.find_offers(start)?;
+            start = engine.reduce(engine.offers.list[reduction.place], engine.store(start))?;
+        }
+        Ok(Rc::clone(engine.budget()).turn(steps, || repetition.never_ends(engine, start))? == Some(true))
+    }
+
+    /// Whether a node has nothing to add to the earlier ones that it folds into, but for the history in its store.
+    fn repeats_once_folded(&mut self, engine: &mut Engine, node: NodeId) -> Decided<bool> {
+        let state = self.state(node);
+        let ancestors =
+            std::iter::successors(self.nodes[node.index()].parent, |above| self.nodes[above.index()].parent);
+        let Some(repetition) = self.repetition.as_mut().filter(|_| engine.store(state) != engine.store(self.root))
+        else {
+            return Ok(false);
+        };
+        if !repetition.has_met(engine, state)? {
+            return Ok(false);
+        }
+        let folded = repetition.folded(engine, state)?;
+        for above in ancestors {
+            let earlier = *self.nodes.get_index(above.index()).expect("ids come from here").0;
+            if engine.store(earlier) != engine.store(state) && repetition.folded(engine, earlier)? == folded {
+                self.repeats.push(above);
+                return Ok(true);
+            }
+        }
+        Ok(Rc::clone(engine.budget()).turn(PATIENCE, || repetition.never_ends(engine, state))? == Some(true))
+    }
+
+    /// Whether a node that is repeated leads to an ending in a consistent store. That store then differs with each round.
+    pub fn has_endless_endings(&self) -> bool {
+        let ends = self.endings.iter().filter(|(ending, _)| ending.1 != Status::Inconsistent);
+        let mut pending = Vec::from_iter(ends.filter_map(|(_, state)| self.nodes.get_index_of(state)).map(NodeId::new));
+        let mut sources = vec![Vec::new(); self.nodes.len()];
+        self.edges.iter().for_each(|&(source, target)| sources[target.index()].push(source));
+        let mut leads_to_an_end = vec![false; self.nodes.len()];
+        while let Some(node) = pending.pop() {
+            leads_to_an_end[node.index()] = true;
+            pending.append(&mut sources[node.index()]);
+        }
+        self.repeats.iter().any(|node| leads_to_an_end[node.index()])
     }
 
     fn discover(&mut self, parent: Option<NodeId>, arrival: Leg, state: StateId) {

@@ -21,6 +21,29 @@ pub trait Model {
     fn stimulate(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Self::State>;
     /// The next states of one that has been stimulated.
     fn steps(&mut self, engine: &mut Engine, state: Self::State, stimulus: &Stimulus) -> Decided<Vec<Self::State>>;
+
+    /// A state that satisfies a modal formula just if this one does, and is likelier to have been met.
+    fn representative(
+        &mut self,
+        _: &mut Engine,
+        _: &Formulas,
+        _: FormulaId,
+        state: Self::State,
+    ) -> Decided<Self::State> {
+        Ok(state)
+    }
+
+    /// States further on that a `some*` or an `all*` may go to in place of the next ones.
+    fn leaps(&mut self, _: &mut Engine, _: &Formulas, _: FormulaId, _: Self::State) -> Decided<Leaps<Self::State>> {
+        Ok(Leaps::None)
+    }
+}
+
+pub enum Leaps<State> {
+    None,
+    To(Vec<State>),
+    /// The earlier ones for this formula have turned out to leave something out, and there will be no more.
+    Withdrawn,
 }
 
 /// A model whose paths can be shown.
@@ -118,6 +141,7 @@ impl<M: Model> Evaluator<M> {
             }
             Formula::Modal { quantifier, many, stimulus, body } => {
                 let state = self.model.stimulate(engine, state, stimulus)?;
+                let state = self.model.representative(engine, formulas, id, state)?;
                 if let Some(&known) = self.known.get(&(id, state)) {
                     return Ok(known);
                 }
@@ -178,7 +202,13 @@ impl<M: Model> Evaluator<M> {
                 self.known.extend(path.map(|state| ((id, state), decisive)));
                 return Ok(decisive);
             }
-            for target in self.steps(engine, state, stimulus)? {
+            let targets = match self.model.leaps(engine, formulas, id, state)? {
+                Leaps::None => self.steps(engine, state, stimulus)?,
+                Leaps::To(targets) => engine.budget().count_states(parents.len()).map(|()| targets)?,
+                Leaps::Withdrawn => return self.search(engine, formulas, id, start),
+            };
+            for target in targets {
+                let target = self.model.representative(engine, formulas, id, target)?;
                 parents.entry(target).or_insert_with(|| {
                     if wide {
                         queue.push_back(target)

@@ -1,11 +1,12 @@
 //! The way to an ending and what waits there, in words. The determinate steps of a way are taken again to name them.
 
 use super::reduced_graph::Leg;
-use crate::constraint::{Decided, StoreId};
+use crate::constraint::{Decided, Name, StoreId};
+use crate::determinate::persistent::is_contradicted;
 use crate::determinate::{Machine, Purpose};
 use crate::program::print::{self, Around};
 use crate::program::{Term, TermId};
-use crate::semantics::{Engine, StateId};
+use crate::semantics::{Engine, StateId, is_enabled};
 use crate::support::text::listed;
 use crate::syntax::notation::Notation;
 
@@ -54,9 +55,40 @@ pub fn steps(
     Ok(steps)
 }
 
+/// The `tell` or `ask` of a reduction to a state, if it discards other branches.
+pub fn choice(
+    engine: &mut Engine,
+    [source, target]: [StateId; 2],
+    notation: Notation,
+    room: usize,
+) -> Decided<Option<String>> {
+    engine.find_offers(source)?;
+    for place in 0..engine.offers.list.len() {
+        let offer = engine.offers.list[place];
+        let store = engine.store(source);
+        if offer.surroundings.choice.is_some() && is_enabled(&mut engine.stores, offer, store)? {
+            let reached = engine.reduce(offer, store)?;
+            if engine.normalised(reached)? == target {
+                return action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)
+                    .map(Some);
+            }
+        }
+    }
+    Ok(None)
+}
+
 fn action(engine: &mut Engine, around: Around, prefix: TermId, notation: Notation, room: usize) -> Decided<String> {
     let Term::Ask(guard, _) = engine.term(prefix) else {
         return print::part(&engine.program, &engine.stores, around, prefix, notation, room);
+    };
+    // A stream that is read is better shown by its name than by what is in it.
+    let hints: Vec<Name>;
+    let around = match around {
+        Around::Scopes(scopes) if engine.program.terms.is_binding_ask(prefix) => {
+            hints = scopes.iter().rev().flat_map(|&exists| engine.program.terms.hints(exists)).copied().collect();
+            Around::Names(&hints)
+        }
+        Around::Scopes(_) | Around::Names(_) => around,
     };
     let head = if engine.program.terms.is_binding_ask(prefix) {
         prefix
@@ -67,8 +99,9 @@ fn action(engine: &mut Engine, around: Around, prefix: TermId, notation: Notatio
     Ok(text.split_once(notation.signs().arrow).map_or(&*text, |(ask, _)| ask).to_owned())
 }
 
-/// The asks of a state that has no reduction.
-pub fn waiting(engine: &mut Engine, state: StateId, notation: Notation, room: usize) -> Decided<Vec<String>> {
+/// The asks of a state that has no reduction, each with whether it contradicts the store.
+pub fn waiting(engine: &mut Engine, state: StateId, notation: Notation, room: usize) -> Decided<Vec<(String, bool)>> {
+    let store = engine.store(state);
     engine.find_offers(state)?;
     let Engine { program, stores, offers, .. } = engine;
     let mut texts = Vec::new();
@@ -81,7 +114,7 @@ pub fn waiting(engine: &mut Engine, state: StateId, notation: Notation, room: us
                 listed(&print::names(program, stores, &scopes[..*depth], &wait.factors)?, "or")
             );
         }
-        texts.push(text);
+        texts.push((text, is_contradicted(stores, offer, store)?));
     }
     Ok(texts)
 }

@@ -4,7 +4,7 @@ use crate::constraint::Decided;
 use crate::game::chaining::{Chained, Implication};
 use crate::game::solver::{Solver, Winner};
 use crate::game::strong::StrongRules;
-use crate::game::weak::WeakRules;
+use crate::game::weak::{Kind, WeakRules};
 use crate::game::{Because, Pair};
 use crate::graph::closure::Closure;
 use crate::refinement::Refinement;
@@ -49,6 +49,8 @@ pub enum Grounds {
     Bisimulation(Vec<(Pair, Because)>),
     /// A bisimulation among the states of an engine of its own, in a richer constraint system.
     InRicherSystem(Box<Engine>, Vec<(Pair, Because)>),
+    /// A bisimulation of folded pairs, each with a pair that has been folded into it, if there is one.
+    Folded(Vec<(Pair, Because, Option<Pair>)>),
     /// A stable partition in which the two share a block.
     Partition(Box<Closure>, Box<Refinement>),
     /// Those of each side, which follow from the other.
@@ -60,6 +62,8 @@ pub enum Difference {
     Strong(Option<Box<Solver<StrongRules>>>),
     /// The weak or the full game that the attacker has won, on the given pair or on an independent part of it.
     Weak(Box<Solver<WeakRules>>),
+    /// The attacker has won the weak or the full game on folded pairs, which have other names than the user's.
+    Folded(Kind),
     /// One side has this implication, and the other does not.
     Implication(Implication),
 }

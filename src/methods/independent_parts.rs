@@ -14,7 +14,7 @@ use super::scheduler::Scheduler;
 use super::strong_game::StrongGame;
 use super::weak_game::WeakGame;
 use crate::constraint::{Coverage, Decided, Environment, Undecided};
-use crate::game::folding::Renamings;
+use crate::folding::renaming::Renamings;
 use crate::game::independence::Cut;
 use crate::game::{Because, Pair, independence};
 use crate::semantics::Engine;
@@ -99,7 +99,7 @@ impl IndependentParts {
         let mut proof = Vec::new();
         for &pair in cut.parts.iter().filter(|pair| pair[0] != pair[1] && cut.parts.len() > 1) {
             let part = about_part(question, pair);
-            if part.has_one_store(engine) && renamings.rename(engine, pair)? != pair {
+            if part.has_one_store(engine) && renamings.rename(engine, &pair)?.states[..] != pair {
                 proof.push((pair, Because::Folded));
             } else {
                 open.push_back((pair, Scheduler::new(engine, &part, METHODS_FOR_A_PART)));

@@ -1,7 +1,8 @@
 //! What a method is asked, and what it must say of itself.
 
 use super::decision::Answer;
-use crate::constraint::{Decided, Environment};
+use crate::constraint::{Decided, Environment, Growth};
+use crate::folding::SharedFolder;
 use crate::game::Pair;
 use crate::game::classes::SharedClasses;
 use crate::game::solver::Solver;
@@ -25,6 +26,9 @@ pub struct Question<'a> {
     pub needs_a_strategy: bool,
     /// The reductions, as far as the weak games have explored them together.
     pub classes: SharedClasses,
+    /// Whether there is recursion on trees, so that the states may repeat only once they are folded.
+    pub has_streams: bool,
+    pub folder: SharedFolder,
 }
 
 impl Question<'_> {
@@ -38,6 +42,8 @@ impl Question<'_> {
             richer: None,
             needs_a_strategy: false,
             classes: SharedClasses::default(),
+            has_streams: features.has_streams(&engine.stores),
+            folder: SharedFolder::default(),
         }
     }
 
@@ -103,6 +109,8 @@ pub struct Findings {
     /// The weak game finds no difference with the labels at hand.
     pub is_alike_by_labels: bool,
     pub is_not_fully_bisimilar: bool,
+    /// A folded game has met a queue that keeps growing.
+    pub growth: Option<Growth>,
 }
 
 impl Findings {

@@ -7,6 +7,7 @@
 
 mod decision;
 mod focused_game;
+mod folded_game;
 mod forward_chaining;
 mod full_game;
 mod hidden_tokens;
@@ -20,12 +21,14 @@ mod scheduler;
 mod strong_game;
 #[cfg(test)]
 pub mod tests;
+mod traces;
 mod weak_game;
 
 pub use decision::{Answer, Decision, Difference, Grounds};
 pub use method::Question;
 
 use self::focused_game::FocusedGame;
+use self::folded_game::FoldedGame;
 use self::forward_chaining::ForwardChaining;
 use self::full_game::FullGame;
 use self::hidden_tokens::HiddenTokens;
@@ -37,6 +40,7 @@ use self::partition_refinement::PartitionRefinement;
 use self::richer_system::RicherSystem;
 use self::scheduler::Scheduler;
 use self::strong_game::StrongGame;
+use self::traces::Traces;
 use self::weak_game::WeakGame;
 use crate::constraint::Decided;
 use crate::semantics::Engine;
@@ -46,6 +50,10 @@ const METHODS: &[Start] = &[
     start::<Identity>,
     start::<ForwardChaining>,
     start::<HiddenTokens>,
+    start::<FoldedGame<folded_game::Plain>>,
+    start::<FoldedGame<folded_game::WithMatching>>,
+    start::<Traces>,
+    start::<FoldedGame<folded_game::Weak>>,
     start::<IndependentParts>,
     start::<OneAddition>,
     start::<WeakGame>,

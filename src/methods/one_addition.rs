@@ -77,6 +77,6 @@ impl Method for OneAddition {
 }
 
 fn difference(engine: &mut Engine, question: &Question, guards: &[StoreId]) -> Decided<Option<Implication>> {
-    let premise = guards.iter().try_fold(StoreId::TRUE, |all, &guard| engine.stores.join(all, guard))?;
+    let premise = engine.stores.join_all(guards.iter().copied())?;
     one_addition::difference(engine, &mut question.classes.borrow_mut(), question.pair, premise)
 }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::decision::{Answer, Decision};
 use super::method::{Findings, Method, Question, Share, Start, Worth};
 use crate::constraint::{Decided, Undecided};
+use crate::folding::queues;
 use crate::semantics::Engine;
 use crate::support::budget::Halt;
 
@@ -51,6 +52,9 @@ impl Scheduler {
                 Ok(Some(decision)) => return Ok(decision),
                 // The user wants no answer, or the command is about to start again in a richer system.
                 Err(reason @ (Undecided::Halt(Halt::Interrupted) | Undecided::InfiniteLabels)) => return Err(reason),
+                Err(Undecided::Halt(halt)) => {
+                    return self.give_up(self.findings.growth.map_or(halt.into(), Undecided::Growth));
+                }
                 Err(reason) => return self.give_up(reason),
             }
         }
@@ -61,6 +65,10 @@ impl Scheduler {
         while self.next < self.methods.len() {
             if let Some(decision) = self.take_turn(engine, question)? {
                 return Ok(Some(decision));
+            }
+
+            if let Some(growth) = self.findings.growth.filter(|_| self.spent > queues::patience(engine.budget())) {
+                return Err(Undecided::Growth(growth));
             }
         }
         self.next = 0;

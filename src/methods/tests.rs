@@ -27,12 +27,12 @@ pub struct Script {
 
 impl Definitions for &Script {
     fn signature(&self, name: &str) -> Option<(Option<Slot>, usize)> {
-        let place = self.definitions.iter().position(|definition| definition.name.text == name)?;
+        let place = self.definitions.iter().rposition(|definition| definition.name.text == name)?;
         Some((Some(Slot::of_entry(place)), self.definitions[place].parameters.len()))
     }
 
     fn definition(&mut self, name: &str) -> Written<Rc<Definition>> {
-        Ok(self.definitions.iter().find(|definition| definition.name.text == name).unwrap().clone())
+        Ok(self.definitions.iter().rfind(|definition| definition.name.text == name).unwrap().clone())
     }
 }
 
@@ -91,6 +91,9 @@ fn for_cases_in(
     let mut count = 0;
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/random")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        if text.contains("|?t]") {
+            continue;
+        }
         let system = if text.contains("set constraints general") {
             Constraints::General
         } else if text.contains("=f(") {
@@ -121,7 +124,9 @@ fn in_short_turns<T>(engine: &mut Engine, mut method: impl FnMut(&mut Engine) ->
 
 /// Whether the method finds the two equivalent, and what that is worth, if it applies and has an answer.
 fn answer_of(start: Start, engine: &mut Engine, question: &Question) -> Option<(bool, Worth)> {
-    let question = &Question { classes: Default::default(), ..question.clone() };
+    // The folded games are for streams, but they must be right on any pair.
+    let question =
+        &Question { classes: Default::default(), folder: Default::default(), has_streams: true, ..question.clone() };
     let mut method = start(engine, question)?;
     let answer = match in_short_turns(engine, |engine| method.work(engine, question, &mut Findings::default())) {
         Err(Undecided::InfiniteLabels) => None,
@@ -220,6 +225,32 @@ fn each_method_alone_agrees_with_the_cases_on_trees() {
         })
     });
     assert_eq!(counts, [97, 0, 58, 93]);
+}
+
+#[test]
+fn each_method_alone_agrees_with_the_cases_on_streams() {
+    let mut proved = vec![[0; 2]; METHODS.len()];
+    Script::read(include_str!("../../tests/cases/random/machines.ccp"), |script, task, case| {
+        let Task::Assert { query, equivalent } = task else { return };
+        let (mut engine, pair, features) = script.start(&query.configurations, Constraints::Herbrand);
+        let question = Question::new(&engine, pair, query.equivalence, features);
+        for (row, start) in METHODS.iter().enumerate() {
+            // Most methods never end on a process that repeats.
+            let found = engine.budget().clone().turn(200_000, || {
+                let Some(mut method) = start(&engine, &question) else { return Decided::Ok(None) };
+                Ok(method.work(&mut engine, &question, &mut Findings::default())?.map(|answer| match answer {
+                    Answer::Equivalent(_) => (true, method.proves(&question).equivalent),
+                    Answer::Different(_) => (false, method.proves(&question).different),
+                }))
+            });
+            if let Some((verdict, Worth::Verdict)) = found.unwrap().flatten() {
+                assert_eq!(verdict, equivalent, "row {row}\n{case}");
+                proved[row][usize::from(verdict)] += 1;
+            }
+        }
+    });
+    assert!(proved.iter().filter(|counts| counts[0] >= 5).count() >= 3, "{proved:?}");
+    assert!(proved.iter().filter(|counts| counts[1] >= 5).count() >= 2, "{proved:?}");
 }
 
 /// A state's moves, each with the states that the others derive for its enabling store (Definition 5).

@@ -41,8 +41,9 @@ fn opening(shape: Option<Shape>, more: &str) -> String {
     format!("digraph {{\n  rankdir={direction};\n  node [shape=box, {font}];\n  edge [{font}];\n{more}")
 }
 
-fn node(id: usize, vertex: &Vertex, is_full: bool, more: &str) -> String {
-    let text = if is_full { format!(": {}", escape(&vertex.text)) } else { String::new() };
+fn node(id: usize, vertex: &Vertex, lines: &[String], more: &str) -> String {
+    let lines = Vec::from_iter(lines.iter().map(|line| escape(line)));
+    let text = if lines.is_empty() { String::new() } else { format!(": {}", lines.join("\\n")) };
     let block = vertex.block.map_or(String::new(), |block| format!(" B{block}"));
     let dashed = if vertex.derived { ",dashed" } else { "" };
     let number = &vertex.number;
@@ -65,11 +66,21 @@ fn edge<'a>(arrow: &Arrow, labels: impl Iterator<Item = &'a str>, more: &str) ->
 
 /// For Graphviz to lay out. A graph of this size fits no page, so it has a legend only on request.
 pub fn source(picture: &Picture) -> String {
-    let is_full = picture.options.texts.is_none_or(|texts| texts == Texts::Full);
-    let entries = picture.vertices.iter().map(|vertex| format!("{}: {}\\l", vertex.number, escape(&vertex.text)));
-    let legend = if is_full { String::new() } else { format!("  label=\"{}\";\n", String::from_iter(entries)) };
+    let has_legend = matches!(picture.options.texts, Some(Texts::Numbers | Texts::Bare));
+    let entries =
+        picture.vertices.iter().filter(|_| has_legend).map(|vertex| format!("{}: {}", vertex.number, vertex.text));
+    let legend = String::from_iter(entries.chain(picture.note.clone()).map(|entry| escape(&entry) + "\\l"));
+    let legend = if legend.is_empty() { legend } else { format!("  label=\"{legend}\";\n") };
     let mut text = opening(picture.options.shape, &legend);
-    text.extend(picture.vertices.iter().enumerate().map(|(id, vertex)| node(id, vertex, is_full, "")));
+    for (id, vertex) in picture.vertices.iter().enumerate() {
+        let lines = match picture.options.texts {
+            None if picture.is_brief => &vertex.brief,
+            Some(Texts::Stores) => &vertex.brief,
+            None | Some(Texts::Full) => std::slice::from_ref(&vertex.text),
+            Some(Texts::Numbers | Texts::Bare) => &[],
+        };
+        text += &node(id, vertex, lines, "");
+    }
     text.extend(picture.bundles().iter().map(|own| edge(&picture.arrows[own[0]], picture.labels(own).into_iter(), "")));
     text + "}\n"
 }
@@ -92,7 +103,8 @@ pub fn placed(picture: &Picture, budget: &Budget) -> Result<String, Halt> {
         // The second outline of an initial state has to fit too.
         let inches = (own.rect.size * unit - point(4.0, 8.0) * f64::from(vertex.initial) * zoom) * (1.0 / 72.0);
         let place = format!(", pos=\"{}\", width={:.3}, height={:.3}", at(own.rect.centre), inches.x, inches.y);
-        text += &node(id, vertex, own.texts.iter().any(|text| text.role == Role::State), &place);
+        let lines = own.texts.iter().filter(|text| text.role == Role::State).map(|text| text.content.clone());
+        text += &node(id, vertex, &Vec::from_iter(lines), &place);
     }
     for Line { arrows, path, labels } in &lines {
         let tip = path[path.len() - 1];

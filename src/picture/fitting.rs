@@ -37,24 +37,39 @@ struct Candidate {
 pub fn fit(picture: &Picture, measure: Measure, may_tag: bool, budget: &Budget) -> Result<Drawing, Halt> {
     let draft = |texts, has_tags| Draft { picture, texts, measure, has_tags };
     if picture.is_tangle() {
-        let draft = draft(Texts::Bare, false);
+        let draft = draft(if picture.is_live && picture.has_briefs() { Texts::Stores } else { Texts::Bare }, false);
         let layout = if picture.is_live { grid::arrange(&draft.sketch()) } else { round::unchecked(&draft.sketch()) };
         return Ok(framed(&draft, layout, Shape::Round).drawing);
     }
-    let all = [(Texts::Full, EASY_WIDTH), (Texts::Numbers, MOST_WIDTH), (Texts::Bare, MOST_WIDTH)];
+    let all = [
+        (Texts::Full, EASY_WIDTH),
+        (Texts::Stores, MOST_WIDTH),
+        (Texts::Numbers, MOST_WIDTH),
+        (Texts::Bare, MOST_WIDTH),
+    ];
+    let is_wanted = |texts: Texts| match (picture.options.texts, texts) {
+        (Some(wanted), _) => wanted == texts,
+        (None, Texts::Full) => !(picture.is_brief && picture.has_briefs()),
+        (None, Texts::Stores) => picture.has_briefs(),
+        // A page can be zoomed.
+        (None, Texts::Numbers | Texts::Bare) => !(picture.is_live && picture.has_briefs()),
+    };
     let mut smallest: Option<Drawing> = None;
-    for (texts, most) in
-        all.into_iter().filter(|&(texts, _)| picture.options.texts.is_none_or(|wanted| wanted == texts))
-    {
+    for (texts, most) in all.into_iter().filter(|&(texts, _)| is_wanted(texts)) {
         let mut candidates = Vec::new();
         for shape in shapes(picture, &draft(texts, false).sketch()) {
             let draft = draft(texts, may_tag && texts == Texts::Full && shape == Shape::Right);
             candidates.extend(candidate(&draft, shape, budget)?);
-            if let Some(easy) = candidates.pop_if(|last| !last.is_thin && span(last.drawing.size) <= EASY_WIDTH) {
+            let is_easy = |last: &mut Candidate| match picture.is_automaton {
+                true => span(last.drawing.size) <= MOST_WIDTH,
+                false => !last.is_thin && span(last.drawing.size) <= EASY_WIDTH,
+            };
+            if let Some(easy) = candidates.pop_if(is_easy) {
                 return Ok(easy.drawing);
             }
         }
-        let drawings = candidates.into_iter().map(|candidate| candidate.drawing).chain(smallest);
+        let earlier = smallest.filter(|_| !picture.is_live || texts != Texts::Stores);
+        let drawings = candidates.into_iter().map(|candidate| candidate.drawing).chain(earlier);
         smallest = drawings.min_by(|a, b| span(a.size).total_cmp(&span(b.size)));
         // A large graph fits no page, and leaving its labels out would not mend that.
         let is_enough = texts == Texts::Numbers
@@ -100,7 +115,7 @@ fn candidate(draft: &Draft, shape: Shape, budget: &Budget) -> Result<Option<Cand
     let most_turning = match (draft.picture.options.shape, draft.texts) {
         (Some(_), _) => usize::MAX,
         (None, Texts::Full) => 2,
-        (None, Texts::Numbers | Texts::Bare) => 6,
+        (None, Texts::Stores | Texts::Numbers | Texts::Bare) => 6,
     };
     let layouts =
         bands.filter(|&bands| layers.turning(bands) <= most_turning).map(|bands| (bands, layers.layout(bands, 1.0)));

@@ -39,6 +39,8 @@ pub struct Vertex {
     /// As `lts` prints it.
     pub number: String,
     pub text: String,
+    /// The lines of a box that has no room for the whole text.
+    pub brief: Vec<String>,
     /// Whether it stands for several states.
     pub is_many: bool,
     pub initial: bool,
@@ -60,6 +62,12 @@ pub struct Picture {
     pub formulas: bool,
     /// Whether it is for a page, where blocks and redundancy change from round to round.
     pub is_live: bool,
+    /// Whether the processes are of so little interest that the brief texts come first.
+    pub is_brief: bool,
+    /// Whether it is a folded system, whose labels are long and whose shape matters more than its size.
+    pub is_automaton: bool,
+    /// What has been left out.
+    pub note: Option<String>,
     pub options: Options,
 }
 
@@ -96,6 +104,13 @@ impl Picture {
         self.vertices.len() > MOST_LAID_OUT || self.vertices.len() > MOST_FITTED && self.bundles().len() > MOST_LINES
     }
 
+    /// Whether the brief texts tell some states apart.
+    fn has_briefs(&self) -> bool {
+        self.vertices
+            .iter()
+            .any(|vertex| self.is_brief && !vertex.brief.is_empty() || vertex.brief != self.vertices[0].brief)
+    }
+
     /// Draws some states as one, without the transitions among them.
     pub fn merge(&mut self, name: &str, is_merged: impl Fn(usize) -> bool) {
         let members: Vec<usize> = (0..self.vertices.len()).filter(|&state| is_merged(state)).collect();
@@ -105,7 +120,8 @@ impl Picture {
         let initial = all().any(|vertex| vertex.initial);
         let derived = all().all(|vertex| vertex.derived);
         let text = cut(format!("states {numbers}"), 200);
-        self.vertices[first] = Vertex { number: name.to_owned(), text, is_many: true, initial, derived, block: None };
+        self.vertices[first] =
+            Vertex { number: name.to_owned(), text, brief: Vec::new(), is_many: true, initial, derived, block: None };
         let mut kept = (0..).map(|state| state == first || !is_merged(state));
         self.vertices.retain(|_| kept.next() == Some(true));
         let place = |state: usize| {

@@ -4,7 +4,7 @@
 pub struct Options {
     pub texts: Option<Texts>,
     pub shape: Option<Shape>,
-    /// Whether edges say `true`, and whether the states with the store `false` stay apart.
+    /// Whether edges say `true`, and whether all that happens in the store `false` is drawn.
     pub shows_true: bool,
     pub shows_false: bool,
 }
@@ -13,6 +13,8 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Texts {
     Full,
+    /// Of a state its store, or in a folded system also the calls that it is at.
+    Stores,
     /// Of a state only its number.
     Numbers,
     /// And no labels.
@@ -29,8 +31,8 @@ pub enum Shape {
 }
 
 impl Options {
-    pub const WORDS: [&str; 10] =
-        ["auto", "full", "numbers", "bare", "right", "down", "folded", "round", "true", "false"];
+    pub const WORDS: [&str; 11] =
+        ["auto", "full", "stores", "numbers", "bare", "right", "down", "folded", "round", "true", "false"];
 
     /// `None` if a word is unknown, or contradicts another.
     pub fn parse(text: &str) -> Option<Self> {
@@ -38,11 +40,14 @@ impl Options {
         for word in text.split([' ', ',']).filter(|word| !word.is_empty()) {
             let is_second = match Self::WORDS.iter().position(|&known| known == word)? {
                 0 => false,
-                place @ 1..4 => options.texts.replace([Texts::Full, Texts::Numbers, Texts::Bare][place - 1]).is_some(),
-                place @ 4..8 => {
-                    options.shape.replace([Shape::Right, Shape::Down, Shape::Folded, Shape::Round][place - 4]).is_some()
+                place @ 1..5 => options
+                    .texts
+                    .replace([Texts::Full, Texts::Stores, Texts::Numbers, Texts::Bare][place - 1])
+                    .is_some(),
+                place @ 5..9 => {
+                    options.shape.replace([Shape::Right, Shape::Down, Shape::Folded, Shape::Round][place - 5]).is_some()
                 }
-                8 => std::mem::replace(&mut options.shows_true, true),
+                9 => std::mem::replace(&mut options.shows_true, true),
                 _ => std::mem::replace(&mut options.shows_false, true),
             };
             if is_second {
@@ -55,9 +60,9 @@ impl Options {
     pub fn words(self) -> String {
         let places = [
             self.texts.map(|texts| 1 + texts as usize),
-            self.shape.map(|shape| 4 + shape as usize),
-            self.shows_true.then_some(8),
-            self.shows_false.then_some(9),
+            self.shape.map(|shape| 5 + shape as usize),
+            self.shows_true.then_some(9),
+            self.shows_false.then_some(10),
         ];
         let words: Vec<&str> = places.into_iter().flatten().map(|place| Self::WORDS[place]).collect();
         if words.is_empty() { Self::WORDS[0].to_owned() } else { words.join(" ") }

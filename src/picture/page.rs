@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::drawing::Drawing;
 use super::fitting::fit;
-use super::{COLOURS, Picture, svg};
+use super::{COLOURS, Picture, Vertex, svg};
 use crate::support::budget::{Budget, Halt};
 use crate::support::text::{count, grouped};
 
@@ -54,11 +54,25 @@ pub struct Redundancy {
 struct Data<'a> {
     #[serde(flatten)]
     story: &'a Story,
-    /// The text of each, and whether it is initial and whether it is derived.
-    states: Vec<(&'a str, bool, bool)>,
+    states: Vec<State<'a>>,
     transitions: Vec<(usize, &'a str, usize)>,
     drawing: Option<Drawing>,
     colours: &'a [&'a str],
+}
+
+#[derive(Serialize)]
+struct State<'a> {
+    number: &'a str,
+    text: &'a str,
+    brief: String,
+    initial: bool,
+    derived: bool,
+}
+
+impl<'a> State<'a> {
+    fn of(Vertex { number, text, brief, initial, derived, .. }: &'a Vertex) -> Self {
+        Self { number, text, brief: brief.join(" "), initial: *initial, derived: *derived }
+    }
 }
 
 /// Why a graph of this size is not drawn, if it is not.
@@ -88,7 +102,7 @@ pub fn draw(picture: Option<&Picture>, story: &Story, budget: &Budget) -> Result
     let arrows = picture.iter().flat_map(|own| &own.arrows);
     let data = Data {
         story,
-        states: vertices.map(|vertex| (vertex.text.as_str(), vertex.initial, vertex.derived)).collect(),
+        states: vertices.map(State::of).collect(),
         transitions: arrows.map(|arrow| (arrow.from, arrow.label.as_str(), arrow.to)).collect(),
         drawing: picture.map(|picture| fit(picture, svg::measure, true, budget)).transpose()?,
         colours: &COLOURS,

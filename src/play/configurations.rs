@@ -8,11 +8,12 @@ use rustc_hash::FxBuildHasher;
 use super::defence::{self, Arena, Reply};
 use super::{End, Opening, Ply, Scene, attack};
 use crate::constraint::{Decided, StoreId, Undecided};
-use crate::evidence::{LeastDepth, Manner, Player, Weak, weak_difference};
+use crate::evidence::{LeastDepth, Manner, Player, Weak, WeakDepth, weak_difference};
+use crate::folding::SharedFolder;
 use crate::game::chaining::Implication;
 use crate::game::classes::{SharedClasses, SilentClasses};
 use crate::game::solver::{Solver, Winner};
-use crate::game::weak::{Folding, WeakRules};
+use crate::game::weak::{Folding, Kind, WeakRules};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
 use crate::methods::{Answer, Difference, Question, decide};
@@ -24,6 +25,8 @@ use crate::syntax::ast::Equivalence;
 const LOT: usize = 64;
 /// The work that one answer may take at first, so that a hard one does not hide an easy one.
 const FIRST_TURN: u64 = 500_000;
+/// The work that looking for a whole strategy may take, where one attack is at hand.
+const PATIENCE: u64 = 10_000_000;
 
 pub struct Rules {
     pub equivalence: Equivalence,
@@ -31,6 +34,7 @@ pub struct Rules {
 
     /// Whether the verdict on the given pair assumes an environment without relations.
     pub assumes_no_relations: bool,
+    pub folder: SharedFolder,
 }
 
 pub struct Start {
@@ -42,9 +46,18 @@ pub struct Start {
 pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> Decided<Start> {
     let opening = match answer {
         Answer::Equivalent(_) => defence::open(engine, rules, pair)?,
+        Answer::Different(Difference::Folded(kind)) => {
+            attack_on_streams(engine, pair, kind)?.ok_or(Undecided::MethodsDisagree)?
+        }
         Answer::Different(Difference::Weak(game)) => return attack_weakly(engine, pair, &rules, game),
         Answer::Different(Difference::Implication(Implication { side, premise, conclusion })) => {
-            if let Some(game) = weak_difference(engine, pair, rules.features)? {
+            if rules.features.has_streams(&engine.stores) {
+                let found =
+                    Rc::clone(engine.budget()).turn(PATIENCE, || attack_on_streams(engine, pair, Kind::Weak))?;
+                if let Some(opening) = found.flatten() {
+                    return Ok(Start { opening, in_part: false });
+                }
+            } else if let Some(game) = weak_difference(engine, pair, rules.features)? {
                 return attack_weakly(engine, pair, &rules, game);
             }
             // The game is too large, and the implication is the whole attack.
@@ -53,12 +66,18 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> De
             (opponent, Scene { options: Vec::new(), end, ..scene })
         }
         Answer::Different(Difference::Strong(game)) => {
-            let mut refutation = LeastDepth::new(rules.equivalence, game);
+            let mut refutation = LeastDepth::new(&rules.question(engine, pair), game);
             refutation.minimise(engine, pair)?;
             attack::open(engine, refutation, pair)?
         }
     };
     Ok(Start { opening, in_part: false })
+}
+
+fn attack_on_streams(engine: &mut Engine, pair: Pair, kind: Kind) -> Decided<Option<Opening>> {
+    let mut refutation = WeakDepth::new(kind);
+    let start = refutation.search(engine, pair, u32::MAX)?;
+    start.map(|start| attack::open(engine, refutation, start)).transpose()
 }
 
 fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solver<WeakRules>>) -> Decided<Start> {
@@ -77,7 +96,7 @@ fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solve
 
 impl Rules {
     fn question(&self, engine: &Engine, pair: Pair) -> Question<'static> {
-        Question::new(engine, pair, self.equivalence, self.features)
+        Question { folder: self.folder.clone(), ..Question::new(engine, pair, self.equivalence, self.features) }
     }
 
     fn relates(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
@@ -98,6 +117,10 @@ impl Rules {
     ) -> Decided<StateId> {
         let mut found = IndexSet::<_, FxBuildHasher>::from_iter(first);
         let mut classes = SilentClasses::default();
+        let mut settle = |engine: &mut Engine, state| match self.features.has_streams(&engine.stores) {
+            true => self.folder.borrow_mut().settle(engine, state),
+            false => classes.settle(engine, state),
+        };
         let budget = Rc::clone(engine.budget());
         let mut open = Vec::new();
         let mut taken = 0;
@@ -111,9 +134,9 @@ impl Rules {
                     if found.len() < LOT {
                         found.extend(ordered_moves(engine, state, MoveSet::Reductions)?.iter().map(|step| step.target));
                     }
-                    let settled = classes.settle(engine, state)?;
+                    let settled = settle(engine, state)?;
                     for step in ordered_moves(engine, settled, MoveSet::Reductions)? {
-                        found.insert(classes.settle(engine, step.target)?);
+                        found.insert(settle(engine, step.target)?);
                     }
                     found.insert(settled);
                     budget.count_states(found.len())?;
@@ -186,6 +209,14 @@ impl Arena for Rules {
         let answers =
             moves.iter().filter(|step| step.enabling == engine.store(enabled)).map(|step| step.target).collect();
         self.search(engine, answers, target, &related).map(Reply::To)
+    }
+
+    fn folded(&self, engine: &mut Engine, pair: Pair) -> Decided<Pair> {
+        if self.features.has_streams(&engine.stores) {
+            self.folder.borrow_mut().fold_pair(engine, pair)
+        } else {
+            Ok(pair)
+        }
     }
 
     fn adding(&self, engine: &mut Engine, state: StateId, constraint: StoreId) -> Decided<StateId> {

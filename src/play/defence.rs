@@ -24,6 +24,11 @@ pub trait Arena {
     ) -> Decided<Reply<Self::State>>;
 
     fn adding(&self, engine: &mut Engine, state: Self::State, constraint: StoreId) -> Decided<Self::State>;
+
+    /// The same for two pairs of which one repeats the other.
+    fn folded(&self, _: &mut Engine, pair: [Self::State; 2]) -> Decided<[Self::State; 2]> {
+        Ok(pair)
+    }
 }
 
 pub enum Reply<State> {
@@ -36,6 +41,7 @@ pub enum Reply<State> {
 
 struct Stage<State> {
     pair: [State; 2],
+    folded: [State; 2],
     attacks: Vec<(Side, (Ply, State))>,
     /// Where the last option leads, if that is a retreat.
     retreat: Option<[State; 2]>,
@@ -70,8 +76,13 @@ impl<A: Arena> Defender<A> {
         played: Vec<Ply>,
         retreat: Option<(Ply, [A::State; 2])>,
     ) -> Decided<Scene> {
-        if let Some(earlier) = self.line.iter().position(|stage| stage.pair == pair) {
-            return Ok(self.over(pair, played, Some(End::Repeated(earlier))));
+        let folded = self.arena.folded(engine, pair)?;
+        if let Some(scene) = self.line.iter().position(|stage| stage.folded == folded) {
+            return Ok(self.over(
+                pair,
+                played,
+                Some(End::Repeated { scene, is_folded: self.line[scene].pair != pair }),
+            ));
         }
         let mut attacks = Vec::new();
         let (ply, retreat) = retreat.unzip();
@@ -81,7 +92,7 @@ impl<A: Arena> Defender<A> {
             );
         }
         let options: Vec<Ply> = attacks.iter().map(|(_, (ply, _))| ply.clone()).chain(ply).collect();
-        self.line.push(Stage { pair, attacks, retreat });
+        self.line.push(Stage { pair, folded, attacks, retreat });
         let end = options.is_empty().then_some(End::NoAttack);
         Ok(Scene { options, ..self.over(pair, played, end) })
     }
@@ -90,7 +101,7 @@ impl<A: Arena> Defender<A> {
 impl<A: Arena> Opponent for Defender<A> {
     fn respond(&mut self, engine: &mut Engine, turn: usize, choice: Choice) -> Decided<Scene> {
         self.line.truncate(turn + 1);
-        let Stage { pair, ref attacks, retreat } = self.line[turn];
+        let Stage { pair, ref attacks, retreat, .. } = self.line[turn];
         let option = match choice {
             Choice::Option(option) => option,
             Choice::Add(added) => {

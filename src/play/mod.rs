@@ -62,8 +62,11 @@ pub enum End {
     NoAnswer(Side),
     NoAttack,
     ChallengeMet,
-    /// The position is that of this earlier scene.
-    Repeated(usize),
+    /// The position is that of an earlier scene, perhaps only once both are folded.
+    Repeated {
+        scene: usize,
+        is_folded: bool,
+    },
 }
 
 /// The game when it is the person's turn, or over.

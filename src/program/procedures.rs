@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use crate::constraint::{Constraints, Name, Names, Vocabulary};
+use crate::constraint::{Constraints, Name, Names, Stores, Vocabulary};
 use crate::support::{cell, id};
 use crate::syntax::ast::{Constraint, Definition, Shape, Sort, WithTerms};
 use crate::syntax::source::Span;
@@ -88,6 +88,11 @@ impl Features {
                 recursion: _
             }
         )
+    }
+
+    /// Whether it may repeat while its store keeps the history.
+    pub fn has_streams(self, stores: &Stores) -> bool {
+        self.recursion && stores.has_trees
     }
 
     pub fn vocabulary(self) -> Vocabulary {

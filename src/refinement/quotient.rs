@@ -10,6 +10,8 @@ use crate::graph::{Edge, EdgeId, Label, Lts, Node};
 pub struct Quotient {
     /// For each state, a root of its block if it has one, or else its first member. Blocks with roots come first.
     pub representatives: Vec<Node>,
+    /// The member to show for each.
+    pub shown: Vec<Node>,
     /// How many of the reachable nodes each state stands for.
     pub sizes: Vec<u32>,
     /// For each node of the system, its state in the quotient, unless its block is left out.
@@ -89,7 +91,29 @@ impl Quotient {
         let states: Vec<Option<Node>> = nodes().map(|node| numbers[block(node).index()]).collect();
         let mut sizes = vec![0; representatives.len()];
         states.iter().flatten().for_each(|state| sizes[state.index()] += 1);
-        Self { representatives, sizes, states, edges: Vec::new(), starts: vec![0] }
+        Self { shown: representatives.clone(), representatives, sizes, states, edges: Vec::new(), starts: vec![0] }
+    }
+
+    /// Shows each state by the member to which silent steps within its block lead, since that one has the block's results.
+    pub fn show_results(
+        &mut self,
+        lts: &Lts,
+        is_silent: impl Fn(Node, Edge) -> bool,
+        is_progress: impl Fn([Node; 2]) -> bool,
+    ) {
+        for (state, shown) in self.shown.iter_mut().enumerate() {
+            let stays = |edge: Edge| self.states[edge.target.index()] == Some(Node::new(state));
+            let mut met = FxHashSet::from_iter([*shown]);
+            let mut last = *shown;
+            while let Some(edge) =
+                lts.edges(last).find(|&edge| is_silent(last, edge) && stays(edge) && met.insert(edge.target))
+            {
+                last = edge.target;
+            }
+            if is_progress([*shown, last]) {
+                *shown = last;
+            }
+        }
     }
 
     /// The state of a root, or of an end of one of the quotient's edges.

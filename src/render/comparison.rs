@@ -1,12 +1,13 @@
 //! `check`, `assert` and `why`.
 
 use super::page::Page;
-use crate::evidence::{Difference, Evidence, Ground, Kind, Manner, Part, Proof, Turn};
+use crate::evidence::{Difference, Evidence, Folding, Ground, Kind, Manner, Part, Proof, Turn};
 use crate::game::{Because, Side};
 use crate::session::report::{Comparison, Verdict};
 use crate::support::text::{count, cut, grouped, listed};
 
 const MOST_MOVERS: usize = 3;
+const MOST_CHOICES: usize = 12;
 
 pub fn write(page: &mut Page, comparison: &Comparison) {
     let Comparison { sense, verdict, sides: [left, right], assumes, assertion, stop, evidence } = comparison;
@@ -76,6 +77,7 @@ fn write_difference(page: &mut Page, difference: &Difference) {
         let opening = match &ending.added {
             Some(added) => format!("Once the environment adds {added},"),
             None if difference.turn_count == 0 => "From the start".to_owned(),
+            None if ending.eventually && !ending.has_it => "From those two states, with nothing more added,".to_owned(),
             None => "Then".to_owned(),
         };
         page.line(&format!("{opening} {}.", ending.clause()));
@@ -94,6 +96,16 @@ fn by_steps(moved: &[String]) -> String {
     if moved.is_empty() { ".".to_owned() } else { format!(", by {}.", listed(&shown, "and")) }
 }
 
+fn by_choices(choices: &[String]) -> String {
+    let shown = Vec::from_iter(choices.iter().take(MOST_CHOICES).map(|choice| cut(choice.clone(), 100)));
+    let more = if choices.len() > MOST_CHOICES {
+        format!(", and {} more", grouped(choices.len() - MOST_CHOICES))
+    } else {
+        String::new()
+    };
+    format!(", choosing {}{more}.", shown.join(", then "))
+}
+
 fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
     let own = turn.side.word();
     let other = turn.side.other().word();
@@ -108,12 +120,14 @@ fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
         Manner::Strong | Manner::Weak if turn.adds_nothing => format!("With nothing added, the {own} {verb} {to}"),
         Manner::Strong | Manner::Weak => format!("The environment adds {label}, and the {own} {verb} {to}"),
     };
-    page.verbatim(&page.style.wrap(&format!("{number}. {attack}{}", by_steps(&turn.moved)), 5));
+    let how = if turn.choices.is_empty() { by_steps(&turn.moved) } else { by_choices(&turn.choices) };
+    page.verbatim(&page.style.wrap(&format!("{number}. {attack}{how}"), 5));
     let by = by_steps(&turn.answer_moved);
     page.line(&match (turn.answer_count, turn.manner) {
         (0, Manner::Labelled) => format!("   The {other} has no move with that label."),
         (0, Manner::WeaklyLabelled) => format!("   The {other} reaches no move with that label."),
         (0, _) => format!("   The {other} cannot move."),
+        _ if !turn.has_all_answers => format!("   Every answer of the {other} fails; the best is {answer}{by}"),
         (1, _) => format!("   The {other} can only answer with {answer}{by}"),
         (answers, _) => format!("   The {other} has {}, which all fail; take {answer}{by}", count(answers, "answer")),
     });
@@ -121,12 +135,13 @@ fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
 
 fn write_proof(page: &mut Page, proof: &Proof) {
     let number = |noun| count(proof.ground_count, noun);
+    let pairs = number(if proof.is_folded { "folded pair" } else { "pair" });
     page.line(&match proof.proof {
         Kind::Identity => "The two are the same state.".to_owned(),
-        Kind::Bisimulation => format!("A bisimulation of {}, beside the identical ones:", number("pair")),
+        Kind::Bisimulation => format!("A bisimulation of {pairs}, beside the identical ones:"),
         Kind::WeakBisimulation | Kind::FullBisimulation => {
             let kind = if proof.proof == Kind::FullBisimulation { "full" } else { "weak" };
-            format!("A {kind} bisimulation of {}, after the steps that involve no choice:", number("pair"))
+            format!("A {kind} bisimulation of {pairs}, after the steps that involve no choice:")
         }
         Kind::Partition => {
             format!("A stable partition is a bisimulation. It has {} of several states:", number("block"))
@@ -140,7 +155,7 @@ fn write_proof(page: &mut Page, proof: &Proof) {
     let signs = page.notation.signs();
     for ground in grounds {
         page.line(&match ground {
-            Ground::Pair { left, right, because } => {
+            Ground::Pair { left, right, because, .. } => {
                 let because = match because {
                     Because::Moves => "each move is answered",
                     Because::Components => "the components match one to one",
@@ -161,7 +176,23 @@ fn write_proof(page: &mut Page, proof: &Proof) {
                 format!("  {}{premise} gives {conclusion}", if *side == Side::Left { "left:  " } else { "right: " })
             }
         });
+        if let Ground::Pair { folding: Some(folding), .. } = ground {
+            write_folding(page, folding);
+        }
     }
     page.cut(grounds.len(), proof.ground_count, "lines");
     page.gap();
+}
+
+fn write_folding(page: &mut Page, Folding { named, definitions, forgotten }: &Folding) {
+    if named.is_empty() && forgotten.is_empty() {
+        return page.line(&format!("    {}", page.style.faint("nothing was named or forgotten")));
+    }
+    let named = if named.is_empty() {
+        "named nothing".to_owned()
+    } else {
+        format!("named {} in {definitions}", listed(named, "and"))
+    };
+    let forgotten = if forgotten.is_empty() { "nothing".to_owned() } else { listed(forgotten, "and") };
+    page.line(&format!("    {}", page.style.faint(&format!("{named}; forgot {forgotten}"))));
 }

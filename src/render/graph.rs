@@ -31,7 +31,7 @@ pub fn write(page: &mut Page, graph: &Graph) {
         let moves = own
             .iter()
             .take_while(|step| step.from == state.id)
-            .map(|step| format!("{} {}", page.arrow(&step.label), step.to));
+            .map(|step| format!("{} {}", page.arrow(&step.caption()), step.to));
         vec![mark(graph.kind, state), state.text(page.notation), moves.collect::<Vec<_>>().join("\n")]
     };
     let first = match graph.kind {
@@ -47,10 +47,14 @@ pub fn write(page: &mut Page, graph: &Graph) {
             page.line(&format!("(rd) {}: {} derives {derived}, to set against {}", state.id, step(by), step(against)));
         }
     }
-    if states.len() < graph.state_count {
-        page.cut(states.len(), graph.state_count, "states");
+    let state_count = graph.state_count - graph.left_out.state_count;
+    if states.len() < state_count {
+        page.cut(states.len(), state_count, "states");
     } else {
-        page.cut(transitions.len(), graph.transition_count, "transitions");
+        page.cut(transitions.len(), graph.transition_count - graph.left_out.transition_count, "transitions");
+    }
+    if let Some(left_out) = graph.left_out.in_false() {
+        page.line(&page.style.faint(&format!("{left_out}; `set rows all` shows them.")));
     }
     page.gap();
 }

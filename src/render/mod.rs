@@ -7,8 +7,10 @@ mod page;
 mod partition;
 mod paths;
 mod play;
+mod run;
 pub mod script;
 mod small;
+mod wrapping;
 
 use std::io::{self, Write};
 
@@ -26,8 +28,8 @@ pub fn text(report: &Report, style: Style) -> String {
         Body::Comparison(comparison) => comparison::write(&mut page, comparison),
         Body::Holds(holds) => paths::write_holds(&mut page, holds),
         Body::Found(found) => paths::write_found(&mut page, found),
-        Body::Run(run) => paths::write_run(&mut page, run),
-        Body::Progress(progress) => paths::write_progress(&mut page, progress),
+        Body::Run(run) => run::write_run(&mut page, run),
+        Body::Progress(progress) => run::write_progress(&mut page, progress),
         Body::Walk(walk) => paths::write_walk(&mut page, walk),
         Body::Play(play) => play::write(&mut page, play),
         Body::Show { count, lines } => small::write_show(&mut page, *count, lines.as_deref()),

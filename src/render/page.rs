@@ -4,7 +4,7 @@ use colored::{ColoredString, Colorize};
 use comfy_table::{ColumnConstraint, ContentArrangement, LineStyle, Table, TableStyle};
 
 use crate::session::report::Proviso;
-use crate::support::text::grouped;
+use crate::support::text::{count, grouped};
 use crate::syntax::notation::Notation;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -109,6 +109,17 @@ impl Page {
                 "... {} of {} {what} shown; `set rows N` or `set rows all` shows more",
                 grouped(shown),
                 grouped(total)
+            );
+            self.line(&self.style.faint(&notice));
+        }
+    }
+
+    /// Sums up the moves that are not listed, if there are any.
+    pub fn contradictions(&mut self, moves: usize) {
+        if moves > 0 {
+            let notice = format!(
+                "Left out: {} by which the environment makes the store false; `set rows all` shows all.",
+                count(moves, "move")
             );
             self.line(&self.style.faint(&notice));
         }

@@ -24,8 +24,12 @@ pub fn write(page: &mut Page, play: &Play) {
     }
     page.line(&format!("{}: {}", page.style.strong("Your turn"), task(play)));
     if let Some(moves) = &play.moves {
-        moves.iter().zip(1..).for_each(|(ply, number)| page.line(&format!("  {number}. {}", option(page, ply))));
-        page.cut(moves.len(), play.move_count, "moves");
+        moves
+            .iter()
+            .zip(&play.numbers)
+            .for_each(|(ply, number)| page.line(&format!("  {number}. {}", option(page, ply))));
+        page.cut(moves.len(), play.move_count - play.left_out, "moves");
+        page.contradictions(play.left_out);
     }
     if is_new {
         page.line(&page.style.faint("`go N` picks one, and `go back` undoes."));

@@ -1,6 +1,7 @@
 //! Commands and comments, as they are typed or echoed.
 
 use super::page::Style;
+use super::wrapping;
 use crate::syntax::lexer::Lexer;
 use crate::syntax::token::Token;
 
@@ -27,18 +28,20 @@ pub fn highlighted(text: &str, style: Style) -> String {
 }
 
 pub fn at_prompt(command: &str, style: Style) -> String {
-    style.good(PROMPT) + &highlighted(command, style)
+    let wrapped = style.width.map(|width| wrapping::command(command, PROMPT.len(), width.into()));
+    style.good(PROMPT) + &highlighted(wrapped.as_deref().unwrap_or(command), style)
 }
 
 /// Comments are what a demo is read for, so they are not dimmed.
-pub fn comment(line: &str, style: Style) -> String {
-    style.wrap(line, 2) + "\n"
+pub fn comments(lines: &[String], style: Style) -> String {
+    let wrapped = style.width.map(|width| wrapping::comments(lines, width.into()));
+    wrapped.as_deref().unwrap_or(lines).iter().map(|line| format!("{line}\n")).collect()
 }
 
 fn paint(token: &Token, text: &str, style: Style) -> String {
     use Token::*;
     match token {
-        Verb(_) | By | Back | Force | Hide | Alone | Consistent | Depth | For | Random => style.strong(text),
+        Verb(_) | By | Back | Force | Hide | Alone | Consistent | Folded | Depth | For | Random => style.strong(text),
         Not | Or | Tell | Ask | Exists | Some | All | Compose(_) | Join(_) | If | IfWithElse | Else | Question | In
         | Entails => style.accent(text),
         True | False | Number(_) | Text(_) | Quote => style.literal(text),

@@ -116,6 +116,8 @@ pub struct Uses {
     pub tells_token: bool,
     /// Whether it can matter to the process that the token holds.
     pub reads_token: bool,
+    /// Whether it does more with the variable than wait for its shape, as `ask(xs=[?h|?t])` does with `xs`.
+    pub may_bind: bool,
 }
 
 /// What a process can ever do, through all of its calls.

@@ -142,7 +142,7 @@ impl Engine {
 
     /// The same configuration, in the normal form if there is one. The offers stay as they are.
     #[inline]
-    pub(super) fn normalised(&mut self, state: StateId) -> Decided<StateId> {
+    pub fn normalised(&mut self, state: StateId) -> Decided<StateId> {
         let Some(normal_form) = self.normal_form.filter(|_| self.store(state) != StoreId::FALSE) else {
             return Ok(state);
         };

@@ -62,3 +62,21 @@ pub fn ceiling(engine: &mut Engine, state: StateId, features: Features) -> Decid
 pub fn may_hold(engine: &Engine, guard: StoreId, ceiling: StoreId) -> Decided<bool> {
     Ok(engine.stores.binders_needed(guard) > 0 || engine.stores.entails(ceiling, guard)?)
 }
+
+/// All the asks that the text of a process leads to, the nearest first.
+pub fn asks(engine: &mut Engine, process: TermId) -> Decided<IndexSet<TermId, FxBuildHasher>> {
+    let mut met = IndexSet::from_iter([process]);
+    let mut done = 0;
+    while let Some(&term) = met.get_index(done) {
+        engine.budget().spend(2)?;
+        done += 1;
+        match engine.term(term) {
+            Term::Nil | Term::Tell(_) => {}
+            Term::Ask(_, body) | Term::Exists { body, .. } => met.extend([body]),
+            Term::Compound(_, operands) => met.extend(operands.terms()),
+            Term::Call(..) => met.extend([unfold_renumbered(engine, term)?]),
+        }
+    }
+    met.retain(|&term| matches!(engine.term(term), Term::Ask(..)));
+    Ok(met)
+}

@@ -175,9 +175,10 @@ impl Context<'_> {
         };
         let alone = if request.query.alone && command == "lts" { " alone" } else { "" };
         let consistent = if request.query.consistent { " consistent" } else { "" };
+        let folded = if request.query.folded { " folded" } else { "" };
         let depth = request.query.depth.map_or(String::new(), |depth| format!(" depth {depth}"));
         let again = format!(
-            "start again with `{command} {}{by}{alone}{consistent}{depth}`",
+            "start again with `{command} {}{by}{alone}{consistent}{folded}{depth}`",
             self.given(&request.query).join(if command == "play" { " ~ " } else { ", " })
         );
         Err(Cause::Stale { change, what }.noting(again))

@@ -12,6 +12,7 @@ pub mod report;
 mod resolve;
 mod script;
 mod system;
+mod view;
 mod workspace;
 
 pub use context::{Detail, Event};

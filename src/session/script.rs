@@ -191,6 +191,8 @@ impl Session {
                 let may_be_endless = context.has_recursion && budget.is_finding_states();
                 if stop.limit.is_some() && commands::builds_a_graph(verb) && may_be_endless {
                     stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
+                    stop.reason +=
+                        if context.constraints.has_sorts() { ", and `lts C folded` its automaton" } else { "" };
                 }
                 if stop.limit.is_some()
                     && matches!(verb, Verb::Lts | Verb::Minimize)

@@ -3,17 +3,20 @@
 use crate::constraint::{Constraints, Decided, StoreId};
 use crate::evidence::Wording;
 use crate::graph::additions::Additions;
+use crate::graph::automaton::{self, Automaton};
 use crate::graph::closure::{self, Closure};
 use crate::graph::imported::Reachable;
 use crate::graph::{EdgeId, Label, Lts, Node};
+use crate::logic::ways;
 use crate::refinement::Refinement;
 use crate::refinement::quotient::Quotient;
 use crate::refinement::reasons::{self, Blocks, Reason};
-use crate::semantics::Engine;
+use crate::semantics::{Engine, StateId};
 use crate::session::report::{Origin, Proviso, Sense, State, Transition};
-use crate::support::text::cut;
+use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
+use rustc_hash::FxHashMap;
 
 pub struct System {
     pub graph: Graph,
@@ -29,6 +32,8 @@ pub enum Graph {
     /// The additions are those of a weak refinement.
     Configurations(Box<Closure>, Additions),
     Imported(Box<Reachable>),
+    /// It is only ever listed and drawn.
+    Folded(Box<Automaton>),
 }
 
 impl System {
@@ -36,6 +41,7 @@ impl System {
         match &self.graph {
             Graph::Configurations(closure, _) => &closure.lts,
             Graph::Imported(system) => &system.lts,
+            Graph::Folded(automaton) => &automaton.lts,
         }
     }
 
@@ -50,6 +56,7 @@ impl System {
         match &self.graph {
             Graph::Configurations(closure, _) => &closure.roots,
             Graph::Imported(system) => &system.roots,
+            Graph::Folded(automaton) => &automaton.roots,
         }
     }
 
@@ -64,6 +71,7 @@ impl System {
             }
             Graph::Configurations(closure, _) => Ok(Refinement::by_stores(engine, closure)),
             Graph::Imported(system) => Refinement::of_imported(system, self.equivalence, &engine.stores),
+            Graph::Folded(_) => unreachable!("only `lts` folds"),
         }
     }
 
@@ -75,6 +83,7 @@ impl System {
             }
             Graph::Configurations(closure, _) => reasons::strong(&closure.lts, pair, block),
             Graph::Imported(system) => reasons::imported(engine, system, self.equivalence, pair, block),
+            Graph::Folded(_) => unreachable!("only `lts` folds"),
         }
     }
 
@@ -87,14 +96,20 @@ impl System {
         match &self.graph {
             _ if !self.equivalence.is_weak() => Ok(Quotient::strong(lts, &refinement.history, roots, reachable)),
             Graph::Configurations(closure, _) => {
-                Quotient::weak(lts, &refinement.history, roots, reachable, |node, id, _| {
+                let mut quotient = Quotient::weak(lts, &refinement.history, roots, reachable, |node, id, _| {
                     let label = engine.label(closure.states[node.index()], closure.causes[id.index()])?;
                     Ok((label != StoreId::TRUE).then(|| Label::new(label.index())))
-                })
+                })?;
+                // A root is best known as it was typed, unless its steps tell something.
+                let store = |node: Node| engine.store(closure.states[node.index()]);
+                let is_progress = |[first, last]: [Node; 2]| !roots.contains(&first) || store(first) != store(last);
+                quotient.show_results(lts, |node, edge| closure.is_reduction(engine, node, edge), is_progress);
+                Ok(quotient)
             }
             Graph::Imported(system) => Quotient::weak(lts, &refinement.history, roots, reachable, |_, _, edge| {
                 Ok(Some(edge.label).filter(|&label| !system.is_silent(label)))
             }),
+            Graph::Folded(_) => unreachable!("only `lts` folds"),
         }
     }
 
@@ -105,8 +120,8 @@ impl System {
                 closure::Origin::Reached => Origin::Reached,
                 closure::Origin::Added | closure::Origin::Derived { .. } => Origin::Derived,
             },
-            Graph::Imported(system) if system.roots.contains(&node) => Origin::Initial,
-            Graph::Imported(_) => Origin::Reached,
+            Graph::Imported(_) | Graph::Folded(_) if self.roots().contains(&node) => Origin::Initial,
+            Graph::Imported(_) | Graph::Folded(_) => Origin::Reached,
         }
     }
 
@@ -114,18 +129,19 @@ impl System {
         engine.budget().spend(8)?;
         let mut derived_from = None;
         let origin = self.origin(node);
+        if let Graph::Configurations(closure, _) = &self.graph
+            && let closure::Origin::Derived { by, against } = closure.origins[node.index()]
+        {
+            derived_from =
+                Some(Box::new([self.transition(engine, by, wording)?, self.transition(engine, against, wording)?]));
+        }
+        let describe = |state: StateId| {
+            let store = cut(engine.stores.print(engine.store(state), wording.notation)?, wording.room);
+            Decided::Ok((engine.print_process(engine.process(state), wording.notation, wording.room)?, store))
+        };
         let (process, store) = match &self.graph {
-            Graph::Configurations(closure, _) => {
-                if let closure::Origin::Derived { by, against } = closure.origins[node.index()] {
-                    derived_from = Some(Box::new([
-                        self.transition(engine, by, wording)?,
-                        self.transition(engine, against, wording)?,
-                    ]));
-                }
-                let state = closure.states[node.index()];
-                let store = cut(engine.stores.print(engine.store(state), wording.notation)?, wording.room);
-                (engine.print_process(engine.process(state), wording.notation, wording.room)?, store)
-            }
+            Graph::Configurations(closure, _) => describe(closure.states[node.index()])?,
+            Graph::Folded(automaton) => describe(automaton.states[node.index()])?,
             Graph::Imported(system) => (system.name(node), "true".to_owned()),
         };
         let imported = matches!(self.graph, Graph::Imported(_));
@@ -141,19 +157,55 @@ impl System {
         })
     }
 
-    pub fn label(&self, engine: &mut Engine, edge: EdgeId, notation: Notation) -> Decided<String> {
+    pub fn transition(
+        &self,
+        engine: &mut Engine,
+        edge: EdgeId,
+        Wording { notation, room, .. }: Wording,
+    ) -> Decided<Transition> {
         engine.budget().spend(8)?;
-        Ok(match &self.graph {
+        let from = self.lts().source(edge).index();
+        let mut told = None;
+        let mut choice = None;
+        let label = match &self.graph {
             Graph::Configurations(closure, _) => {
                 let label = engine.label(closure.source(edge), closure.causes[edge.index()])?;
                 engine.stores.print(label, notation)?
             }
             Graph::Imported(system) => system.labels[system.lts.edge(edge).label.index()].clone(),
-        })
+            Graph::Folded(automaton) => {
+                let own = &automaton.transitions[edge.index()];
+                let mut branches = Vec::new();
+                for &target in own.first_steps.iter().filter(|_| own.label == StoreId::TRUE) {
+                    branches.extend(ways::choice(engine, [automaton.states[from], target], notation, room)?);
+                }
+                choice = (!branches.is_empty()).then(|| branches.join(" + "));
+                let [label, tells] = with_primes(engine, own, notation)?;
+                told = Some(cut(tells, room));
+                label
+            }
+        };
+        Ok(Transition { from, label: cut(label, room), told, choice, to: self.lts().edge(edge).target.index() })
     }
+}
 
-    pub fn transition(&self, engine: &mut Engine, edge: EdgeId, wording: Wording) -> Decided<Transition> {
-        let label = cut(self.label(engine, edge, wording.notation)?, wording.room);
-        Ok(Transition { from: self.lts().source(edge).index(), label, to: self.lts().edge(edge).target.index() })
+/// The label and what is told, in which a name of the target has a prime.
+fn with_primes(engine: &Engine, transition: &automaton::Transition, notation: Notation) -> Decided<[String; 2]> {
+    let names = &engine.stores.names;
+    let prime = |name| format!("{}'", names.spelling(name));
+    let mut primed = FxHashMap::from_iter(transition.primed.iter().map(|(&name, &image)| (name, prime(image))));
+    // The rest of a stream that the target does not have must not look as if it did.
+    for name in [transition.label, transition.told].into_iter().flat_map(|store| engine.stores.names_of(store)) {
+        if names.spelling(name).ends_with('\'') && !names.is_written(names.spelling(name)) {
+            primed.entry(name).or_insert_with(|| format!("{}_rest", names.spelling(name).trim_end_matches('\'')));
+        }
     }
+    let spell = |name| primed.get(&name).map_or(names.spelling(name), String::as_str);
+    let mut told =
+        Vec::from_iter(transition.passed.iter().map(|&[new, old]| format!("{}={}", prime(new), names.spelling(old))));
+    told.sort_by(|a, b| natural_order(a, b));
+    if transition.told != StoreId::TRUE || told.is_empty() {
+        told.insert(0, engine.stores.print_with(transition.told, notation, &spell)?);
+    }
+    Ok([engine.stores.print_with(transition.label, notation, &spell)?, told.join(notation.signs().join)])
 }

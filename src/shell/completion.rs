@@ -95,8 +95,10 @@ pub fn complete(typed: &str, names: &[SmolStr]) -> (usize, Vec<Pair>) {
             vec!["alone"]
         }
         _ if before.contains(&Token::Models) => vec!["some", "all", "entails", "not", "and", "or", "true", "false"],
-        [Token::Verb(Verb::Lts), .., last] if has_operand || matches!(last, Token::Alone | Token::Consistent) => {
-            vec!["alone", "consistent", "depth"]
+        [Token::Verb(Verb::Lts), .., last]
+            if has_operand || matches!(last, Token::Alone | Token::Consistent | Token::Folded) =>
+        {
+            vec!["alone", "consistent", "depth", "folded"]
         }
         [Token::Verb(Verb::Minimize), ..] if has_operand => vec!["by", "consistent"],
         [Token::Verb(Verb::Run), ..] if has_operand => vec!["for"],

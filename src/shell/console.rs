@@ -106,10 +106,8 @@ impl Console {
             Event::Echo(Echo { comments, command, .. }) => {
                 let style = self.style();
                 let skipped = self.has_gap && comments.first().is_some_and(String::is_empty);
-                let comments = comments[usize::from(skipped)..].iter().map(|line| script::comment(line, style));
-                self.print(&String::from_iter(
-                    comments.chain(command.map(|text| script::at_prompt(&text, style) + "\n")),
-                ))
+                let comments = script::comments(&comments[usize::from(skipped)..], style);
+                self.print(&(comments + &command.map_or(String::new(), |text| script::at_prompt(&text, style) + "\n")))
             }
             Event::Notice(notice) => self.print(&format!("{}\n", self.style().wrap(&notice, 2))),
             Event::Warning { message, place } => {

@@ -139,6 +139,10 @@ impl Budget {
         if count > self.limits.get().states { Err(Halt::States) } else { Ok(()) }
     }
 
+    pub fn most_states(&self) -> usize {
+        self.limits.get().states
+    }
+
     /// Whether new states are still coming, as against most of the work having gone into one step.
     pub fn is_finding_states(&self) -> bool {
         self.work_at_last_state.get() > self.work() / 2

@@ -64,6 +64,22 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
+/// The conjuncts of a store, or the arguments of a call.
+pub fn split_outside_brackets<'a>(text: &'a str, sign: &str) -> Vec<&'a str> {
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
+    for (place, c) in text.char_indices() {
+        depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+        if depth == 0 && place >= start && text[place..].starts_with(sign) {
+            pieces.push(&text[start..place]);
+            start = place + sign.len();
+        }
+    }
+    pieces.push(&text[start..]);
+    pieces
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -70,6 +70,7 @@ pub fn plain_query(given: Vec<Given>) -> Query {
 pub enum ListingOption {
     Alone,
     Consistent,
+    Folded,
     Depth(usize),
 }
 
@@ -79,6 +80,7 @@ pub fn listing(given: Vec<Given>, options: Vec<(ListingOption, Span)>) -> Built<
         let (word, is_repeated) = match option {
             ListingOption::Alone => ("alone", std::mem::replace(&mut query.alone, true)),
             ListingOption::Consistent => ("consistent", std::mem::replace(&mut query.consistent, true)),
+            ListingOption::Folded => ("folded", std::mem::replace(&mut query.folded, true)),
             ListingOption::Depth(depth) => ("depth", query.depth.replace(depth).is_some()),
         };
         if is_repeated {

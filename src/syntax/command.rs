@@ -55,6 +55,8 @@ pub struct Query {
     pub alone: bool,
     /// No label may make the store inconsistent, and nothing moves in the store `false`.
     pub consistent: bool,
+    /// The automaton, in which states are folded.
+    pub folded: bool,
     pub depth: Option<usize>,
 }
 

@@ -277,7 +277,10 @@ impl<'a> Lexer<'a> {
                 Token::sign(rest),
                 Some((Token::Open(Bracket::Round | Bracket::Curly) | Token::Minus | Token::Question, _))
             ),
-            next if ["alone", "consistent", "depth", "for"].iter().any(|option| next.eq_ignore_ascii_case(option)) => {
+            next if ["alone", "consistent", "depth", "folded", "for"]
+                .iter()
+                .any(|option| next.eq_ignore_ascii_case(option)) =>
+            {
                 let mut ahead = Lexer::at(rest, next.len());
                 ahead.skip(true);
                 let sign = Token::sign(ahead.rest());
@@ -355,7 +358,10 @@ impl<'a> Lexer<'a> {
         let next = || self.rest().trim_start_matches(is_blank).chars().next();
         let takes_options = |verbs: &[Verb]| {
             let has_ended = previous.token.ends_operand()
-                || matches!(previous.token, Token::True | Token::False | Token::Alone | Token::Consistent);
+                || matches!(
+                    previous.token,
+                    Token::True | Token::False | Token::Alone | Token::Consistent | Token::Folded
+                );
             has_ended
                 && !self.awaits_body()
                 && self.open.is_empty()
@@ -382,6 +388,7 @@ impl<'a> Lexer<'a> {
             _ if word.eq_ignore_ascii_case("consistent") && takes_options(&[Verb::Lts, Verb::Minimize]) => {
                 return Some(Token::Consistent);
             }
+            _ if word.eq_ignore_ascii_case("folded") && takes_options(&[Verb::Lts]) => return Some(Token::Folded),
             _ if word.eq_ignore_ascii_case("for") && takes_options(&[Verb::Run]) => return Some(Token::For),
             _ => {}
         }

@@ -81,6 +81,7 @@ pub enum Token {
     In,
     Alone,
     Consistent,
+    Folded,
     Depth,
     For,
     Random,

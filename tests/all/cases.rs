@@ -10,7 +10,9 @@ fn scripts() -> Vec<std::path::PathBuf> {
 fn plain_scripts() -> Vec<std::path::PathBuf> {
     scripts()
         .into_iter()
-        .filter(|script| !script.ends_with("families.ccp") && !script.ends_with("programs.ccp"))
+        .filter(|script| {
+            !["families.ccp", "programs.ccp", "protocols.ccp", "machines.ccp"].iter().any(|own| script.ends_with(own))
+        })
         .collect()
 }
 
@@ -25,7 +27,7 @@ fn every_assert_holds() {
             "{script:?}"
         );
     }
-    assert_eq!(scripts().len(), 35);
+    assert_eq!(scripts().len(), 37);
 }
 
 /// Only hiding, and the weak equivalence, can tell what the environment is able to say.

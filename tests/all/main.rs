@@ -11,6 +11,7 @@ mod evidence;
 mod export;
 mod families;
 mod files;
+mod folding;
 mod fuzz;
 mod general;
 mod limits;
@@ -24,8 +25,8 @@ mod properties;
 mod questions;
 mod semantics;
 mod silent;
-#[cfg(unix)]
 mod streams;
+#[cfg(unix)]
 mod terminal;
 mod weak;
 mod wide;

@@ -50,7 +50,7 @@ impl Lattice {
         Ok(atoms)
     }
 
-    /// The atoms of the cause that make a difference in the store.
+    /// The atoms of the cause that make a difference in the store, without the names whose values make none.
     pub fn label(&mut self, store: StoreId, cause: StoreId) -> Decided<StoreId> {
         if cause == StoreId::FALSE || store == StoreId::TRUE {
             return Ok(cause);
@@ -67,7 +67,19 @@ impl Lattice {
                 kept.insert(place, atom);
             }
         }
-        self.join_all(&kept)
+        let mut label = self.join_all(&kept)?;
+        for name in Vec::from_iter(self.get(label).conjunction.values().map(|(name, _)| name)) {
+            let conjunction = self.get(label).conjunction.clone();
+            if conjunction.equations.len() > 1 {
+                let anonymous = Name::anonymous(conjunction.anonymous_count());
+                let weaker =
+                    self.store_of(&[&conjunction.renamed(&|own| if own == name { anonymous } else { own })?])?;
+                if self.join(store, weaker)? == enabling {
+                    label = weaker;
+                }
+            }
+        }
+        Ok(label)
     }
 }
 

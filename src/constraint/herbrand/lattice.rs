@@ -14,6 +14,7 @@ use crate::constraint::general::General;
 use crate::constraint::system::ConstraintSystem;
 use crate::constraint::{Decided, Guard, Image, Name, StoreId};
 use crate::support::budget::Budget;
+use crate::syntax::tree::CONS;
 
 /// Among up to this many exclusions, those that the others imply are looked for.
 const FEW_EXCLUSIONS: usize = 24;
@@ -50,7 +51,7 @@ impl Lattice {
         let stores = vec![Rc::default(); 2];
         let mut lattice = Self {
             general,
-            symbols: Default::default(),
+            symbols: Symbols::from_iter([CONS.into()]),
             budget,
             last_number,
             stores,

@@ -10,6 +10,7 @@ pub use crate::constraint::heap::{Slot, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::constraint::conjunction::Functor;
 use crate::constraint::formula::{Atom, Formula, Relation};
 use crate::constraint::heap::{Heap, Rank};
 use crate::constraint::linear::{Unknown, Variable};
@@ -91,6 +92,8 @@ pub struct Bindings {
     pub unchecked: Vec<Slot>,
     /// The slots of the nodes of the conjunction at hand.
     nodes: Vec<Slot>,
+    /// Those of the anonymous variables in the store that the run started from, the last one first.
+    given_anonymous: Environment,
     /// Room for an environment.
     scratch: Vec<Slot>,
 }
@@ -113,11 +116,12 @@ impl Bindings {
         let mut bindings = Self {
             given: arithmetic.conjuncts().iter().filter_map(|conjunct| fixed_by(conjunct.as_atom()?)).collect(),
             has_trees: stores.has_trees,
-            last_number: stores.last_ruled,
-            unwritten: if stores.has_trees { stores.names.intern(&"v".into()) } else { stores.last_ruled },
+            last_number: stores.last_number,
+            unwritten: if stores.has_trees { stores.names.intern(&"v".into()) } else { stores.last_number },
             is_false: store.store == StoreId::FALSE,
             unchecked: Vec::new(),
             scratch: Vec::new(),
+            given_anonymous: Environment::new(),
             heap: Default::default(),
             cells: Default::default(),
             visible: Default::default(),
@@ -131,6 +135,7 @@ impl Bindings {
         let environment = bindings.with_anonymous(store, &[], HIDDEN);
         bindings.is_false |= !bindings.unify_equations(&store.conjunction, &environment, HIDDEN);
         bindings.wake_changed();
+        bindings.given_anonymous = environment;
         let is_all = bindings.given.len() == arithmetic.conjuncts().len() && store.conjunction.exclusions.is_empty();
         (bindings, is_all)
     }
@@ -152,6 +157,32 @@ impl Bindings {
     #[inline]
     fn offer_name(&mut self, slot: Slot, name: Name) {
         self.cells[slot.index()].name.get_or_insert(name);
+    }
+
+    /// What the binders that stand for the store's anonymous variables were written as, in their order.
+    pub fn written_names(&mut self) -> Vec<Option<Name>> {
+        let roots = self.given_anonymous.iter().rev().map(|&slot| self.heap.root(slot));
+        roots.map(|root| self.cells[root.index()].name).collect()
+    }
+
+    /// Calls the rest of each hidden stream what the stream was called, so that a reader can follow it.
+    pub fn name_rests(&mut self) {
+        let mut is_met = vec![false; self.cells.len()];
+        for stream in (0..self.cells.len()).map(Slot::new) {
+            let Some(name) = self.cells[stream.index()].name.filter(|_| !self.is_visible(stream)) else { continue };
+            let mut rest = self.root(stream);
+            while let Value::Structure(Functor::CONS, first) = self.heap.cell(rest).value
+                && !std::mem::replace(&mut is_met[rest.index()], true)
+            {
+                rest = self.root(self.heap.operand(first, 1));
+                if self.heap.cell(rest).value == Value::Unknown
+                    && !self.is_visible(rest)
+                    && !std::mem::replace(&mut is_met[rest.index()], true)
+                {
+                    self.cells[rest.index()].name = Some(name);
+                }
+            }
+        }
     }
 
     /// Gives a cell to each slot that the heap has made by itself.

@@ -2,17 +2,18 @@
 
 mod agenda;
 mod opening;
+mod purpose;
 
 use self::agenda::Seat;
+pub use self::purpose::{Purpose, Steps};
 use super::bindings::{Bindings, ComponentId, Slot, Truth, Unknowns, Value, Waiter};
+use super::compile;
 use super::component::{Ancestry, Component};
 use super::normal_form::{self, Scopes};
 use super::persistent::Contradicted;
-use super::usage::usage;
-use super::{compile, pruning};
 use crate::constraint::{Decided, Name, StoreId};
 use crate::program::TermId;
-use crate::semantics::code::{Branch, Constraint, Form, Telling};
+use crate::semantics::code::{Branch, Constraint, Form};
 use crate::semantics::{Engine, StateId};
 use crate::support::scrambled;
 use std::borrow::Cow;
@@ -26,24 +27,26 @@ const FIRST_DOUBT: u64 = 1024;
 
 const MANY_CELLS: usize = 256;
 
-/// What must be kept, and so which steps may be taken.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// The endings, with all that waits in them, and the endless runs.
-    Run(Contradicted),
-    /// The weak equivalences. A recursive `ask(true)` is left alone, or a producer would run ahead for ever.
-    Weak { may_recur: bool },
-    /// The stores that the environment can lead to. A step that tells more than this could contradict a later label.
-    Find(Telling),
-    /// Nothing: it is one run among many, which takes any enabled step and leaves none waiting for ever.
-    Fair,
-}
-
 /// A strongly bisimilar state, whose `exists` are merged as far as they are published, and have no name that is unused.
 pub fn flattened(engine: &mut Engine, state: StateId) -> Decided<StateId> {
     // Equal values become one only in a store, so the second time may merge more.
     let once = Machine::new(engine, state, Purpose::Fair)?.state(engine)?;
     if once == state { Ok(once) } else { Machine::new(engine, once, Purpose::Fair)?.state(engine) }
+}
+
+/// For each anonymous variable of the store, what the process calls it, if it has it.
+pub fn written_names(engine: &mut Engine, state: StateId) -> Decided<Vec<Option<Name>>> {
+    Ok(Machine::new(engine, state, Purpose::Fair)?.bindings.written_names())
+}
+
+/// What a choice can do.
+enum Prospect<'a> {
+    /// With the ancestry of what the branch leaves.
+    Step(&'a Branch, Ancestry),
+    /// `unknowns` says for what.
+    Waits,
+    /// No branch can ever be taken in a consistent store.
+    Dead,
 }
 
 /// A step that has been taken: its `tell` or `ask`, and what the hidden names in that were written as.
@@ -134,6 +137,11 @@ impl Machine {
         }
     }
 
+    /// A measure of the state that it holds.
+    pub fn size(&self) -> u64 {
+        (self.seats.len() + self.bindings.heap.len()) as u64
+    }
+
     /// Takes up to `most` more steps. Returns whether it has taken all that it can.
     pub fn run(&mut self, engine: &mut Engine, most: u64) -> Decided<bool> {
         for _ in 0..most {
@@ -197,15 +205,19 @@ impl Machine {
                         continue;
                     }
                     self.is_in_doubt = true;
-                    None
+                    Prospect::Waits
                 }
                 Form::Parallel(_) => {
                     self.is_in_doubt = true;
-                    None
+                    Prospect::Waits
                 }
             };
             engine.budget().charge(self.unknowns.cells_matched / 4);
-            let Some((branch, ancestry)) = chosen else {
+            if matches!((&chosen, self.purpose), (Prospect::Dead, Purpose::Streams(_))) {
+                self.vacant.push(id);
+                continue;
+            }
+            let Prospect::Step(branch, ancestry) = chosen else {
                 self.seats[id.index()].is_dear = self.unknowns.cells_matched > MANY_CELLS;
                 self.unknowns.slots.iter().for_each(|&slot| self.bindings.wait(slot, Waiter::Component(id)));
                 self.seats[id.index()].component = Some(component);
@@ -228,13 +240,12 @@ impl Machine {
         Ok(false)
     }
 
-    /// The branch to take, and the ancestry of what it leaves. If there is none yet, `unknowns` says what to wait for.
     fn determinate_branch<'a>(
         &mut self,
         engine: &mut Engine,
         branches: &'a [Branch],
         component: &Component,
-    ) -> Decided<Option<(&'a Branch, Ancestry)>> {
+    ) -> Decided<Prospect<'a>> {
         engine.budget().spend(2 * branches.len())?;
         let mut enabled: Option<&Branch> = None;
         let mut effect = None;
@@ -273,52 +284,12 @@ impl Machine {
             // A guard of many tokens need not be looked at after each of them.
             self.unknowns.slots.truncate(if self.unknowns.has_variables { usize::MAX } else { 1 });
         }
-        let Some(branch) = enabled.filter(|_| !is_choice) else { return Ok(None) };
+        if effect.is_none() && !is_choice && self.purpose != Purpose::Fair {
+            return Ok(Prospect::Dead);
+        }
+        let Some(branch) = enabled.filter(|_| !is_choice) else { return Ok(Prospect::Waits) };
         let ancestry = self.permit(engine, branch, component)?;
         self.has_dropped |= drops && ancestry.is_some();
-        Ok(ancestry.map(|ancestry| (branch, ancestry)))
-    }
-
-    /// The ancestry of what a determinate step leaves, if the purpose allows the step.
-    fn permit(&mut self, engine: &mut Engine, branch: &Branch, component: &Component) -> Decided<Option<Ancestry>> {
-        if matches!(self.purpose, Purpose::Find(most) if branch.tells > most) {
-            return Ok(None);
-        }
-        if self.purpose == Purpose::Fair || !usage(engine, component.code)?.is_recursive {
-            return Ok(Some(component.ancestry));
-        }
-        if let Purpose::Weak { may_recur } = self.purpose
-            && (!may_recur || branch.guard.as_ref().is_some_and(|guard| guard.store == StoreId::TRUE))
-        {
-            return Ok(None);
-        }
-        let ancestry = component.descend(&mut self.bindings);
-        self.has_repeated |= ancestry.is_none();
-        Ok(ancestry)
-    }
-
-    /// Drops what hidden tokens show to be of no consequence. Returns whether that has changed anything.
-    fn prune(&mut self, engine: &mut Engine) -> Decided<bool> {
-        if matches!(self.purpose, Purpose::Run(_) | Purpose::Fair) || self.bindings.is_false {
-            return Ok(false);
-        }
-        let components = Vec::from_iter(
-            self.seats
-                .iter()
-                .enumerate()
-                .filter_map(|(place, seat)| Some((ComponentId::new(place), seat.component.as_ref()?))),
-        );
-        let found = pruning::find(engine, &self.bindings, &components, matches!(self.purpose, Purpose::Weak { .. }))?;
-        for &id in &found.inert {
-            self.seats[id.index()].component = None;
-        }
-        let has_changed = !found.inert.is_empty() || !found.dead_branches.is_empty();
-        for (id, branches) in found.dead_branches {
-            if let Some(component) = &mut self.seats[id.index()].component {
-                component.dead_branches = branches;
-                self.bindings.woken.push(id);
-            }
-        }
-        Ok(has_changed)
+        Ok(ancestry.map_or(Prospect::Waits, |ancestry| Prospect::Step(branch, ancestry)))
     }
 }

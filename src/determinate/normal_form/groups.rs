@@ -20,6 +20,12 @@ pub(super) enum Argument {
     Hidden(Slot, Uses),
 }
 
+impl Argument {
+    pub(super) fn hidden_slot(&self) -> Option<Slot> {
+        if let Argument::Hidden(slot, _) = *self { Some(slot) } else { None }
+    }
+}
+
 /// Components that share hidden names, and the constraints on those. In these a hidden name is numbered by its slot.
 #[derive(Default)]
 pub(super) struct Group<'a> {

@@ -52,6 +52,7 @@ pub fn state(
     if bindings.has_trees && !bindings.is_false {
         engine.budget().spend(bindings.heap.len() / 16)?;
         bindings.is_false = !bindings.heap.is_acyclic(bindings.unchecked.drain(..));
+        bindings.name_rests();
     }
     let mut whole = Group { has_trees: bindings.has_trees && !bindings.is_false, ..Group::default() };
     let mut news = if bindings.is_false { vec![Formula::Constant(false)] } else { bindings.news()? };

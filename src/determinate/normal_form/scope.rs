@@ -14,7 +14,11 @@ use crate::semantics::Engine;
 use crate::syntax::ast::Sort;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+
+/// How much of each tree has a say in the order of the names.
+const COLOURED_PARTS: usize = 24;
 
 /// A group as an `exists`, while the store around it is still being put together.
 pub(super) struct Scope {
@@ -33,6 +37,11 @@ impl Scope {
                 .map(|(component, arguments)| coloured(engine, bindings, component, arguments))
                 .collect(),
         );
+        if group.has_trees {
+            let arguments = group.members.iter().flat_map(|(_, own)| own).filter_map(Argument::hidden_slot);
+            let arguments = FxHashSet::from_iter(arguments);
+            slots.retain(|slot| arguments.contains(slot));
+        }
         let mut variables = Vec::new();
         if bindings.has_trees && store != StoreId::FALSE {
             let used = IndexSet::<Slot, FxBuildHasher>::from_iter(
@@ -127,14 +136,40 @@ pub(super) fn coloured(
         let role = match argument {
             Argument::Visible(name) => mix((role, name)),
             Argument::Hidden(slot, uses) => {
-                let functor =
-                    if let Value::Structure(functor, _) = bindings.value(slot) { Some(functor) } else { None };
-                let role = mix((role, known(bindings, slot, uses), functor));
+                let role = mix((role, known(bindings, slot, uses)));
                 coloured.names.push((slot, role));
-                role
+                colour_tree(bindings, slot, role, &mut coloured.names)
             }
         };
         coloured.colour = coloured.colour.wrapping_add(role);
     }
     coloured
+}
+
+/// A hash of the top of a tree. The variables there tie the component to others, as a request does its sender to its reader.
+fn colour_tree(bindings: &mut Bindings, tree: Slot, role: u64, names: &mut SmallVec<[(Slot, u64); 8]>) -> u64 {
+    let mut colour = role;
+    if !matches!(bindings.value(tree), Value::Structure(..)) {
+        return colour;
+    }
+    let mut parts = SmallVec::<[Slot; COLOURED_PARTS]>::from_slice(&[tree]);
+    let mut place = 0;
+    while let Some(&part) = parts.get(place) {
+        let root = bindings.root(part);
+        colour = match bindings.value(root) {
+            Value::Structure(functor, first) => {
+                let room = (functor.arity as usize).min(COLOURED_PARTS - parts.len());
+                parts.extend((0..room).map(|operand| bindings.heap.operand(first, operand)));
+                mix((colour, functor))
+            }
+            Value::Number(value) => mix((colour, value)),
+            Value::Unknown | Value::Link(_) if bindings.is_visible(root) => mix((colour, bindings.name(root))),
+            Value::Unknown | Value::Link(_) => {
+                names.push((root, mix((role, place))));
+                mix(colour)
+            }
+        };
+        place += 1;
+    }
+    colour
 }

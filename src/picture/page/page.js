@@ -16,7 +16,10 @@ function add(parent, tag, attributes = {}, text = "") {
 const write = (parent, { at: [x, y], content, role }) => add(parent, "text", { x, y, class: role }, content);
 const curve = ([start, ...rest]) => `M${start}C${rest.join(" ")}`;
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-const name = state => states[state][0].length <= 36 ? states[state][0] : `state ${state}`;
+const name = state => states[state].text.length <= 36 ? states[state].text : `state ${states[state].number}`;
+const shortened = text => text.length <= 90 ? text : `${text.slice(0, 87)}...`;
+// The store says most about a state whose process is long.
+const gist = ({ text, brief }) => text.length <= 60 || !brief ? shortened(text) : brief;
 const step = transition => `--${transitions[transition][1]}--> ${name(transitions[transition][2])}`;
 const ends = transition => [transitions[transition][0], transitions[transition][2]];
 const redundantIn = number => rounds.redundant.filter(({ rounds: [first, last] }) => first <= number && number <= last);
@@ -37,7 +40,7 @@ function draw() {
   }
   drawing.entries.forEach(path => add(byId("base"), "path", { class: "entry", d: curve(path) }));
   drawing.nodes.forEach(({ centre: [x, y], size: [width, height], texts }, state) => {
-    const [text, initial, derived] = states[state];
+    const { text, initial, derived } = states[state];
     const node = add(byId("base"), "g", { class: `node${initial ? " initial" : ""}${derived ? " derived" : ""}` });
     add(node, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 6 });
     texts.forEach(own => write(node, own));
@@ -71,7 +74,16 @@ function light({ states = [], transitions: first = [], second = [], notes = [] }
 
 const movesOf = state => [...transitions.keys()].filter(transition => transitions[transition][0] === state);
 const rest = () => light(selected === null ? {} : { states: [selected], transitions: movesOf(selected) });
-const approach = states => view.fit(states.map(state => drawing.nodes[state].centre), 150);
+
+function approach(states) {
+  showBlocks(false);
+  view.fit(states.map(state => drawing.nodes[state].centre), 150);
+}
+
+function visit(state) {
+  select(state);
+  if (states.length > LARGE) approach([state, ...movesOf(state).map(move => transitions[move][2])]);
+}
 
 // Each of `all` becomes a text, what pointing at it lights up, and what a click does if not zoom to that.
 function list(parent, heading, all, describe) {
@@ -98,18 +110,55 @@ function select(state) {
   selected = state;
   panel.replaceChildren();
   rest();
+  document.querySelector("aside").scrollTop = 0;
   if (state === null) return add(panel, "p", { class: "hint" }, "Click a state to see it in full. Drag to pan, and scroll to zoom.");
-  const [text, initial, derived] = states[state], moves = movesOf(state);
-  const facts = [`State ${state}`, initial && "initial", derived && "derived", rounds && `in B${blockOf(state)}`];
+  const { number, text, initial, derived } = states[state], moves = movesOf(state);
+  const facts = [`State ${number}`, initial && "initial", derived && "derived", rounds && `in B${blockOf(state)}`];
   const redundant = new Set(rounds ? redundantIn(round).map(own => own.transition) : []);
   add(panel, "h2", {}, facts.filter(Boolean).join(", "));
   add(panel, "p", { class: "code" }, text);
   if (moves.length === 0) add(panel, "p", {}, text.endsWith(" ...") ? "Its moves lie beyond the depth." : "It has no move.");
   list(panel, "Moves", moves, move => {
     const [, label, to] = transitions[move];
-    const follow = () => { select(to); if (states.length > LARGE) approach([to]); };
-    return [`--${label}--> ${to}: ${states[to][0]}${redundant.has(move) ? "\nredundant" : ""}`, { transitions: [move] }, follow];
+    return [`--${label}--> ${states[to].number}: ${gist(states[to])}${redundant.has(move) ? "\nredundant" : ""}`, { transitions: [move] }, () => visit(to)];
   });
+}
+
+// A large graph opens on these cards: one for each block, or without rounds for each store.
+function drawBlocks(groups) {
+  const cards = byId("blocks");
+  cards.replaceChildren();
+  const largest = groups.map((members, block) => ({ members, block })).sort((a, b) => b.members.length - a.members.length);
+  add(cards, "p", {}, `${count(states.length, "state")} in ${count(groups.length, rounds ? "block" : "store")}` +
+    `${groups.length > MOST_ITEMS ? `, of which these are the ${MOST_ITEMS} largest` : ""}. Click one to see it in the graph.`);
+  for (const { members, block } of largest.slice(0, MOST_ITEMS)) {
+    const card = add(cards, "button", { class: "card" });
+    card.style.background = `#${colours[block % colours.length]}`;
+    add(card, "b", {}, `${rounds ? `B${block}: ` : ""}${count(members.length, "state")}`);
+    add(card, "div", {}, states[members[0]].brief || name(members[0]));
+    card.onclick = () => { select(members[0]); approach(light({ states: members })); };
+  }
+}
+
+function showBlocks(isShown) {
+  byId("blocks").hidden = !isShown;
+  byId("swap").textContent = isShown ? "Graph" : rounds ? "Blocks" : "Stores";
+}
+
+function byStores() {
+  const groups = new Map();
+  states.forEach(({ brief }, state) => groups.set(brief, groups.get(brief) ?? []).get(brief).push(state));
+  return [...groups.values()];
+}
+
+const splitLit = ({ states, transitions }) => ({ states, transitions, notes: [[states[2], "has no match"]] });
+
+// Hundreds of states at once say nothing, so a large graph shows the split at hand, or else its blocks.
+function focus() {
+  const split = rounds?.splits.find(own => own.round === round);
+  if (split) approach(light(splitLit(split)));
+  else if (rounds || byStores().length > 1) showBlocks(true);
+  else visit(0);
 }
 
 function domination({ transition, by, derived }, holds) {
@@ -138,17 +187,19 @@ function show(number) {
 
   panel.replaceChildren();
   if (round === last) add(panel, "p", {}, `Nothing has split since P${last - 1}, so the states of a block are equivalent.`);
-  list(panel, "Splits", rounds.splits.filter(split => split.round === round), ({ lines, states, transitions }) =>
-    [lines.join("\n"), { states, transitions, notes: [[states[2], "has no match"]] }]);
+  list(panel, "Splits", rounds.splits.filter(split => split.round === round), split => [split.lines.join("\n"), splitLit(split)]);
   list(panel, "No longer redundant", redundantIn(round - 1).filter(own => !still.has(own.transition)), own => domination(own, false));
   list(panel, "Redundant", redundant, own => domination(own, true));
   list(panel, "Blocks of several states", [...members.entries()].filter(([, own]) => own.length > 1), ([block, own]) =>
     [`B${block}: ${own.slice(0, 12).map(name).join(", ")}${own.length > 12 ? ` and ${own.length - 12} more` : ""}`, { states: own }]);
   select(selected);
+  drawBlocks(members);
+  if (view && states.length > LARGE) focus();
 }
 
 function listen() {
-  const actions = { in: () => view.zoom(1.4), out: () => view.zoom(1 / 1.4), fit: () => view.fit() };
+  const actions = { in: () => view.zoom(1.4), out: () => view.zoom(1 / 1.4), fit: () => { showBlocks(false); view.fit(); } };
+  actions.swap = () => showBlocks(byId("blocks").hidden);
   const keys = { "+": actions.in, "=": actions.in, "-": actions.out, 0: actions.fit, Escape: () => select(null) };
   if (rounds) {
     Object.assign(actions, { back: () => show(round - 1), next: () => show(round + 1) });
@@ -165,7 +216,12 @@ function listen() {
     const node = event.target.closest(".node");
     if (view.dragged < 5) select(node && Number(node.dataset.state));
   };
-  byId("search").onchange = ({ target: { valueAsNumber: state } }) => states[state] && (select(state), approach([state]));
+  byId("search").onchange = ({ target: { value } }) => {
+    const state = states.findIndex(({ number }) => number === value);
+    if (state < 0) return;
+    select(state);
+    approach([state]);
+  };
 }
 
 document.title = byId("title").textContent = title;
@@ -175,7 +231,13 @@ if (drawing) {
   byId("rounds").hidden = !rounds;
   byId("slider").max = rounds ? rounds.counts.length - 1 : 0;
   if (rounds) show(rounds.shown); else select(null);
+  if (!rounds) drawBlocks(byStores());
+  list(byId("states"), "States", [...states.keys()], state =>
+    [`${states[state].number}: ${gist(states[state])}`, { states: [state] }, () => visit(state)]);
   view = new View(byId("graph"), byId("plane"), drawing.size);
+  showBlocks(false);
+  byId("swap").hidden = states.length <= LARGE;
+  if (states.length > LARGE) focus();
   listen();
 } else {
   document.querySelector("main").hidden = true;

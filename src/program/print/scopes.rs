@@ -155,13 +155,23 @@ impl Printer<'_> {
             index => taken.extend([self.spelling(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
         });
         let names = &self.stores.names;
-        let mut spellings = Vec::new();
-        for &hint in hints.iter().rev() {
+        let mut spellings = vec![SmolStr::default(); hints.len()];
+        // One that has a tree for its value is seldom shown, so the rest of a stream gets the stream's name.
+        let mut indices = Vec::from_iter((0..hints.len()).rev());
+        if let Term::Exists { local, .. } = self.program.terms.get(term)
+            && self.stores.has_trees
+            && let Ok(conjunction) = self.stores.conjunction(local)
+        {
+            let with_values = FxHashSet::from_iter(conjunction.values().map(|(name, _)| name));
+            indices.sort_by_key(|&index| with_values.contains(&Name::hidden(index as u32)));
+        }
+        for index in indices {
+            let hint = hints[index];
             let variants = (1..).map(|number| names.variant(hint, number)).filter(|variant| !names.is_written(variant));
             let spelling =
                 std::iter::once(names.spelling(hint).into()).chain(variants).find(|name| !taken.contains(name));
             taken.extend(spelling.clone());
-            spellings.extend(spelling);
+            spellings[hints.len() - 1 - index] = spelling.unwrap_or_default();
         }
         spellings
     }

@@ -5,7 +5,8 @@ use std::path::Path;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::graphs::{View, quotient, system};
+use super::drafts::draft;
+use super::graphs::{quotient, system};
 use super::page;
 use super::rounds::Round;
 use super::save::protect_imports;
@@ -14,15 +15,15 @@ use crate::constraint::{Decided, StoreId};
 use crate::evidence::Wording;
 use crate::graph::closure::Closure;
 use crate::graph::{EdgeId, Node, aut_writer};
-use crate::picture::options::Options;
 use crate::picture::page::{Story, refusal};
-use crate::picture::{self, Arrow, Format, Picture, Vertex};
+use crate::picture::{self, Format, Picture};
 use crate::semantics::Engine;
 use crate::session::context::{Context, Event};
 use crate::session::error::{Cause, Failure, Outcome};
 use crate::session::files;
-use crate::session::report::Origin;
+use crate::session::report::Transition;
 use crate::session::system::Graph;
+use crate::session::view::View;
 use crate::session::workspace::{Figure, Shown};
 use crate::support::text::count;
 use crate::syntax::ast::Word;
@@ -31,6 +32,7 @@ use crate::syntax::notation::Notation;
 /// The most text in one node of a picture, and in one state on a page.
 const ROOM: usize = 400;
 const ROOM_ON_A_PAGE: usize = 20_000;
+const WHOLE: Wording = Wording { notation: Notation::Ascii, rows: usize::MAX, room: usize::MAX };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -75,7 +77,8 @@ pub fn export(context: &mut Context, path: &Word) -> Outcome<()> {
         Content::Page(picture, story) => {
             let text = picture::page::draw(picture.as_ref(), story, context.budget)?;
             files::write(&target, |out| out.write_all(text.as_bytes()))?;
-            refusal(states, transitions).into_iter().for_each(|refusal| context.warn(refusal, path.span));
+            let refusal = refusal(states, transitions).filter(|_| picture.is_none());
+            refusal.into_iter().for_each(|refusal| context.warn(refusal, path.span));
         }
         Content::Aut(plain) => {
             files::write(&target, |out| plain.write(out))?;
@@ -126,25 +129,24 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, kind: Kind)
     let wording = Wording { notation, rows: usize::MAX, room: if kind == Kind::Page { ROOM_ON_A_PAGE } else { ROOM } };
     let build = |view: View, round: Option<Round>, engine: &mut Engine| {
         let size = [view.state_count(), view.edge_count()];
+        // A split may rest on any state.
+        let is_whole = round.is_some() || settings.picture.shows_false;
         let content = match kind {
             Kind::Aut => Content::Aut(plain(&view, round, engine)?),
             Kind::Picture(format) => {
-                let mut picture = draft(&view, round, engine, wording, settings.picture)?;
-                if let (Graph::Configurations(closure, _), Figure::Lts | Figure::Closure, false) =
-                    (&view.system.graph, figure, settings.picture.shows_false)
-                {
-                    picture.merge("false", |state| engine.store(closure.states[state]) == StoreId::FALSE);
-                }
-                Content::Picture(picture, format)
+                Content::Picture(draft(&view, round, is_whole, engine, wording, settings.picture)?, format)
             }
             Kind::Page => {
-                let mut story = page::outline(&view, round, command, given);
-                let mut picture = refusal(size[0], size[1])
+                let shown = view.select(engine, 0, is_whole).left_out;
+                let shown = [size[0] - shown.state_count, size[1] - shown.transition_count];
+                let mut story = page::outline(&view, round, command, given, shown);
+                let mut picture = refusal(shown[0], shown[1])
                     .is_none()
-                    .then(|| draft(&view, None, engine, wording, settings.picture))
+                    .then(|| draft(&view, None, is_whole, engine, wording, settings.picture))
                     .transpose()?;
                 if let Some(picture) = &mut picture {
                     picture.is_live = true;
+                    story.summary.extend(picture.note.clone());
                     if let (Some(last), Figure::Partition { round: shown }) = (round, figure) {
                         story.rounds = Some(page::rounds(picture, last, *shown, engine, wording)?);
                     }
@@ -169,42 +171,6 @@ fn content(context: &mut Context, Shown { request, figure }: &Shown, kind: Kind)
             })
         }
     }
-}
-
-fn draft(
-    view: &View,
-    round: Option<Round>,
-    engine: &mut Engine,
-    wording: Wording,
-    options: Options,
-) -> Decided<Picture> {
-    let mut picture = Picture {
-        vertices: Vec::new(),
-        arrows: Vec::new(),
-        formulas: matches!(view.system.graph, Graph::Configurations(..)),
-        is_live: false,
-        options,
-    };
-    for from in 0..view.state_count() {
-        let state = view.state(engine, from, wording)?;
-        picture.vertices.push(Vertex {
-            number: from.to_string(),
-            text: state.text(wording.notation),
-            is_many: false,
-            initial: state.origin == Origin::Initial,
-            derived: state.origin == Origin::Derived,
-            block: round.map(|round| round.block(view.node(from)).index()),
-        });
-        for edge in view.edges(from) {
-            picture.arrows.push(Arrow {
-                from,
-                to: view.id(view.system.lts().edge(edge).target),
-                label: view.system.transition(engine, edge, wording)?.label,
-                redundant: round.is_some_and(|round| round.dominator(edge).is_some()),
-            });
-        }
-    }
-    Ok(picture)
 }
 
 /// Each store becomes a loop. Once a refinement is stable, redundant transitions go and labels follow enabling stores,
@@ -239,7 +205,7 @@ fn plain(view: &View, round: Option<Round>, engine: &mut Engine) -> Decided<aut_
                 {
                     label_by_enabling_store(engine, closure, edge)?
                 }
-                _ => view.system.label(engine, edge, Notation::Ascii)?,
+                _ => Transition { choice: None, ..view.system.transition(engine, edge, WHOLE)? }.caption(),
             };
             own.push((labels.insert_full(label).0, view.id(view.system.lts().edge(edge).target)));
         }

@@ -5,6 +5,7 @@ use crate::constraint::Decided;
 use crate::evidence::Wording;
 use crate::graph::imported::Reachable;
 use crate::logic;
+use crate::logic::folded::FoldedReductions;
 use crate::logic::formula::{FormulaId, Formulas, Stimulus as Step};
 use crate::logic::paths::Leg;
 use crate::logic::sat::{Described, Evaluator, Model, Reductions};
@@ -44,6 +45,9 @@ pub fn sat(context: &mut Context, claim: &Claim, purpose: Purpose) -> Outcome<Bo
     let wording = (purpose == Purpose::Explain).then(|| context.wording());
     let engine = context.engine()?;
     let (holds, witness) = match subject {
+        Subject::Configurations(states, features) if features.has_streams(&engine.stores) => {
+            judge(engine, FoldedReductions::default(), (&formulas, id), states[0], wording)?
+        }
         Subject::Configurations(states, _) => judge(engine, Reductions, (&formulas, id), states[0], wording)?,
         Subject::Imported(starts) => {
             let system = Reachable::new(&starts, &budget)?;

@@ -2,87 +2,36 @@
 
 use std::rc::Rc;
 
-use crate::constraint::{Coverage, Decided};
-use crate::evidence::Wording;
+use crate::constraint::{Coverage, Decided, Undecided};
 use crate::graph::additions::{self, Additions};
+use crate::graph::automaton::{self, Automaton};
 use crate::graph::closure::{Closure, Deriving};
 use crate::graph::imported::Reachable;
-use crate::graph::{EdgeId, Node};
 use crate::refinement::quotient::Quotient;
-use crate::semantics::{Engine, MoveSet};
+use crate::semantics::{Engine, MoveSet, StateId};
 use crate::session::context::Context;
 use crate::session::error::{Cause, Outcome};
-use crate::session::report::{Body, Graph, GraphKind, Origin, Proviso, Size, State, Transition};
+use crate::session::report::{Body, GraphKind, Origin, Proviso, Size};
 use crate::session::resolve::Subject;
 use crate::session::system::{self, System};
+use crate::session::view::View;
 use crate::session::workspace::{Figure, Shown};
 use crate::syntax::ast::{Equivalence, Query};
 
-/// A whole system, or its quotient.
-pub struct View<'a> {
-    pub system: &'a System,
-    pub quotient: Option<&'a Quotient>,
-}
-
-impl View<'_> {
-    pub fn state_count(&self) -> usize {
-        self.quotient.map_or(self.system.lts().node_count(), |quotient| quotient.representatives.len())
-    }
-
-    pub fn edge_count(&self) -> usize {
-        self.quotient.map_or(self.system.lts().edge_count(), Quotient::edge_count)
-    }
-
-    pub fn node(&self, id: usize) -> Node {
-        self.quotient.map_or(Node::new(id), |quotient| quotient.representatives[id])
-    }
-
-    pub fn id(&self, node: Node) -> usize {
-        self.quotient.map_or(node.index(), |quotient| quotient.state(node).index())
-    }
-
-    pub fn edges(&self, id: usize) -> Vec<EdgeId> {
-        self.quotient
-            .map_or_else(|| self.system.lts().edge_ids(Node::new(id)).collect(), |quotient| quotient.edges(id).to_vec())
-    }
-
-    pub fn state(&self, engine: &mut Engine, id: usize, wording: Wording) -> Decided<State> {
-        let state = self.system.state(engine, self.node(id), wording)?;
-        let Some(quotient) = self.quotient else { return Ok(state) };
-        Ok(State { id, derived_from: None, members: Some(quotient.sizes[id] as usize), ..state })
-    }
-
-    /// Lists states with their transitions until the rows are used up. A state takes a row for each transition.
-    fn report(&self, engine: &mut Engine, kind: GraphKind, wording: Wording) -> Decided<Body> {
-        let mut states = Vec::new();
-        let mut transitions = Vec::new();
-        let mut rows = wording.rows;
-        while rows > 0 && states.len() < self.state_count() {
-            let from = states.len();
-            let edges = self.edges(states.len());
-            states.push(self.state(engine, from, wording)?);
-            for &edge in edges.iter().take(rows) {
-                let Transition { label, to, .. } = self.system.transition(engine, edge, wording)?;
-                transitions.push(Transition { from, label, to: self.id(Node::new(to)) });
-            }
-            rows = rows.saturating_sub(edges.len().max(1));
-        }
-        let transition_count = self.edge_count();
-        let (states, transitions) = (wording.rows > 0).then_some((states, transitions)).unzip();
-        Ok(Body::Graph(Graph { kind, state_count: self.state_count(), transition_count, states, transitions }))
-    }
-}
+/// The work that may go into seeing that a process on streams repeats.
+const PATIENCE: u64 = 3_000_000;
 
 /// What the configurations reach; if `closed`, all that refining by the query's equivalence needs.
 pub fn system(
     context: &mut Context,
-    &Query { ref configurations, equivalence, alone, consistent, depth, .. }: &Query,
+    &Query { ref configurations, equivalence, alone, consistent, folded, depth, .. }: &Query,
     closed: bool,
 ) -> Outcome<System> {
     let (states, features) = match context.subject(configurations, equivalence)? {
         Subject::Configurations(states, features) => (states, features),
         Subject::Imported(_) if alone => return Err(Cause::NeedsConfiguration("`alone`".to_owned()).into()),
         Subject::Imported(_) if consistent => return Err(Cause::NeedsConfiguration("`consistent`".to_owned()).into()),
+        Subject::Imported(_) if folded => return Err(Cause::NeedsConfiguration("`folded`".to_owned()).into()),
         Subject::Imported(starts) => {
             let (system, frontier) = Reachable::within(&starts, depth, context.budget)?;
             return Ok(System {
@@ -110,6 +59,21 @@ pub fn system(
     };
     let constraints = Some(context.constraints);
     let engine = context.engine()?;
+    let folded_set = if set == MoveSet::Reductions { set } else { MoveSet::LabelledConsistent };
+    if folded {
+        let mut automaton = Box::new(Automaton::new(engine, &states, folded_set, depth)?);
+        let frontier = std::mem::take(&mut automaton.frontier);
+        return Ok(System {
+            graph: system::Graph::Folded(automaton),
+            equivalence,
+            constraints,
+            assumes: None,
+            frontier,
+        });
+    }
+    if depth.is_none() && features.has_streams(&engine.stores) {
+        refuse_if_it_repeats(engine, &states, folded_set)?;
+    }
     let set = if consistent && set == MoveSet::Labelled { MoveSet::LabelledConsistent } else { set };
     let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
     closure.stops_at_false = consistent;
@@ -124,6 +88,14 @@ pub fn system(
         false => engine.moves.assume_no_relations().then_some(Proviso::UnpublishedStore),
     };
     Ok(System { graph: system::Graph::Configurations(closure, additions), equivalence, constraints, assumes, frontier })
+}
+
+/// Its states would be listed until a limit is met.
+fn refuse_if_it_repeats(engine: &mut Engine, states: &[StateId], set: MoveSet) -> Decided<()> {
+    match Rc::clone(engine.budget()).turn(PATIENCE, || automaton::repeats(engine, states, set))? {
+        Some(true) => Err(Undecided::Repeats),
+        Some(false) | None => Ok(()),
+    }
 }
 
 pub fn lts(context: &mut Context, query: &Rc<Query>) -> Outcome<Body> {

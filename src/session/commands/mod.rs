@@ -2,6 +2,7 @@
 
 mod compare;
 mod declare;
+mod drafts;
 mod export;
 mod formulas;
 mod graphs;

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::graphs::View;
 use super::rounds::Round;
 use crate::constraint::Decided;
 use crate::evidence::Wording;
@@ -15,12 +14,13 @@ use crate::picture::page::{Redundancy, Rounds, Split, Story, refusal};
 use crate::refinement::partition::BlockId;
 use crate::semantics::Engine;
 use crate::session::report::{SplitKind, Transition};
+use crate::session::view::View;
 use crate::support::text::count;
 
 /// The longest state that a sentence spells out. Others go by their numbers.
 const SHORT: usize = 36;
 
-pub fn outline(view: &View, last: Option<Round>, command: &str, given: Vec<String>) -> Story {
+pub fn outline(view: &View, last: Option<Round>, command: &str, given: Vec<String>, drawn: [usize; 2]) -> Story {
     let states = view.state_count();
     let transitions = view.edge_count();
     let title = format!("{command} {}", given.join(", "));
@@ -40,7 +40,7 @@ pub fn outline(view: &View, last: Option<Round>, command: &str, given: Vec<Strin
         };
         summary.push(format!("It ends with {blocks}{classes}."));
     }
-    summary.extend(refusal(states, transitions).map(|refusal| format!("Not drawn: {refusal}.")));
+    summary.extend(refusal(drawn[0], drawn[1]).map(|refusal| format!("Not drawn: {refusal}.")));
     Story { title, summary, rounds: None }
 }
 
@@ -65,7 +65,7 @@ pub fn rounds(
     for number in 0..=last.number {
         engine.budget().spend(lts.node_count())?;
         for split in (Round { number, ..last }).splits(engine, usize::MAX, wording)?.items {
-            let Transition { from, ref label, to } = split.transition;
+            let Transition { from, ref label, to, .. } = split.transition;
             let lines = split.sentences(number, &name, &wording.notation.arrow(label), label);
             let transitions = way(picture, last, split.kind, &split.transition);
             splits.push(Split { round: number, lines, states: [from, to, split.lacking], transitions });
@@ -97,7 +97,7 @@ fn way(
     picture: &Picture,
     round: Round,
     kind: SplitKind,
-    &Transition { from, ref label, to }: &Transition,
+    &Transition { from, ref label, to, .. }: &Transition,
 ) -> Vec<usize> {
     let (has_label, has_silent_steps) = match kind {
         SplitKind::Addition => return Vec::new(),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::compare::decide_pair;
-use crate::constraint::{Constraints, Decided, Undecided};
+use crate::constraint::{Constraints, Decided, StoreId, Undecided};
 use crate::evidence::{self, Player, Rounds, Wording};
 use crate::game::{Pair, Side};
 use crate::logic::formula::Stimulus;
@@ -47,7 +47,12 @@ fn on_configurations(context: &mut Context, query: &Rc<Query>, pair: Pair, featu
         return Err(Undecided::InfiniteLabels.into());
     }
     let is_equivalent = decision.is_equivalent();
-    let rules = Rules { equivalence: query.equivalence, features, assumes_no_relations: assumes.is_some() };
+    let rules = Rules {
+        equivalence: query.equivalence,
+        features,
+        assumes_no_relations: assumes.is_some(),
+        folder: Default::default(),
+    };
     let start = configurations::open(context.engine()?, pair, rules, decision.answer)?;
     Ok(Game {
         constraints: Some(context.constraints),
@@ -174,10 +179,20 @@ impl Game {
         let verdict = if self.role == Role::Attacker { Verdict::Equivalent } else { Verdict::Different };
         let winner = end.as_ref().map(|end| match end {
             End::Barb { .. } | End::NoAnswer(_) => Role::Attacker,
-            End::NoAttack | End::ChallengeMet | End::Repeated(_) => Role::Defender,
+            End::NoAttack | End::ChallengeMet | End::Repeated { .. } => Role::Defender,
         });
 
+        let mut numbers = Vec::new();
+        for (ply, number) in options.iter().zip(1..) {
+            numbers
+                .extend((wording.rows == usize::MAX || !contradicts(words.engine, ply, position)?).then_some(number));
+        }
+        let left_out = options.len() - numbers.len();
+        numbers.truncate(wording.rows);
+        let listed = Vec::from_iter(numbers.iter().map(|number| options[number - 1].clone()));
         Ok(Body::Play(Play {
+            numbers,
+            left_out,
             sense: Sense::new(self.query.equivalence, self.constraints),
             verdict,
             assumes: self.assumes,
@@ -188,9 +203,7 @@ impl Game {
             right: words.player(&position[1])?,
             attack: words.plies(attack, position)?,
             move_count: options.len(),
-            moves: (wording.rows > 0)
-                .then(|| words.plies(&options[..options.len().min(wording.rows)], position))
-                .transpose()?,
+            moves: (wording.rows > 0).then(|| words.plies(&listed, position)).transpose()?,
             winner,
             ending: end.as_ref().map(|end| words.end(end)).transpose()?,
             sides,
@@ -200,6 +213,14 @@ impl Game {
             takes_additions: self.objection(&Constraint::TRUE).is_none(),
         }))
     }
+}
+
+/// Whether the label of a move makes a consistent store `false`.
+fn contradicts(engine: &mut Engine, ply: &Ply, position: &[Player; 2]) -> Decided<bool> {
+    let &Ply::Move { side, label: Stimulus::Add(label), .. } = ply else { return Ok(false) };
+    let Player::Configuration(state) = position[side as usize] else { return Ok(false) };
+    let store = engine.store(state);
+    Ok(store != StoreId::FALSE && engine.stores.join(store, label)? == StoreId::FALSE)
 }
 
 struct Words<'a> {
@@ -254,16 +275,22 @@ impl Words<'_> {
         Ok(match *end {
             End::Barb { side, barb, eventually, added } => {
                 let added = added.map(|added| self.label(&Stimulus::Add(added))).transpose()?;
-                let clause =
-                    evidence::Ending { side, barb: self.label(&Stimulus::Add(barb))?, eventually, added: None }
-                        .clause();
+                let clause = evidence::Ending {
+                    side,
+                    barb: self.label(&Stimulus::Add(barb))?,
+                    eventually,
+                    has_it: false,
+                    added: None,
+                }
+                .clause();
                 added.map_or(String::new(), |added| format!("once {added} is added, ")) + &clause
             }
             End::NoAnswer(side) => format!("the {} has no answer", side.word()),
             End::NoAttack => "neither side can move, and nothing tells them apart".to_owned(),
             End::ChallengeMet => "the challenge has been met".to_owned(),
-            End::Repeated(scene) => {
-                format!("this is the position of turn {} again, so the defender can go on for ever", scene + 1)
+            End::Repeated { scene, is_folded } => {
+                let aside = if is_folded { ", but for its history and its names" } else { "" };
+                format!("this is the position of turn {} again{aside}, so the defender can go on for ever", scene + 1)
             }
         })
     }

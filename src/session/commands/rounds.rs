@@ -143,7 +143,7 @@ impl Round<'_> {
             block: self.block(new).index(),
             rest: self.block(rest).index(),
             kind,
-            transition: Transition { from: own.index(), label, to: target.index() },
+            transition: Transition { from: own.index(), label, told: None, choice: None, to: target.index() },
             into: before.block(target).index(),
             lacking: lacking.index(),
             lacking_is_redundant: matches!(reason, Reason::Transition { is_only_redundant: true, .. }),

@@ -6,14 +6,16 @@ use crate::constraint::{Decided, Undecided};
 use crate::evidence::Wording;
 use crate::logic::endings::{Endings, endings};
 use crate::logic::fair_run::{FairRun, fair_run};
+use crate::logic::outcome::Outcome;
 use crate::logic::reduced_graph::{Leg, Status};
 use crate::logic::ways::{self, NamedStep};
 use crate::semantics::Engine;
 use crate::session::context::Context;
-use crate::session::error::Outcome;
+use crate::session::error;
 use crate::session::report::{Body, Ending, Excerpt, Progress, Run, RunStep, Unknown, Verdict};
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Configuration;
+use std::collections::BTreeMap;
 
 pub const RUN_FOR: &str = "; to see what an endless program makes, write `run C for N`";
 
@@ -24,7 +26,7 @@ const LONGEST_WAY_WITH_TREES: usize = 2000;
 /// The work that may go into the words for all the ways.
 const PATIENCE: u64 = 40_000_000;
 
-pub fn run(context: &mut Context, configuration: &Configuration) -> Outcome<Body> {
+pub fn run(context: &mut Context, configuration: &Configuration) -> error::Outcome<Body> {
     let (state, features) = context.configuration(configuration, "run")?;
     let wording = context.wording();
     let quiet = context.detail.quiet;
@@ -46,7 +48,7 @@ fn unknown(context: &mut Context, reason: Undecided) -> Unknown {
     Unknown { verdict: Verdict::Unknown, stop }
 }
 
-pub fn run_for(context: &mut Context, configuration: &Configuration, most: usize) -> Outcome<Body> {
+pub fn run_for(context: &mut Context, configuration: &Configuration, most: usize) -> error::Outcome<Body> {
     let (state, _) = context.configuration(configuration, "run")?;
     let Wording { notation, room, .. } = context.wording();
     let engine = context.engine()?;
@@ -60,13 +62,16 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
     let Wording { notation, rows, room } = wording;
     let mut stores = Vec::from_iter(endings.found.keys().map(|&(store, _)| store));
     stores.dedup();
-    let count = |status| endings.found.keys().filter(|ending| ending.1 == status).count();
+    let outcomes = outcomes(engine, endings)?;
+    let mut counts = BTreeMap::new();
+    outcomes.iter().for_each(|&outcome| *counts.entry(outcome).or_default() += 1);
     let mut run = Run {
         store_count: stores.len(),
         stores: None,
         endless: endings.endless,
         ending_count: endings.found.len(),
-        counts: [Status::Finished, Status::Suspended].map(count),
+        counts,
+        is_whole: rows == usize::MAX,
         endings: None,
         unknown: None,
     };
@@ -74,19 +79,25 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
         return Ok(run);
     }
     let named =
-        endings.found.iter().map(|(&(store, status), &end)| Ok((engine.stores.print(store, notation)?, status, end)));
+        endings.found.iter().zip(outcomes).map(|((&(store, status), &end), outcome)| {
+            Ok((engine.stores.print(store, notation)?, status, outcome, end))
+        });
     let mut named = named.collect::<Decided<Vec<_>>>()?;
     named.sort_by(|a, b| natural_order(&a.0, &b.0));
     let firsts = named.chunk_by(|a, b| a.0 == b.0).take(rows);
     run.stores = Some(firsts.map(|own| cut(own[0].0.clone(), room)).collect());
-    named.sort_by_key(|&(_, status, _)| status);
+    named.sort_by_key(|&(_, status, outcome, _)| (status, (rows != usize::MAX).then_some(outcome)));
     let budget = Rc::clone(engine.budget());
     let deadline = budget.work() + PATIENCE;
     let mut listed = Vec::new();
-    for (store, status, end) in named.into_iter().take(rows) {
+    for (store, status, outcome, end) in named.into_iter().take(rows) {
         let mut waiting =
             if status == Status::Suspended { ways::waiting(engine, end, notation, room)? } else { Vec::new() };
-        waiting.sort_by(|a, b| natural_order(a, b));
+        waiting.sort_by(|a, b| natural_order(&a.0, &b.0));
+        let asks = |is_wanted: fn(bool) -> bool| {
+            let wanted = waiting.iter().filter(|&&(_, is_contradicted)| is_wanted(is_contradicted));
+            Excerpt::of(wanted, rows, |(text, _)| Decided::Ok(text.clone()))
+        };
         let left = deadline.saturating_sub(budget.work());
         let is_too_long =
             |way: &[Leg]| rows == usize::MAX && engine.stores.has_trees && ways::length(way) > LONGEST_WAY_WITH_TREES;
@@ -97,11 +108,35 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
         listed.push(Ending {
             store: cut(store, room),
             status,
-            waiting: Excerpt::of(waiting, rows, Decided::Ok)?,
+            outcome,
+            waiting: asks(|_| true)?,
+            contradicted: asks(|is_contradicted| is_contradicted)?,
+            open: asks(|is_contradicted| !is_contradicted)?,
             path,
         });
     }
     Ok(Run { endings: Some(listed), ..run })
+}
+
+/// One for each ending. Those that there is no time to look into count as suspended.
+fn outcomes(engine: &mut Engine, endings: &Endings) -> Decided<Vec<Outcome>> {
+    let budget = Rc::clone(engine.budget());
+    let deadline = budget.work() + PATIENCE / 16;
+    let mut outcomes = Vec::new();
+    for (&(_, status), &end) in &endings.found {
+        let left = deadline.saturating_sub(budget.work());
+        let found = match status {
+            Status::Suspended if left > 0 => budget.turn(left, || Outcome::of_suspended(engine, end)),
+            Status::Suspended | Status::Finished | Status::Inconsistent => Ok(None),
+        };
+        outcomes.push(match found {
+            Ok(found) => found.unwrap_or(status.into()),
+            Err(halt @ Undecided::Halt(_)) => return Err(halt),
+            // The labels are not at hand.
+            Err(_) => status.into(),
+        });
+    }
+    Ok(outcomes)
 }
 
 fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: Wording) -> Decided<Excerpt<RunStep>> {

@@ -129,7 +129,9 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     context.constraints = last;
     let engine = context.engine()?;
     let imported = matches!(spot, Spot::Imported(..));
-    for (exit, number) in exits.iter().take(wording.rows).zip(1..) {
+    let is_listed = |exit: &Exit| exit.is_fair || wording.rows == usize::MAX;
+    let left_out = exits.iter().filter(|exit| !is_listed(exit)).count();
+    for (exit, number) in exits.iter().zip(1..).filter(|(exit, _)| is_listed(exit)).take(wording.rows) {
         let label = exit.label.print(engine, wording)?;
         let (process, store) = exit.target.describe(engine, wording)?;
         choices.push(Choice { number, reduction: !imported && label == "true", label, process, store });
@@ -139,7 +141,7 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     let (path, moves) = (wording.rows > 0).then_some((path, choices)).unzip();
     context.workspace.walk = Some(walk);
     context.workspace.game = None;
-    Ok(report::Walk { process, store, move_count: exits.len(), path, moves, imported })
+    Ok(report::Walk { process, store, move_count: exits.len(), path, moves, left_out, imported })
 }
 
 impl Label {

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use crate::constraint::{Constraints, MAX_RELATED_VARIABLES, Name, Undecided};
+use crate::constraint::{Constraints, Growth, MAX_RELATED_VARIABLES, Name, Undecided};
 use crate::picture::options::Options;
 use crate::session::error::Cause;
 use crate::session::report::Stop;
 use crate::support::budget::{Halt, Limits};
-use crate::support::text::grouped;
+use crate::support::text::{count, grouped};
 use crate::syntax::ast::MAX_SUM;
 use crate::syntax::notation::Notation;
 
@@ -179,6 +179,17 @@ impl Settings {
                 "a product waits for a value that the environment could give through `{0}`, and each value is a label; give `{0}` a value, or leave the environment out with `run` or `alone`",
                 spell(name)
             ),
+            Undecided::Growth(Growth { stream, is_hidden, length, depth }) => {
+                let safe = if depth > 0 { format!("; no difference exists to a depth of {}", count(depth, "move")) } else { String::new() };
+                format!(
+                    "the {}stream `{}` seems to grow without bound, so the states never repeat: it has held {} that nobody has read yet{safe}",
+                    if is_hidden { "hidden " } else { "" },
+                    spell(stream),
+                    count(length, "item"),
+                )
+            }
+            Undecided::Repeats => "the process repeats while its store keeps the history, so its states have no end; `lts C folded` shows its automaton, `lts C depth N` how it starts, and `check C ~ D` compares it".to_owned(),
+            Undecided::EndlessEndings => "the process repeats while its store grows, and it can end after any number of rounds".to_owned(),
             Undecided::Nonlinear => "this needs a product before any factor of it has a value".to_owned(),
             Undecided::TreeLabels => {
                 "a guard has no one least label here: it depends on a hidden name in a `!=`, or on a typed local store that has not been published".to_owned()

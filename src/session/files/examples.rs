@@ -28,7 +28,9 @@ pub const EXAMPLES: &[Example] = examples![
     "schedule",
     "philosophers",
     "sieve",
-    "server"
+    "server",
+    "abp",
+    "diners"
 ];
 
 impl Example {

@@ -82,6 +82,9 @@ pub struct Graph {
     pub states: Option<Vec<State>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub transitions: Option<Vec<Transition>>,
+    /// What the listing sums up, since it is about the store `false`.
+    #[serde(skip)]
+    pub left_out: Size,
 }
 
 #[derive(Debug, Serialize)]

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::constraint::Constraints;
+use crate::support::text::count;
 use crate::syntax::ast::Equivalence;
 use crate::syntax::notation::Notation;
 
@@ -64,13 +65,44 @@ pub struct State {
 pub struct Transition {
     pub from: usize,
     pub label: String,
+    /// In a folded system, what the process tells.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub told: Option<String>,
+    /// In a folded system, the branch that the process picks by itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub choice: Option<String>,
     pub to: usize,
+}
+
+impl Transition {
+    /// What stands on its arrow.
+    pub fn caption(&self) -> String {
+        let cause = self.choice.as_ref().unwrap_or(&self.label);
+        match self.told.as_deref() {
+            None | Some("true") => cause.clone(),
+            Some(told) if self.choice.as_ref().is_some_and(|choice| *choice == format!("tell({told})")) => {
+                format!("true / {told}")
+            }
+            Some(told) => format!("{cause} / {told}"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Size {
     pub state_count: usize,
     pub transition_count: usize,
+}
+
+impl Size {
+    /// What is left out for being about the store `false`, in words, if there is any.
+    pub fn in_false(self) -> Option<String> {
+        let states =
+            if self.state_count > 0 { format!(" and {}", count(self.state_count, "state")) } else { String::new() };
+        let transitions = count(self.transition_count, "transition");
+        (self.state_count + self.transition_count > 0)
+            .then(|| format!("Left out: {transitions}{states} in the store false"))
+    }
 }
 
 /// In which sense states are compared.

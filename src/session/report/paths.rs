@@ -3,7 +3,9 @@
 use serde::Serialize;
 
 use super::parts::{Excerpt, Proviso, Stop, Unknown};
+use crate::logic::outcome::Outcome;
 use crate::logic::reduced_graph::Status;
+use std::collections::BTreeMap;
 
 #[derive(Debug, Serialize)]
 pub struct Holds {
@@ -63,9 +65,11 @@ pub struct Run {
     pub endless: bool,
     #[serde(skip)]
     pub ending_count: usize,
-    /// How many are finished, and how many suspended.
     #[serde(skip)]
-    pub counts: [usize; 2],
+    pub counts: BTreeMap<Outcome, usize>,
+    /// Whether long steps and contradicted asks are to be shown in full.
+    #[serde(skip)]
+    pub is_whole: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub endings: Option<Vec<Ending>>,
     /// What cut the search short, so that there may be more endings, and an endless run.
@@ -77,7 +81,14 @@ pub struct Run {
 pub struct Ending {
     pub store: String,
     pub status: Status,
+    pub outcome: Outcome,
+    /// All the asks that are left.
     pub waiting: Excerpt<String>,
+    /// Those of them that contradict the store.
+    pub contradicted: Excerpt<String>,
+    /// The others.
+    #[serde(skip)]
+    pub open: Excerpt<String>,
     /// `None` if it is too long to work out.
     pub path: Option<Excerpt<RunStep>>,
 }
@@ -99,6 +110,9 @@ pub struct Walk {
     pub path: Option<Excerpt<Stride>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moves: Option<Vec<Choice>>,
+    /// How many moves are not listed because the environment would have to contradict the store.
+    #[serde(skip)]
+    pub left_out: usize,
     #[serde(skip)]
     pub imported: bool,
 }

@@ -23,6 +23,12 @@ pub struct Play {
     pub move_count: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moves: Option<Vec<Ply>>,
+    /// The number of each of `moves`.
+    #[serde(skip)]
+    pub numbers: Vec<usize>,
+    /// How many moves are not listed because they contradict the store.
+    #[serde(skip)]
+    pub left_out: usize,
     pub winner: Option<Role>,
     pub ending: Option<String>,
     #[serde(skip)]

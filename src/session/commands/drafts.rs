@@ -1,0 +1,136 @@
+//! What a picture of a graph has in it, before it is laid out.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::rounds::Round;
+use crate::constraint::Decided;
+use crate::evidence::Wording;
+use crate::picture::options::Options;
+use crate::picture::{Arrow, Picture, Vertex};
+use crate::program::print::{Outline, outline};
+use crate::semantics::{Engine, StateId};
+use crate::session::report::Origin;
+use crate::session::system::Graph;
+use crate::session::view::{Selection, View};
+use crate::support::deep;
+use crate::support::text::{cut, natural_order, split_outside_brackets};
+
+/// The size of a store in a box, in characters and lines.
+const WIDTH: usize = 24;
+const MOST_LINES: usize = 5;
+
+/// Unless `is_whole`, it leaves out what needs a contradiction from the environment, and has one box for the store `false`.
+pub fn draft(
+    view: &View,
+    round: Option<Round>,
+    is_whole: bool,
+    engine: &mut Engine,
+    wording: Wording,
+    options: Options,
+) -> Decided<Picture> {
+    let Selection { states, left_out } = view.select(engine, usize::MAX, is_whole);
+    let places = FxHashMap::from_iter(states.iter().enumerate().map(|(place, &(id, _))| (id, place)));
+    let is_imported = matches!(view.system.graph, Graph::Imported(_));
+    let mut picture = Picture {
+        vertices: Vec::new(),
+        arrows: Vec::new(),
+        formulas: !is_imported,
+        is_live: false,
+        is_automaton: matches!(view.system.graph, Graph::Folded(_)),
+        is_brief: view.is_weak_quotient(),
+        note: left_out.in_false().map(|left_out| format!("{left_out}; `set picture false` draws them.")),
+        options,
+    };
+    for (from, (id, edges)) in states.iter().enumerate() {
+        let state = view.state(engine, *id, wording)?;
+        picture.vertices.push(Vertex {
+            number: id.to_string(),
+            text: state.text(wording.notation),
+            brief: if is_imported { Vec::new() } else { in_lines(&state.store, wording.notation.signs().join) },
+            is_many: false,
+            initial: state.origin == Origin::Initial,
+            derived: state.origin == Origin::Derived,
+            block: round.map(|round| round.block(view.node(*id)).index()),
+        });
+        for &edge in edges {
+            picture.arrows.push(Arrow {
+                from,
+                to: places[&view.id(view.system.lts().edge(edge).target)],
+                label: view.system.transition(engine, edge, wording)?.caption(),
+                redundant: round.is_some_and(|round| round.dominator(edge).is_some()),
+            });
+        }
+    }
+    if let Graph::Folded(automaton) = &view.system.graph {
+        show_calls(&mut picture, engine, &Vec::from_iter(automaton.states.iter().copied()), wording)?;
+    }
+    if !is_whole {
+        picture.merge("false", |place| view.is_false(engine, states[place].0));
+    }
+    Ok(picture)
+}
+
+/// A store, broken between its conjuncts.
+fn in_lines(store: &str, join: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for conjunct in split_outside_brackets(store, join) {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + join.chars().count() + conjunct.chars().count() <= WIDTH => {
+                *line += &format!("{join}{conjunct}");
+            }
+            Some(_) => lines.push(format!("{}{conjunct}", join.trim_start())),
+            None => lines.push(conjunct.to_owned()),
+        }
+    }
+    if lines.len() > MOST_LINES {
+        lines.splice(MOST_LINES - 1.., [format!("{}...", join.trim_start())]);
+    }
+    lines.into_iter().map(|line| cut(line, 2 * WIDTH)).collect()
+}
+
+/// The author of an automaton knows its states by their calls. Those that every state has tell nothing.
+fn show_calls(picture: &mut Picture, engine: &mut Engine, states: &[StateId], wording: Wording) -> Decided<()> {
+    let mut all = Vec::new();
+    for &state in states {
+        let process = engine.process(state);
+        let mut own = Vec::new();
+        calls(
+            &outline(&mut engine.program, &mut engine.stores, process, wording.notation, wording.room)?,
+            &[],
+            &mut own,
+        );
+        own.sort_by(|a, b| natural_order(a, b));
+        own.dedup();
+        all.push(own);
+    }
+    let constant =
+        Vec::from_iter(all[0].iter().filter(|call| all.len() > 1 && all.iter().all(|own| own.contains(call))).cloned());
+    for (vertex, mut own) in picture.vertices.iter_mut().zip(all) {
+        own.retain(|call| !constant.contains(call));
+        own.truncate(MOST_LINES);
+        own.extend(vertex.brief.drain(..).filter(|line| line != "true"));
+        vertex.brief = own;
+    }
+    picture.is_brief = true;
+    Ok(())
+}
+
+/// Each without the arguments that are hidden names.
+fn calls(outline: &Outline, hidden: &[SmolStr], found: &mut Vec<String>) {
+    match outline {
+        Outline::Parallel(parts) => parts.iter().for_each(|part| deep(|| calls(part, hidden, found))),
+        Outline::Exists { binders, body, .. } => deep(|| calls(body, &[hidden, binders].concat(), found)),
+        Outline::Component(text, _) => {
+            let (name, arguments) = text.strip_suffix(')').and_then(|rest| rest.split_once('(')).unwrap_or((text, ""));
+            if !["", "ask", "tell"].contains(&name) && !name.contains(' ') {
+                let mut shown = split_outside_brackets(arguments, ", ");
+                shown.retain(|&argument| !argument.is_empty() && !hidden.iter().any(|name| name == argument));
+                found.push(cut(
+                    if shown.is_empty() { name.to_owned() } else { format!("{name}({})", shown.join(", ")) },
+                    2 * WIDTH,
+                ));
+            }
+        }
+    }
+}
