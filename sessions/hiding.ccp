@@ -8,7 +8,8 @@ def Handshake = exists h. (tell(h) || ask(h) -> tell(done))
 assert Handshake ~ ask(true) -> ask(true) -> tell(done)
 
 # The local store, in square brackets, keeps what has been told. The environment cannot
-# supply h, but it can make the store inconsistent, and then every ask fires.
+# supply h, but it can make the store inconsistent, and then every ask fires. The last line
+# of the listing counts those moves.
 lts Handshake
 
 # What a hidden variable implies for visible ones does come out.

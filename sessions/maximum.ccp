@@ -9,7 +9,7 @@ assert Max(3, 5, z) ~ tell(z=5) by weak
 assert Max(x, x+1, z) ~ tell(z=x+1) by weak
 assert Max(x, y, z) ~ BothMax(x, y, z) by weak
 
-# This version forgets the tie, and then waits for ever.
+# This version forgets the tie. The store then contradicts both branches, and z gets no value.
 def Hasty(x, y, z) = ask(x>y) -> tell(z=x) + ask(y>x) -> tell(z=y)
 run Hasty(4, 4, z)
 assert Hasty(x, y, z) !~ Max(x, y, z) by weak

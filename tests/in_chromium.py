@@ -109,13 +109,14 @@ def plain_graphs(page):
 
 def large_graphs(page):
     visit(page, "large", "def C_{k}_{i} = if {i<9} ask(a_{k}) -> C_{k}_{i+1}; refine par {k in 1..3} C_{k}_0")
-    assert page.locator("#base .node").count() >= 1000
+    assert page.locator("#base .node").count() >= 1000 and page.is_visible("#blocks")
     page.keyboard.press("Home")
     page.keyboard.press("ArrowRight")
+    assert "No match at" in page.inner_text("#blocks")
     page.screenshot(path=FOLDER / "large.png")
     page.fill("#search", "500")
     page.keyboard.press("Enter")
-    assert page.inner_text("#state").startswith("State 500") and 500 in lit(page)
+    assert page.inner_text("#state").startswith("State 500") and 500 in lit(page) and page.is_hidden("#blocks")
     page.screenshot(path=FOLDER / "near.png")
 
     visit(page, "huge", "refine par {i in 1..12} tell(a_{i})")

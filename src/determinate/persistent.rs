@@ -36,11 +36,9 @@ pub fn alternatives(engine: &mut Engine, state: StateId, contradicted: Contradic
     let store = engine.store(state);
     engine.find_offers(state)?;
     let Engine { offers, stores, .. } = engine;
-    let in_one_choice =
-        |a: &Offer, b: &Offer| a.surroundings.choice.is_some() && a.surroundings.choice == b.surroundings.choice;
     let mut all = Vec::new();
     let mut first = 0;
-    for choice in offers.list.chunk_by(in_one_choice) {
+    for choice in offers.list.chunk_by(Offer::in_one_choice) {
         let mut enabled = Vec::new();
         let mut others = Vec::new();
         for (&offer, place) in choice.iter().zip(first..) {

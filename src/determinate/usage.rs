@@ -169,6 +169,7 @@ impl Analysis<'_> {
         usage.asked = sets.union(usage.asked, operand.asked);
         usage.told = sets.union(usage.told, operand.told);
         usage.tells = usage.tells.max(operand.tells);
+        usage.leads_to_recursion |= operand.leads_to_recursion;
         for (index, &uses) in indices.iter().zip(&operand.hidden) {
             if let Some(index) = index.checked_sub(binders) {
                 add(&mut usage.hidden[index as usize], uses);
@@ -211,7 +212,8 @@ impl Digraph for Analysis<'_> {
         // Operands tend to come later, and starting with them saves rounds.
         for &code in group.iter().rev() {
             let head = self.head(code)?;
-            usages.insert(code, Usage { is_recursive, ..self.own_usage(code, &head)? });
+            usages
+                .insert(code, Usage { is_recursive, leads_to_recursion: is_recursive, ..self.own_usage(code, &head)? });
             heads.push(head);
         }
         loop {

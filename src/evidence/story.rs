@@ -59,7 +59,9 @@ impl Ending {
         let barb = &self.barb;
         match self.eventually {
             true if self.has_it => {
-                format!("the {own} store entails {barb}, and no store that the {other} can still reach does")
+                format!(
+                    "the {own} store entails {barb}, and the {other}, with nothing more added, reaches no store that does"
+                )
             }
             true => format!("the {own} can reach a store that entails {barb}, and the {other} cannot"),
             false => format!("the {own} store entails {barb}, and the {other} does not"),

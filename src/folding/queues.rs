@@ -10,7 +10,7 @@ use crate::support::budget::Budget;
 /// large buffer looks the same for a while.
 const PATIENCE_PER_STATE: u64 = 4;
 /// A queue counts as growing once it has this many more items than any at the start.
-const SLACK: usize = 4;
+const SLACK: usize = 3;
 
 /// A list whose end is still open.
 #[derive(Clone, Copy)]
@@ -33,9 +33,12 @@ pub fn patience(budget: &Budget) -> u64 {
 
 impl Queues {
     pub fn note(&mut self, engine: &Engine, states: &[StateId]) -> Decided<()> {
-        let queues = self.longest.into_iter().chain(queues_of(engine, states)?);
-        self.longest = queues.max_by_key(|queue| (queue.length, queue.is_hidden));
-        self.at_first.get_or_insert(self.longest.map_or(0, |queue| queue.length));
+        let mut queues = queues_of(engine, states)?;
+        queues.extend(self.longest);
+        let at_first = *self.at_first.get_or_insert(queues.iter().map(|queue| queue.length).max().unwrap_or(0));
+        // A visible stream mostly grows only because a hidden one holds its items up.
+        self.longest =
+            queues.into_iter().max_by_key(|queue| (queue.is_hidden && queue.length > at_first + SLACK, queue.length));
         Ok(())
     }
 

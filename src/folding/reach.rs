@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Folder;
+use super::queues::backlog;
 use crate::constraint::{Decided, StoreId};
 use crate::semantics::{Engine, StateId};
 
@@ -18,7 +19,7 @@ pub enum Reach {
 }
 
 impl Folder {
-    /// Looks at no more than `most` states.
+    /// Looks at no more than `most` states, and at none that is very much larger than that.
     pub fn reaches(&mut self, engine: &mut Engine, state: StateId, barb: StoreId, most: usize) -> Decided<Reach> {
         if engine.stores.entails(engine.store(state), barb)? {
             return Ok(Reach::Yes);
@@ -32,7 +33,8 @@ impl Folder {
         let mut parents = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, None)]);
         let mut done = 0;
         while let Some((&here @ [state, goal], _)) = parents.get_index(done) {
-            if done == most {
+            // A queue can double with each step.
+            if done == most || backlog(engine, &[state])? > 4 * most {
                 self.reached.insert(start, Reach::Unknown(most));
                 return Ok(Reach::Unknown(most));
             }

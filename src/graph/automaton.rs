@@ -1,7 +1,6 @@
 //! The automaton of a process that repeats: its folded states, once their determinate steps are taken.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lts::{Edge, Label, Lts, Node};
 use crate::constraint::{Decided, Name, StoreId, Undecided};
@@ -32,7 +31,7 @@ pub struct Transition {
 pub struct Automaton {
     pub lts: Lts,
     pub roots: Vec<Node>,
-    pub states: IndexSet<StateId, FxBuildHasher>,
+    pub states: Vec<StateId>,
     /// One for each edge.
     pub transitions: Vec<Transition>,
     /// The states whose transitions lie beyond the depth that was asked for.
@@ -47,7 +46,8 @@ struct Builder {
     /// The names whose rests have had their names.
     streams: FxHashSet<Name>,
     /// The roots that tell something before anything else happens. That is their one transition.
-    eager: FxHashSet<StateId>,
+    eager: FxHashSet<Node>,
+    nodes: FxHashMap<StateId, Node>,
 }
 
 impl Automaton {
@@ -95,7 +95,7 @@ impl Builder {
         let automaton = Automaton {
             lts: Lts::default(),
             roots: Vec::new(),
-            states: IndexSet::default(),
+            states: Vec::new(),
             transitions: Vec::new(),
             frontier: Vec::new(),
         };
@@ -106,19 +106,32 @@ impl Builder {
             renamings: Renamings::pinning(pinned),
             streams: FxHashSet::default(),
             eager: FxHashSet::default(),
+            nodes: FxHashMap::default(),
         };
         for &root in roots {
-            let settled = builder.folder.settle(engine, root)?;
-            let state = if engine.store(settled) == engine.store(root) {
-                builder.transition(engine, root, engine.store(root), root)?.1
-            } else {
-                let named = naming::name_trees(engine, &[root], &[])?.states[0];
-                builder.eager.insert(named);
-                named
-            };
-            builder.automaton.roots.push(Node::new(builder.automaton.states.insert_full(state).0));
+            let node = builder.add_root(engine, root)?;
+            builder.automaton.roots.push(node);
         }
         Ok(builder)
+    }
+
+    fn add_root(&mut self, engine: &mut Engine, root: StateId) -> Decided<Node> {
+        let (start, settled) = self.transition(engine, root, engine.store(root), root)?;
+        let as_it_is = naming::name(engine, &[root], &[])?;
+        if !start.has_grown || self.fold(engine, &as_it_is)?.0 == settled {
+            return Ok(self.node(settled));
+        }
+        self.automaton.states.push(as_it_is.states[0]);
+        let node = Node::new(self.automaton.states.len() - 1);
+        self.eager.insert(node);
+        Ok(node)
+    }
+
+    fn node(&mut self, state: StateId) -> Node {
+        *self.nodes.entry(state).or_insert_with(|| {
+            self.automaton.states.push(state);
+            Node::new(self.automaton.states.len() - 1)
+        })
     }
 
     fn build(&mut self, engine: &mut Engine, depth: Option<usize>) -> Decided<()> {
@@ -141,7 +154,7 @@ impl Builder {
             }
         }
         for node in self.automaton.lts.node_count()..self.automaton.states.len() {
-            let has_moves = !self.first_steps(engine, self.automaton.states[node])?.is_empty();
+            let has_moves = !self.first_steps(engine, Node::new(node))?.is_empty();
             self.automaton.frontier.extend(has_moves.then_some(Node::new(node)));
             self.automaton.lts.end_node()?;
         }
@@ -149,8 +162,9 @@ impl Builder {
     }
 
     /// Each enabling store, with the state that the step leads to.
-    fn first_steps(&self, engine: &mut Engine, state: StateId) -> Decided<Vec<(StoreId, StateId)>> {
-        if self.eager.contains(&state) {
+    fn first_steps(&self, engine: &mut Engine, node: Node) -> Decided<Vec<(StoreId, StateId)>> {
+        let state = self.automaton.states[node.index()];
+        if self.eager.contains(&node) {
             return Ok(vec![(engine.store(state), state)]);
         }
         Ok(ordered_moves(engine, state, self.set)?.iter().map(|step| (step.enabling, step.target)).collect())
@@ -158,17 +172,19 @@ impl Builder {
 
     /// Gives the next state its transitions.
     fn expand(&mut self, engine: &mut Engine) -> Decided<()> {
-        let source = self.automaton.states[self.automaton.lts.node_count()];
+        let node = Node::new(self.automaton.lts.node_count());
+        let source = self.automaton.states[node.index()];
         let mut places = FxHashMap::default();
-        for (enabling, first_step) in self.first_steps(engine, source)? {
+        for (enabling, first_step) in self.first_steps(engine, node)? {
             let (transition, target) = self.transition(engine, source, enabling, first_step)?;
-            let Automaton { lts, states, transitions, .. } = &mut self.automaton;
+            let target = self.node(target);
+            let Automaton { lts, transitions, .. } = &mut self.automaton;
             let key = (transition.label, transition.told, transition.passed.clone(), target);
             let place = *places.entry(key).or_insert(transitions.len());
             match transitions.get_mut(place) {
                 Some(known) => known.first_steps.push(first_step),
                 None => {
-                    lts.push_edge(Edge { label: Label::default(), target: Node::new(states.insert_full(target).0) });
+                    lts.push_edge(Edge { label: Label::default(), target });
                     transitions.push(transition);
                 }
             }

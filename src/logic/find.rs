@@ -61,7 +61,7 @@ pub fn find(
     };
     // The two take turns until the reduced search knows whether there is a path.
     let budget = Rc::clone(engine.budget());
-    let mut turn = FIRST_TURN;
+    let mut turn = if has_streams { FIRST_TURN / 16 } else { FIRST_TURN };
     loop {
         match budget.turn(turn, || shortest(engine)) {
             Ok(Some(path)) => return Ok(path),

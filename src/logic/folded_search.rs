@@ -50,7 +50,8 @@ impl FoldedSearch {
             return Ok(None);
         }
         let constraints = formulas.constraints(id);
-        let may_output = whole.stays_true && !labels_may_weaken(engine, start, &constraints)?;
+        // No harmless `tell` has a token, so a formula about tokens cannot notice one.
+        let may_output = !has_variables(engine, &constraints)? || whole.stays_true && !compares(engine, start)?;
         Ok(Some(Self {
             moves,
             outputs: if may_output { Outputs::Allowed } else { Outputs::Forbidden },
@@ -145,14 +146,18 @@ fn without_copies_of_tells(engine: &mut Engine, state: StateId) -> Decided<State
     Ok(engine.state(process, engine.store(state)))
 }
 
-/// A guard such as `x>u` needs a stronger label while `u` is hidden than once it has been published. A formula about variables could
-/// hold by that label alone.
-fn labels_may_weaken(engine: &mut Engine, start: StateId, constraints: &[StoreId]) -> Decided<bool> {
+fn has_variables(engine: &Engine, constraints: &[StoreId]) -> Decided<bool> {
     let mut has_variables = false;
     for &constraint in constraints {
         engine.stores.conjunction(constraint)?.visit(&mut |variable| has_variables |= variable.sort == Sort::Variable);
     }
-    let asks = if has_variables { text::asks(engine, engine.process(start))? } else { Default::default() };
+    Ok(has_variables)
+}
+
+/// Whether some guard is more than a pattern. One such as `x>u` needs a stronger label while `u` is hidden than once it has been
+/// published, and a formula could hold by that label alone.
+fn compares(engine: &mut Engine, start: StateId) -> Decided<bool> {
+    let asks = text::asks(engine, engine.process(start))?;
     asks.into_iter().try_any(|ask| {
         let Term::Ask(guard, _) = engine.term(ask) else { return Ok(false) };
         if guard.is_nonlinear() {

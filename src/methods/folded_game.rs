@@ -91,7 +91,9 @@ impl<V: Variant> Method for FoldedGame<V> {
             Err(reason) => {
                 if let Some(own) = self.solver.rules.queues.growth() {
                     let depth = self.solver.safe_depth().max(findings.growth.map_or(0, |growth| growth.depth));
-                    let longest = findings.growth.filter(|growth| growth.length >= own.length);
+                    let longest = findings
+                        .growth
+                        .filter(|growth| (growth.is_hidden, growth.length) >= (own.is_hidden, own.length));
                     findings.growth = Some(Growth { depth, ..longest.unwrap_or(own) });
                 }
                 Err(reason)

@@ -44,7 +44,14 @@ pub fn arrange(entries: &[Entry], width: f64, measure: Measure) -> Legend {
         }
         let at =
             |x: f64, row: usize| point(MARGIN + column * pitch + x, MARGIN + (row as f64 + 0.5) * (LINE_HEIGHT + 1.0));
-        legend.texts.push(Text { at: at(0.0, row), content: entry.key.clone(), role: Role::Key, is_formula: false });
+        if !entry.key.is_empty() {
+            legend.texts.push(Text {
+                at: at(0.0, row),
+                content: entry.key.clone(),
+                role: Role::Key,
+                is_formula: false,
+            });
+        }
         for (content, is_formula) in lines {
             legend.texts.push(Text { at: at(indent, row), content, role: Role::Legend, is_formula });
             legend.size = legend.size.max(at(pitch - GUTTER + MARGIN, row + 1));

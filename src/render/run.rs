@@ -7,6 +7,7 @@ use crate::support::text::{count, cut, grouped, listed};
 
 /// A longer step is cut, unless all is to be shown.
 const LONGEST_STEP: usize = 60;
+const FEW_ASKS: usize = 2;
 
 pub fn write_progress(page: &mut Page, Progress { steps, store, process, ended }: &Progress) {
     let steps = count(*steps as usize, "step");
@@ -44,7 +45,9 @@ pub fn write_run(page: &mut Page, run: &Run) {
     if let Some(endings) = &run.endings {
         let shared = shared_start(endings);
         if !shared.is_empty() {
-            page.line(&format!("  All start with {}", actions(shared, run.is_whole)));
+            let has_every_step = endings[0].path.as_ref().is_some_and(|way| way.items.len() == way.total);
+            let start = if has_every_step { "with" } else { "by choosing" };
+            page.line(&format!("  Every way starts {start} {}", actions(shared, run.is_whole)));
         }
         endings.iter().for_each(|ending| write_ending(page, ending, shared.len(), run.is_whole));
         page.cut(endings.len(), run.ending_count, "endings");
@@ -83,7 +86,7 @@ fn actions(steps: &[RunStep], is_whole: bool) -> String {
 
 /// The first `shared` steps of its way have been shown.
 fn write_ending(page: &mut Page, ending: &Ending, shared: usize, is_whole: bool) {
-    let Ending { store, outcome, waiting, contradicted, open, path, .. } = ending;
+    let Ending { store, outcome, contradicted, open, path, .. } = ending;
     let heading = match outcome {
         Outcome::Finished => page.style.good("Finished"),
         Outcome::Suspended => page.style.unsure("Suspended"),
@@ -94,33 +97,30 @@ fn write_ending(page: &mut Page, ending: &Ending, shared: usize, is_whole: bool)
     if let Some(Excerpt { items, total }) = path {
         let steps = count(*total, "step");
         let rest = actions(&items[shared..], is_whole);
-        let start = if shared > 0 { "that start and " } else { "" };
-        page.line(&match items.len() {
+        page.line(&match (items.len(), shared) {
             _ if *total == 0 => "    from the start".to_owned(),
-            shown if shown == shared => format!("    after {steps}"),
-            shown if shown == *total => format!("    after {start}{rest}"),
-            _ => format!("    after {steps}, choosing {start}{rest}"),
+            (shown, _) if shown == shared => format!("    after {steps}"),
+            (shown, 0) if shown == *total => format!("    after {rest}"),
+            (shown, _) if shown == *total => format!("    after that start and then {rest}"),
+            (_, 0) => format!("    after {steps}, choosing {rest}"),
+            (_, _) => format!("    after {steps}, going on to choose {rest}"),
         });
     }
-    if *outcome == Outcome::Finished && !is_whole {
-        let left = format!("{} left that nothing can enable any more", count(waiting.total, "ask"));
-        return write_summary(page, waiting.total, &left);
-    }
-    open.items.iter().for_each(|ask| page.line(&format!("    waiting: {ask}")));
-    page.cut(open.items.len(), open.total, "asks");
-    if is_whole {
-        contradicted.items.iter().for_each(|ask| page.line(&format!("    contradicted: {ask}")));
+    if *outcome == Outcome::Finished {
+        write_idle_asks(page, open, ["never enabled", "for what nobody can tell any more"], is_whole);
     } else {
-        write_summary(
-            page,
-            contradicted.total,
-            &format!("{} that the store contradicts", count(contradicted.total, "ask")),
-        );
+        open.items.iter().for_each(|ask| page.line(&format!("    waiting: {ask}")));
+        page.cut(open.items.len(), open.total, "asks");
     }
+    write_idle_asks(page, contradicted, ["contradicted", "for what the store contradicts"], is_whole);
 }
 
-fn write_summary(page: &mut Page, asks: usize, what: &str) {
-    if asks > 0 {
-        page.line(&format!("    {}", page.style.faint(&format!("with {what}; `set rows all` shows all"))));
+/// Asks that will never fire are listed only if they are few.
+fn write_idle_asks(page: &mut Page, asks: &Excerpt<String>, [tag, reason]: [&str; 2], is_whole: bool) {
+    if is_whole || asks.total <= FEW_ASKS.min(asks.items.len()) {
+        asks.items.iter().for_each(|ask| page.line(&format!("    {tag}: {ask}")));
+    } else {
+        let summary = format!("{tag}: {} {reason}; `set rows all` shows them", count(asks.total, "ask"));
+        page.line(&format!("    {}", page.style.faint(&summary)));
     }
 }

@@ -128,8 +128,10 @@ pub struct Usage {
     pub asked: SetId,
     pub told: SetId,
     pub tells: Telling,
-    /// Whether it can lead to itself.
+    /// Whether it can lead to itself, and whether to any code that can. `Ones(out)` does only the second, since
+    /// the rest of `out` is hidden.
     pub is_recursive: bool,
+    pub leads_to_recursion: bool,
 }
 
 /// Some codes that share hidden names, each followed by what its names stand for.

@@ -56,6 +56,15 @@ pub struct Offer {
 }
 
 impl Offer {
+    pub fn in_one_choice(&self, other: &Offer) -> bool {
+        self.surroundings.choice.is_some() && self.surroundings.choice == other.surroundings.choice
+    }
+
+    /// An offer in the same place that tells nothing and leaves nothing.
+    pub fn dropped(self) -> Offer {
+        Offer { told: StoreId::TRUE, next: TermId::NIL, ..self }
+    }
+
     /// The guard, what is told, and what is left.
     #[inline(always)]
     fn effect(term: Term) -> Option<(StoreId, StoreId, TermId)> {

@@ -276,5 +276,9 @@ fn a_search_that_is_cut_off_lists_what_it_has_found() {
         run["verdict"] == "unknown" && run["limit"] == "max-states" && list(&run["stores"]).contains(&json!("x=2"))
     );
     let output = piped(&[], script);
-    assert!(output.status == 3 && output.out.contains("  x=2\n") && output.out.contains("there may be more endings"));
+    assert!(
+        output.status == 3
+            && output.out.contains("in the store x=2\n")
+            && output.out.contains("there may be more endings")
+    );
 }

@@ -22,8 +22,10 @@ mod paper;
 mod pictures;
 mod play;
 mod properties;
+mod protocols;
 mod questions;
 mod semantics;
+mod showing;
 mod silent;
 mod streams;
 #[cfg(unix)]

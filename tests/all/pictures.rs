@@ -179,18 +179,36 @@ fn a_picture_has_each_state_that_lts_lists() {
         let (report, svg) = Svg::of(&mut shell, "lts L");
         faults.extend(svg.fault().map(|fault| format!("seed {seed}: {fault}")));
         let is_false = |id: &Value| report["states"][number(id)]["store"] == "false";
-        let is_merged = list(&report["states"]).iter().filter(|own| is_false(&own["id"])).count() > 1;
-        let mut wanted =
-            links(&report, |id| if is_merged && is_false(id) { "false".to_owned() } else { id.to_string() });
-        wanted.remove(&["false", "false"].map(String::from));
-        assert_eq!(svg.links(), wanted, "seed {seed}");
-        let all = String::from_iter(svg.texts.iter().flat_map(|(_, text, _)| text.split(' ')));
-        for own in
-            list(&report["states"]).iter().filter(|own| !is_false(&own["id"]) && text(&own["process"]).len() < 300)
-        {
-            assert!(all.contains(&state(&report, &own["id"]).replace(' ', "")), "seed {seed}: {own}");
+        let mut reached = vec![list(&report["states"])[0]["id"].clone()];
+        let mut fair = Vec::new();
+        for step in list(&report["transitions"]).iter().filter(|step| !is_false(&step["from"])) {
+            let [store, label] = [&report["states"][number(&step["from"])]["store"], &step["label"]].map(text);
+            if !shell.holds(&format!("entails ({store}) & ({label}) |- false")) {
+                reached.push(step["to"].clone());
+                fair.push(step);
+            }
         }
-        (drawn, merged) = (drawn + 1, merged + usize::from(is_merged));
+        let is_merged = BTreeSet::from_iter(reached.iter().filter(|id| is_false(id)).map(number)).len() > 1;
+        let name = |id: &Value| if is_merged && is_false(id) { "false".to_owned() } else { id.to_string() };
+        if !is_false(&reached[0]) {
+            let wanted = BTreeSet::from_iter(fair.iter().map(|step| [name(&step["from"]), name(&step["to"])]));
+            assert_eq!(svg.links(), wanted, "seed {seed}");
+            let has_left_out = fair.len() < list(&report["transitions"]).len();
+            assert_eq!(svg.texts.iter().any(|(_, text, _)| text.starts_with("Left out")), has_left_out, "seed {seed}");
+            merged += usize::from(has_left_out);
+        }
+        // Long processes give way to their stores.
+        let is_wordy = reached.iter().any(|id| state(&report, id).len() > 90);
+        let all = String::from_iter(svg.texts.iter().flat_map(|(_, text, _)| text.split(' ')));
+        for id in reached.iter().filter(|id| !is_false(id)) {
+            let wanted =
+                if is_wordy { text(&report["states"][number(id)]["store"]).to_owned() } else { state(&report, id) };
+            assert!(all.contains(&wanted.replace(' ', "")), "seed {seed}: {id}");
+        }
+        let (_, whole) = Svg::of(&mut shell, "set picture false; lts L");
+        faults.extend(whole.fault().map(|fault| format!("seed {seed}, whole: {fault}")));
+        assert_eq!(whole.links(), links(&report, Value::to_string), "seed {seed}");
+        drawn += 1;
     }
     assert!(faults.is_empty() && drawn > 50 && merged > 5, "{faults:?}, {drawn}, {merged}");
 }

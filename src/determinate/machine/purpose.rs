@@ -9,7 +9,7 @@ use crate::determinate::usage::usage;
 use crate::determinate::writers::{Outputs, Writers};
 use crate::determinate::{compile, pruning};
 use crate::semantics::Engine;
-use crate::semantics::code::{Branch, Form, Telling};
+use crate::semantics::code::{Branch, Form, Telling, Usage};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -49,16 +49,20 @@ impl Machine {
         if self.purpose == Purpose::Fair {
             return Ok(Some(component.ancestry));
         }
-        let is_recursive = usage(engine, component.code)?.is_recursive;
-        let produces = is_recursive && branch.guard.as_ref().is_some_and(|guard| guard.store == StoreId::TRUE);
+        let Usage { is_recursive, leads_to_recursion, .. } = *usage(engine, component.code)?;
+        let needs_nothing = || branch.guard.as_ref().is_some_and(|guard| guard.store == StoreId::TRUE);
         let is_allowed = match self.purpose {
             Purpose::Run(_) | Purpose::Fair => true,
             Purpose::Find(most) => branch.tells <= most,
-            Purpose::Weak { may_recur: true } | Purpose::Streams(Steps::All) => !produces,
-            Purpose::Weak { may_recur: false } | Purpose::Streams(Steps::NotRecursive) => !is_recursive,
-            Purpose::Streams(Steps::Asks) => !produces && branch.tells == Telling::Nothing,
+            Purpose::Weak { may_recur } => !is_recursive || may_recur && !needs_nothing(),
+            Purpose::Streams(_) if leads_to_recursion && needs_nothing() && branch.tells == Telling::Nothing => false,
+            Purpose::Streams(Steps::All) => true,
+            Purpose::Streams(Steps::NotRecursive) => !is_recursive,
+            Purpose::Streams(Steps::Asks) => branch.tells == Telling::Nothing,
             Purpose::Streams(Steps::Harmless(outputs)) => {
-                !is_recursive && self.is_harmless(engine, branch, component, outputs)?
+                branch.tells != Telling::Nothing
+                    && !is_recursive
+                    && self.is_harmless(engine, branch, component, outputs)?
             }
         };
         if !is_allowed || !is_recursive {

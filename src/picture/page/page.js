@@ -19,7 +19,7 @@ const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number 
 const name = state => states[state].text.length <= 36 ? states[state].text : `state ${states[state].number}`;
 const shortened = text => text.length <= 90 ? text : `${text.slice(0, 87)}...`;
 // The store says most about a state whose process is long.
-const gist = ({ text, brief }) => text.length <= 60 || !brief ? shortened(text) : brief;
+const gist = ({ text, brief }) => text.length <= 60 || !brief ? shortened(text) : `... ${brief}`;
 const step = transition => `--${transitions[transition][1]}--> ${name(transitions[transition][2])}`;
 const ends = transition => [transitions[transition][0], transitions[transition][2]];
 const redundantIn = number => rounds.redundant.filter(({ rounds: [first, last] }) => first <= number && number <= last);
@@ -124,19 +124,33 @@ function select(state) {
   });
 }
 
-// A large graph opens on these cards: one for each block, or without rounds for each store.
+function card(heading, state, block, onclick) {
+  const button = add(byId("blocks"), "button", { class: "card" });
+  button.style.background = `#${colours[block % colours.length]}`;
+  add(button, "b", {}, heading);
+  add(button, "div", {}, states[state].brief || name(state));
+  button.onclick = onclick;
+}
+
+// Hundreds of states at once say nothing, so a large graph opens on cards: the split at hand, and then one for each block, or
+// without rounds for each store. What happens in the store `false` comes last.
 function drawBlocks(groups) {
-  const cards = byId("blocks");
+  const cards = byId("blocks"), isFalse = state => states[state].brief === "false";
   cards.replaceChildren();
-  const largest = groups.map((members, block) => ({ members, block })).sort((a, b) => b.members.length - a.members.length);
+  const splits = rounds?.splits.filter(own => own.round === round) ?? [];
+  const split = splits.find(own => !isFalse(own.states[0])) ?? splits[0];
+  if (split) {
+    add(cards, "p", { class: "code" }, `${split.lines.join(", ")}.`);
+    split.states.forEach((state, place) => card(`${["From", "To", "No match at"][place]} state ${state}, B${blockOf(state)}`,
+      state, blockOf(state), () => approach(light(splitLit(split)))));
+  }
+  const order = groups.map((members, block) => ({ members, block }))
+    .sort((a, b) => isFalse(a.members[0]) - isFalse(b.members[0]) || b.members.length - a.members.length);
   add(cards, "p", {}, `${count(states.length, "state")} in ${count(groups.length, rounds ? "block" : "store")}` +
     `${groups.length > MOST_ITEMS ? `, of which these are the ${MOST_ITEMS} largest` : ""}. Click one to see it in the graph.`);
-  for (const { members, block } of largest.slice(0, MOST_ITEMS)) {
-    const card = add(cards, "button", { class: "card" });
-    card.style.background = `#${colours[block % colours.length]}`;
-    add(card, "b", {}, `${rounds ? `B${block}: ` : ""}${count(members.length, "state")}`);
-    add(card, "div", {}, states[members[0]].brief || name(members[0]));
-    card.onclick = () => { select(members[0]); approach(light({ states: members })); };
+  for (const { members, block } of order.slice(0, MOST_ITEMS)) {
+    card(`${rounds ? `B${block}: ` : ""}${count(members.length, "state")}`, members[0], block,
+      () => { select(members[0]); approach(light({ states: members })); });
   }
 }
 
@@ -152,14 +166,6 @@ function byStores() {
 }
 
 const splitLit = ({ states, transitions }) => ({ states, transitions, notes: [[states[2], "has no match"]] });
-
-// Hundreds of states at once say nothing, so a large graph shows the split at hand, or else its blocks.
-function focus() {
-  const split = rounds?.splits.find(own => own.round === round);
-  if (split) approach(light(splitLit(split)));
-  else if (rounds || byStores().length > 1) showBlocks(true);
-  else visit(0);
-}
 
 function domination({ transition, by, derived }, holds) {
   const [from, target] = ends(transition);
@@ -194,7 +200,6 @@ function show(number) {
     [`B${block}: ${own.slice(0, 12).map(name).join(", ")}${own.length > 12 ? ` and ${own.length - 12} more` : ""}`, { states: own }]);
   select(selected);
   drawBlocks(members);
-  if (view && states.length > LARGE) focus();
 }
 
 function listen() {
@@ -235,9 +240,9 @@ if (drawing) {
   list(byId("states"), "States", [...states.keys()], state =>
     [`${states[state].number}: ${gist(states[state])}`, { states: [state] }, () => visit(state)]);
   view = new View(byId("graph"), byId("plane"), drawing.size);
-  showBlocks(false);
   byId("swap").hidden = states.length <= LARGE;
-  if (states.length > LARGE) focus();
+  showBlocks(states.length > LARGE && (Boolean(rounds) || byStores().length > 1));
+  if (states.length > LARGE && byId("blocks").hidden) visit(0);
   listen();
 } else {
   document.querySelector("main").hidden = true;

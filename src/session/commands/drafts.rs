@@ -63,7 +63,7 @@ pub fn draft(
         }
     }
     if let Graph::Folded(automaton) = &view.system.graph {
-        show_calls(&mut picture, engine, &Vec::from_iter(automaton.states.iter().copied()), wording)?;
+        show_calls(&mut picture, engine, &automaton.states, wording)?;
     }
     if !is_whole {
         picture.merge("false", |place| view.is_false(engine, states[place].0));

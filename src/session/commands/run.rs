@@ -109,6 +109,7 @@ fn report(engine: &mut Engine, endings: &Endings, wording: Wording) -> Decided<R
             store: cut(store, room),
             status,
             outcome,
+            deadlock: outcome == Outcome::Deadlock,
             waiting: asks(|_| true)?,
             contradicted: asks(|is_contradicted| is_contradicted)?,
             open: asks(|is_contradicted| !is_contradicted)?,

@@ -163,6 +163,10 @@ pub struct Excerpt<T> {
 }
 
 impl<T> Excerpt<T> {
+    pub fn is_empty(&self) -> bool {
+        self.total == 0
+    }
+
     /// Makes at most `rows` items, and counts the rest.
     pub fn of<S, E>(
         all: impl IntoIterator<Item = S>,

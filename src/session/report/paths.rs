@@ -81,10 +81,15 @@ pub struct Run {
 pub struct Ending {
     pub store: String,
     pub status: Status,
+    #[serde(skip)]
     pub outcome: Outcome,
+    /// Whether that is a deadlock.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub deadlock: bool,
     /// All the asks that are left.
     pub waiting: Excerpt<String>,
     /// Those of them that contradict the store.
+    #[serde(skip_serializing_if = "Excerpt::is_empty")]
     pub contradicted: Excerpt<String>,
     /// The others.
     #[serde(skip)]

@@ -1,0 +1,183 @@
+//! Processes that repeat on streams: their evidence, their automata, and what cannot be decided.
+
+use serde_json::{Value, json};
+
+use crate::common::{Shell, list, number, read, sizes, text};
+
+const MORE: &str = "
+def Machine(in, out) = ask(in=['coin|?t]) -> (ask(t=['tea|?u]) -> Serve('tea, u, out) + ask(t=['soup|?u]) -> Serve('soup, u, out))
+def Serve(drink, in, out) = exists o. (tell(out=[drink|o]) || Machine(in, o))
+def Both(a, b) = ask(true) -> exists s, t. (tell(a=[1|s] & b=[1|t]) || Both(s, t))
+def Some(xs) = ask(true) -> exists t. (tell(xs=[0|t]) || Some(t)) + tell(xs=[])
+def Shift(a, b, xs, ys) = ask(xs=[?h|?t]) -> exists u. (tell(ys=[a|u]) || Shift(b, h, t, u))
+def Say(v, xs, ys) = ask(xs=[_|?t]) -> exists u. (tell(ys=[v|u]) || Early(t, u))
+def Early(xs, ys) = ask(xs=[_|?t]) -> Say(0, t, ys) + ask(xs=[_|?t]) -> Say(1, t, ys)
+def Late(xs, ys) = ask(xs=[_, _|?t]) -> exists u. (tell(ys=[0|u]) || Late(t, u)) + ask(xs=[_, _|?t]) -> exists u. (tell(ys=[1|u]) || Late(t, u))
+conf Loop = exists m. (Pass([1|m], out) || Pass(out, m))
+";
+
+fn shell() -> Shell {
+    let cases = read("tests/cases/protocols.ccp");
+    let definitions = cases.lines().filter(|line| !line.starts_with("assert") && !line.starts_with("find"));
+    Shell::with(&(definitions.collect::<Vec<_>>().join("\n") + MORE))
+}
+
+/// Each as `from label / told to`.
+fn transitions(report: &Value) -> Vec<String> {
+    let line =
+        |step: &Value| format!("{} {} / {} {}", step["from"], text(&step["label"]), text(&step["told"]), step["to"]);
+    list(&report["transitions"]).iter().map(line).collect()
+}
+
+#[test]
+fn each_difference_has_a_story_and_a_formula_that_sat_confirms() {
+    let mut shell = shell();
+    let cases = read("tests/cases/protocols.ccp");
+    let differences = Vec::from_iter(cases.lines().filter_map(|line| line.strip_prefix("assert ")?.split_once(" !~ ")));
+    for (left, rest) in &differences {
+        let (right, by) = rest.split_at(rest.find(" by ").unwrap_or(rest.len()));
+        assert!(!list(&shell.checked_formula(left, right, by)["story"]).is_empty(), "{left}");
+    }
+    assert_eq!(differences.len(), 10);
+    let report = shell.checked_formula("Faulty(in, out)", "Pass(in, out)", "by weak");
+    assert_eq!(report["formula"], "some*(in=[_|_]) entails(exists u. out=[u, u|_])");
+    assert!(list(&report["story"][0]["choices"]).iter().any(|choice| text(choice).contains("'garbled")));
+    // These two have the same traces.
+    for by in ["by weak", "by full"] {
+        assert_eq!(shell.checked_formula("Early(a, b)", "Late(a, b)", by)["depth"], 2);
+    }
+}
+
+#[test]
+fn an_equivalence_says_what_was_named_and_forgotten() {
+    let report = shell().json("why Abp(in, out) ~ Pass(in, out) by weak");
+    let grounds = list(&report["grounds"]);
+    assert!(report["verdict"] == "equivalent" && grounds.len() <= 12);
+    assert!(grounds.iter().all(|ground| ground["named"].is_array() && ground["forgotten"].is_array()));
+    assert!(grounds.iter().any(|ground| ground["definitions"] == "in=[d|in']" && ground["forgotten"] == json!(["in"])));
+}
+
+#[test]
+fn producers_need_not_keep_pace() {
+    let mut shell = shell();
+    assert!(shell.equivalent("Ones(a) || Ones(b) ~ Both(a, b) by full"));
+    assert!(!shell.equivalent("Ones(a) ~ Both(a, b) by weak"));
+    assert!(!shell.equivalent("<Ones(a), a=[1, 2|_]> ~ <0, a=[1, 2|_]> by weak"));
+}
+
+#[test]
+fn a_long_chain_is_one_wire() {
+    let chain =
+        "exists {i in 0..60} m_{i}. (Pass(in, m_0) || par {i in 1..60} Pass(m_{i-1}, m_{i}) || Pass(m_60, out))";
+    assert!(shell().equivalent(&format!("{chain} ~ Pass(in, out) by weak")));
+}
+
+#[test]
+fn automata_are_what_their_authors_had_in_mind() {
+    let mut shell = shell();
+    let mut folded = |process: &str| transitions(&shell.json(&format!("lts {process} folded")));
+    let vending =
+        ["0 in=['coin|in'] / true 1", "1 in=['soup|in'] / out=['soup|out'] 0", "1 in=['tea|in'] / out=['tea|out'] 0"];
+    assert_eq!(folded("Machine(in, out)"), vending);
+    assert_eq!(folded("Cell(v, in)"), ["0 in=[get(r)|in'] / r=v 0", "0 in=[put(v')|in'] / true 0"]);
+    assert_eq!(folded("Turns(a, b, out)"), ["0 a=[h|a'] / out=[h|out'] 1", "1 b=[h|b'] / out=[h|out'] 0"]);
+    assert_eq!(folded("Shift(a, b, in, out)"), ["0 in=[b'|in'] / out=[a|out'] & a'=b 0"]);
+    assert_eq!(folded("Ones(out)"), ["0 true / out=[1|out'] 0"]);
+    assert_eq!(
+        folded("exists m. (tell(out=[0|m]) || Pass(in, m))"),
+        ["0 true / out=[0|out'] 1", "1 in=[h|in'] / out=[h|out'] 1"]
+    );
+    assert_eq!(folded("Ones(a) || Pass(in, out)").len(), 2);
+    assert_eq!(sizes(&shell.json("lts Abp(in, out) folded")), (10, 14));
+    assert_eq!(sizes(&shell.json("lts Abp(in, out) folded alone")), (1, 0));
+    assert_eq!(shell.json("lts Abp(in, out) depth 2 folded")["partial"], true);
+    assert_eq!(sizes(&shell.json("def folded = ask(folded) -> 0; lts folded folded")), (2, 1));
+}
+
+#[test]
+fn what_has_no_end_is_said_to_have_none() {
+    let mut shell = shell();
+    for command in
+        ["lts Pass(a, b)", "closure Ones(a)", "refine Abp(a, b)", "minimize Loop by full", "lts Ones(a) alone"]
+    {
+        let report = shell.json(command);
+        let reason = text(&report["reason"]);
+        assert!(
+            report["limit"].is_null() && ["folded", "depth", "check"].iter().all(|word| reason.contains(word)),
+            "{command}"
+        );
+    }
+    assert_eq!(sizes(&shell.json("lts Pass(a, b) alone")), (1, 0));
+    assert!(number(&shell.json("lts Copy([1, 2], b) consistent")["state_count"]) > 5);
+
+    let queue = "exists m. (Pass(a, m) || Merge(m, b, out))";
+    let report = shell.json(&format!("set max-states 100000; check {queue} ~ Merge(a, b, out) by weak"));
+    let reason = text(&report["reason"]);
+    assert!(
+        report["verdict"] == "unknown" && reason.contains("hidden stream `m`") && reason.contains("to a depth of"),
+        "{reason}"
+    );
+    assert!(text(&shell.json(&format!("lts {queue} folded"))["reason"]).contains("hidden stream `m`"));
+    assert!(!shell.equivalent(&format!("{queue} ~ Turns(a, b, out) by weak")));
+}
+
+#[test]
+fn run_sat_and_find_end() {
+    let mut shell = shell();
+    for process in ["Ones(out)", "Loop"] {
+        let run = shell.json(&format!("run {process}"));
+        assert!(run["endless"] == true && run["store_count"] == 0 && run["verdict"].is_null(), "{run}");
+        assert!(shell.holds(&format!("sat {process} |= all*(true) some(true) true")));
+        assert!(shell.holds(&format!("sat {process} |= some*(true) entails(out=[1, 1, 1|_])")));
+        assert!(!shell.holds(&format!("sat {process} |= some*(true) entails(out=[1, 1, 2|_])")));
+    }
+    assert!(!shell.holds("find Ones(out) |= entails(out=[2|_])") && !shell.holds("find Ones(out) |= all(true) false"));
+    assert!(!shell.holds("find Pass(in, out) |= entails(a) and not entails(b)"));
+    assert!(!shell.holds("find exists out. (Abp(in, out) || Same(in, out)) |= entails(wrong)"));
+    assert!(shell.holds("find exists out. (Faulty(in, out) || Same(in, out)) |= entails(wrong)"));
+    let run = shell.json("run Some(a)");
+    assert!(run["endless"] == true && run["verdict"] == "unknown" && run["limit"].is_null());
+    assert!(list(&run["stores"]).contains(&json!("a=[]")));
+}
+
+/// The environment can be quicker than a `tell`, even than one that publishes nothing yet.
+#[test]
+fn find_takes_no_tell_early_that_a_label_could_contradict() {
+    let mut shell = shell();
+    let late = "exists u, k. (tell(u='one) || tell(u=x & k) || ask(k & x='two) -> tell(b))";
+    for process in ["tell(x='one) || ask(x='two) -> tell(b)", late] {
+        assert!(shell.holds(&format!("find {process} || Ones(out) |= entails(b) and not entails(false)")), "{process}");
+    }
+}
+
+#[test]
+fn a_deadlock_in_the_store_false_is_not_leapt_over() {
+    let script = "def P(xs) = ask(xs=[?h|?t]) -> P(t) + ask(xs=[]) -> 0; def Spin = ask(k=0) -> Spin + ask(k=1) -> 0";
+    let mut shell = Shell::with(script);
+    assert!(shell.holds("sat <Spin || P([1]) || (tell(false) + tell(a)), k=0> |= some*(true) all(true) false"));
+    assert!(!shell.holds("sat <Spin || P([1]) || (tell(b) + tell(a)), k=0> |= some*(true) all(true) false"));
+}
+
+#[test]
+fn the_diners_deadlock_unless_one_reaches_the_other_way() {
+    let mut shell = Shell::with(&format!("{}\nconst n = 7", read("benches/models/diners.ccp")));
+    let stuck = shell.json("run S");
+    assert!(stuck["endings"][0]["deadlock"] == true && list(&stuck["endings"][0]["path"]).len() == 35);
+    let fed = shell.json("run T");
+    assert!(fed["endless"] == true && fed["store_count"] == 0 && fed["verdict"].is_null());
+}
+
+#[test]
+fn games_on_streams_end() {
+    let mut shell = shell();
+    for pair in
+        ["Faulty(in, out) ~ Pass(in, out) by weak", "Early(a, b) ~ Late(a, b) by full", "Pass(a, b) ~ Twice(a, b)"]
+    {
+        assert_eq!(shell.json(&format!("play {pair}; go random 20"))["winner"], "attacker", "{pair}");
+    }
+    for pair in ["Abp(in, out) ~ Pass(in, out) by weak", "Loop ~ Ones(out) by weak", "Merge(a, b, c) ~ Swap(a, b, c)"] {
+        assert_ne!(shell.json(&format!("play {pair}; go random 8"))["winner"], "attacker", "{pair}");
+    }
+    let repeated = shell.json("play Pass(a, b) ~ exists m. (Pass(a, m) || Pass(m, b)) by weak; go random 40");
+    assert_ne!(repeated["winner"], "attacker");
+}

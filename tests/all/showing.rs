@@ -1,0 +1,100 @@
+//! What the text shows and what it sums up, on models as a teacher would use them.
+
+use crate::common::{Shell, command, files, finish, list, piped, read, root, text};
+
+fn on_model(name: &str, script: &str) -> String {
+    let output = piped(&[], format!("{}\n{script}", read(format!("benches/models/{name}.ccp"))));
+    assert_eq!(output.err, "");
+    output.out
+}
+
+fn shown(script: &str) -> String {
+    piped(&[], script).out
+}
+
+#[test]
+fn moves_into_false_are_one_line_and_keep_their_numbers() {
+    let process = "exists h. (ask(h) -> tell(a) || ask(z) -> 0)";
+    let listing = shown(&format!("lts {process}"));
+    assert!(listing.starts_with("6 states, 7 transitions") && !listing.contains("false>"), "{listing}");
+    assert!(listing.contains("Left out: 6 transitions and 4 states in the store false; `set rows all`"), "{listing}");
+    assert!(shown(&format!("set rows all; lts {process}")).contains("<0, false>"));
+    assert!(
+        shown("lts tell(false) || tell(a)").contains("<tell(a), false>")
+            && shown("lts <tell(a), false>").contains("<0, false>")
+    );
+
+    let walk = shown(&format!("explore {process}"));
+    assert!(walk.contains("2. --z-->") && !walk.contains("1. ") && walk.contains("Left out: 1 move"), "{walk}");
+    assert!(shown(&format!("explore {process}; go 1")).contains("--false-->"));
+    let game = shown(&format!("play {process} ~ {process} + {process} || 0"));
+    assert!(game.contains("2. left") && game.contains("4. right") && game.contains("Left out: 2 moves"), "{game}");
+}
+
+#[test]
+fn a_weak_quotient_shows_its_results() {
+    let listing = on_model("commit", "const n = 2; minimize S by weak consistent");
+    assert!(
+        listing.contains("<..., commit_1 & commit_2 & ok_1 & ok_2 & start>") && listing.contains("> 0 (1)"),
+        "{listing}"
+    );
+}
+
+#[test]
+fn a_weak_story_is_shallow_and_told_against_the_best_defence() {
+    for n in [3, 7] {
+        let mut shell = Shell::with(&format!("{}\nconst n = {n}", read("benches/models/token-ring.ccp")));
+        let report = shell.checked_formula("U", "T", "by weak");
+        assert_eq!(report["formula"], format!("some*(req_{0}) entails(cs_{0} & lap)", n - 1));
+        assert!(text(&report["story"][0]["answer"]).contains(&format!("cs_{}", n - 1)), "{report}");
+        assert_eq!(list(&report["story"][0]["choices"]).len(), n);
+    }
+}
+
+#[test]
+fn each_ending_is_headed_with_what_it_is() {
+    let circuit = on_model("ripple", "run <S, a_0=1 & b_0=1 & a_1=0 & b_1=1>");
+    assert!(circuit.contains("Finished, in the store") && !circuit.contains("waiting"), "{circuit}");
+    assert!(on_model("ripple", "run <S, a_0=1>").contains("Suspended, in the store"));
+    assert!(shown("load philosophers; run Table_0").contains("Deadlock, in the store true"));
+    // Only the solver sees that the first guard is contradicted, and the second waits for the first.
+    let idle = shown("run <exists h. (ask(t<5) -> tell(h) || ask(h) -> tell(a)), t>9>");
+    assert!(
+        idle.contains("Finished") && idle.contains("contradicted: ask(t<5)") && idle.contains("never enabled: ask(h)"),
+        "{idle}"
+    );
+    let mixed = Shell::default().json("run <ask(x=1) -> 0 || ask(y=1) -> 0, x=2>");
+    assert_eq!(
+        [&mixed["endings"][0]["waiting"], &mixed["endings"][0]["contradicted"]].map(|asks| list(asks).len()),
+        [2, 1]
+    );
+}
+
+#[test]
+fn a_long_step_is_cut_and_shown_once() {
+    let queens = on_model("puzzles", "const n = 6; run Queens");
+    assert!(queens.matches("tell(q_1!=q_2").count() == 1 && queens.lines().all(|line| line.len() < 130), "{queens}");
+    assert!(on_model("puzzles", "const n = 6; set rows all; run Queens").contains("q_5!=q_6"));
+}
+
+#[test]
+fn a_demo_that_is_broken_to_fit_is_still_the_same_script() {
+    for path in files("sessions", "ccp") {
+        let echoed = finish(command(&root()).env("COLUMNS", "56").args(["--quiet", "--echo"]).arg(&path)).out;
+        // A result goes on with two spaces, and a command with four. The result of `show` is a comment.
+        let mut script = String::new();
+        let mut is_in_command = false;
+        for line in echoed.lines().filter(|&line| line != "# 1 definition") {
+            is_in_command = line.starts_with("ccp> ") || is_in_command && line.starts_with("    ");
+            if is_in_command || line.starts_with('#') {
+                script += &format!("{}\n", line.trim_start_matches("ccp> "));
+            }
+        }
+        let words = |text: &str| String::from_iter(text.split(|c: char| c.is_whitespace() || c == '#'));
+        assert_eq!(words(&script), words(&read(&path)), "{path:?}");
+        assert_eq!(piped(&["--quiet"], script).out, piped(&["--quiet"], read(&path)).out, "{path:?}");
+    }
+    let long = format!("def P = {}", ["ask(some_token & another) -> tell(x=1)"; 4].join(" || "));
+    let echoed = finish(command(&root()).env("COLUMNS", "100").args(["--echo", "-e", &long])).out;
+    assert!(echoed.lines().count() == 2 && echoed.contains("tell(x=1)\n    || ask("), "{echoed}");
+}
