@@ -33,17 +33,24 @@ fn transcripts_are_real() {
         let folder = folder(&[]);
         let (calls, prompts): (Vec<&str>, Vec<&str>) =
             blocks(&page, "console").partition(|block| block.starts_with("$ ccpsh "));
+        let mut goes_on = false;
         let (typed, shown): (Vec<&str>, Vec<&str>) =
-            prompts.iter().flat_map(|block| without_gaps(block)).partition(|line| line.starts_with("ccp> "));
+            prompts.iter().flat_map(|block| without_gaps(block)).partition(|line| {
+                let is_typed = goes_on || line.starts_with("ccp> ");
+                goes_on = is_typed && ["+", "||", "=", "->", "."].iter().any(|operator| line.ends_with(operator));
+                is_typed
+            });
         let output = ccpsh(folder.path(), &["-e", &typed.join("\n").replace("ccp> ", "")]);
         without_gaps(&output.out).iter().zip(&shown).for_each(|(line, wanted)| assert_eq!(line, wanted));
         assert_eq!((without_gaps(&output.out).len(), output.err.as_str()), (shown.len(), ""));
         for (call, shown) in calls.iter().map(|block| block.split_once('\n').unwrap()) {
+            let (call, is_last_line) = call.strip_suffix(" | tail -n 1").map_or((call, false), |call| (call, true));
             let parts = call["$ ccpsh ".len()..].split('\'').enumerate();
             let arguments: Vec<&str> = parts
                 .flat_map(|(place, part)| if place % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
                 .collect();
-            assert_eq!(ccpsh(folder.path(), &arguments).out, shown);
+            let output = ccpsh(folder.path(), &arguments).out;
+            assert_eq!(if is_last_line { output.split_inclusive('\n').next_back().unwrap() } else { &output }, shown);
         }
         commands += typed.len() + calls.len();
     }
