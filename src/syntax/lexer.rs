@@ -24,12 +24,21 @@ pub struct Lexer<'a> {
     prefix_end: usize,
 }
 
+#[inline]
 fn is_blank(c: char) -> bool {
-    c != '\n' && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}'))
+    match c {
+        ' ' | '\u{200b}' | '\u{feff}' | '\u{1a}' => true,
+        '\n' | '!'..='~' => false,
+        _ => c.is_whitespace(),
+    }
 }
 
+#[inline]
 pub fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
+    match c {
+        'a'..='z' | '0'..='9' | '_' | 'A'..='Z' | '\u{300}'..='\u{36f}' => true,
+        _ => !c.is_ascii() && c.is_alphanumeric(),
+    }
 }
 
 pub fn is_prime(c: char) -> bool {
@@ -96,6 +105,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips blanks and comments, and line ends too if `lines`.
+    #[inline]
     fn skip(&mut self, lines: bool) {
         loop {
             self.position += prefix(self.rest(), |c| is_blank(c) || (lines && c == '\n')).len();
@@ -129,11 +139,11 @@ impl<'a> Lexer<'a> {
                         return Ok(());
                     }
                 }
-                Some(_) => {
+                Some(first) => {
                     let start = self.position;
                     self.read_token()?;
                     // A path may start with these two as well.
-                    if self.rest().starts_with('_') && &self.text[start..self.position] == "∃" {
+                    if !first.is_ascii() && &self.text[start..self.position] == "∃" && self.rest().starts_with('_') {
                         self.subscript()?;
                     }
                 }
@@ -174,6 +184,7 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
+    #[inline]
     fn push(&mut self, token: Token, span: Span) {
         match token {
             Token::Open(bracket) => self.open.push((bracket, span)),

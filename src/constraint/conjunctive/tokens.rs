@@ -5,6 +5,7 @@
 //! value is the id of their list. A set has the least height at which its list is short, so equal sets are equal lists.
 
 use std::cmp::Ordering;
+use std::iter::zip;
 
 use smallvec::SmallVec;
 
@@ -38,6 +39,14 @@ fn word(key: u32, value: u32) -> u64 {
 
 fn key(word: u64) -> u32 {
     (word >> 32) as u32
+}
+
+/// The value for a key. Keys rise by one at least, so it stands no later than it would in a list without gaps.
+#[inline]
+fn find(words: &[u64], wanted: u32) -> Option<u32> {
+    let latest = wanted.checked_sub(key(*words.first()?))? as usize;
+    let &word = words[..words.len().min(latest + 1)].iter().rfind(|&&word| key(word) <= wanted)?;
+    (key(word) == wanted).then_some(word as u32)
 }
 
 impl Tokens<'_> {
@@ -79,7 +88,7 @@ impl Parts {
     fn value<'a>(&'a self, mut set: Tokens<'a>, height: u32, wanted: u32) -> Option<u32> {
         loop {
             let own = wanted >> (SHIFT * (set.height - height));
-            let value = *set.words.iter().find(|&&word| key(word) == own)? as u32;
+            let value = find(set.words, own)?;
             if set.height == height {
                 return Some(value);
             }
@@ -96,8 +105,14 @@ impl Parts {
         if let (&[own], &[word], 0) = (set.words, subset.words, set.height + subset.height) {
             return key(own) == key(word) && word & !own == 0;
         }
+        // Sets that have grown from one another mostly start alike.
+        let alike = if set.height == subset.height {
+            zip(set.words, subset.words).take_while(|(a, b)| a == b).count()
+        } else {
+            0
+        };
         subset.height <= set.height
-            && subset.words.iter().all(|&word| match self.value(set, subset.height, key(word)) {
+            && subset.words[alike..].iter().all(|&word| match self.value(set, subset.height, key(word)) {
                 Some(bits) if subset.height == 0 => word as u32 & !bits == 0,
                 Some(part) => part == word as u32 || self.includes_part(subset, [part, word as u32]),
                 None => false,
@@ -141,13 +156,13 @@ impl Parts {
             *kept |= if key(*next) == key(*kept) { *next } else { 0 };
             key(*next) == key(*kept)
         });
-        self.raised(OwnTokens { height: 0, words }, 0)
+        self.raised(OwnTokens { height: 0, words })
     }
 
-    /// At `height` at least, and short.
+    /// At the least height at which its list is short.
     #[inline]
-    fn raised(&mut self, mut set: OwnTokens, height: u32) -> OwnTokens {
-        while set.height < height || set.words.len() > SHORT {
+    fn raised(&mut self, mut set: OwnTokens) -> OwnTokens {
+        while set.words.len() > SHORT {
             let lists = set.words.chunk_by(|&a, &b| key(a) >> SHIFT == key(b) >> SHIFT);
             let words = lists.map(|list| word(key(list[0]) >> SHIFT, self.0.intern(list) as u32)).collect();
             set = OwnTokens { height: set.height + 1, words };
@@ -156,23 +171,40 @@ impl Parts {
     }
 
     pub fn union(&mut self, left: Tokens, right: Tokens) -> OwnTokens {
-        let height = left.height.max(right.height);
-        let [left, right] = [left, right].map(|set| self.raised(set.to_own(), height));
-        let words = self.merged(height, &left.words, &right.words);
-        self.raised(OwnTokens { height, words }, height)
+        let [high, low] = if left.height < right.height { [right, left] } else { [left, right] };
+        let words = self.merged(high, low);
+        self.raised(OwnTokens { height: high.height, words })
     }
 
-    fn merged(&mut self, height: u32, left: &[u64], right: &[u64]) -> Words {
+    /// The list of the union, at the height of `high`. Only the parts that `low` touches are made anew.
+    fn merged(&mut self, high: Tokens, low: Tokens) -> Words {
         let mut words = Words::new();
-        merge(left, right, &mut words, |a, b| {
-            if height == 0 || a == b {
-                return a | b;
-            }
-            let [a, b] = [a, b].map(|part| Words::from_slice(self.0.get(part as usize)));
-            let list = self.merged(height - 1, &a, &b);
-            self.0.intern(&list) as u32
-        });
+        if high.height == low.height {
+            merge(high.words, low.words, &mut words, |a, b| {
+                if high.height == 0 || a == b {
+                    return a | b;
+                }
+                let other = self.part(low, b).to_own();
+                self.extended(high, Some(a), other.view())
+            });
+            return words;
+        }
+        let key_above = |word: u64| key(word) >> (SHIFT * (high.height - low.height));
+        let mut touched = Words::new();
+        for group in low.words.chunk_by(|&a, &b| key_above(a) == key_above(b)) {
+            let own = key_above(group[0]);
+            let part = self.extended(high, find(high.words, own), Tokens { height: low.height, words: group });
+            touched.push(word(own, part));
+        }
+        merge(high.words, &touched, &mut words, |_, new| new);
         words
+    }
+
+    /// A part of `set`, or an empty one, with more tokens.
+    fn extended(&mut self, set: Tokens, part: Option<u32>, more: Tokens) -> u32 {
+        let own = part.map_or(Words::new(), |part| Words::from_slice(self.0.get(part as usize)));
+        let list = self.merged(Tokens { height: set.height - 1, words: &own }, more);
+        self.0.intern(&list) as u32
     }
 }
 
