@@ -86,6 +86,14 @@ impl Stores {
         self.system.join(left, right)
     }
 
+    pub fn mention_variables(&self, constraints: &[StoreId]) -> Decided<bool> {
+        let mut found = false;
+        for &constraint in constraints {
+            self.conjunction(constraint)?.visit(&mut |variable| found |= variable.sort == ast::Sort::Variable);
+        }
+        Ok(found)
+    }
+
     pub fn join_all(&mut self, stores: impl IntoIterator<Item = StoreId>) -> Decided<StoreId> {
         stores.into_iter().try_fold(StoreId::TRUE, |all, store| self.join(all, store))
     }

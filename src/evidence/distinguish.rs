@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::way::Way;
 use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
 use crate::logic::formula::{Formula, FormulaId, Formulas, Stimulus};
@@ -62,6 +63,11 @@ pub trait Refutation: Model {
     fn reason(&mut self, engine: &mut Engine, pair: [Self::State; 2], mover: Side) -> Decided<Reason<Self::State>>;
     fn player(&self, state: Self::State) -> Player;
 
+    /// How a weak move gets from one state to another once something is added, where that is known.
+    fn way(&mut self, _: &mut Engine, _from_and_to: [Self::State; 2], _added: StoreId) -> Decided<Option<Way>> {
+        Ok(None)
+    }
+
     /// Whether a step comes with every answer, or without those that lie beyond a hopeless one.
     fn lists_all_answers(&self) -> bool {
         true
@@ -115,7 +121,7 @@ impl<R: Refutation> Builder<R> {
         // An operand may be there for an answer that another part of the formula rules out as well.
         'shrink: while self.may_prune && self.formulas.size(id) <= PRUNED_SIZE {
             for smaller in self.without_one_operand(id) {
-                if self.holds(engine, smaller, pair[0])? && !self.holds(engine, smaller, pair[1])? {
+                if self.separates(engine, smaller, pair)? {
                     id = smaller;
                     continue 'shrink;
                 }
@@ -123,6 +129,11 @@ impl<R: Refutation> Builder<R> {
             break;
         }
         Ok(id)
+    }
+
+    /// Whether the formula is true of the left and false of the right.
+    pub fn separates(&mut self, engine: &mut Engine, id: FormulaId, pair: [R::State; 2]) -> Decided<bool> {
+        Ok(self.holds(engine, id, pair[0])? && !self.holds(engine, id, pair[1])?)
     }
 
     fn holds(&mut self, engine: &mut Engine, id: FormulaId, state: R::State) -> Decided<bool> {

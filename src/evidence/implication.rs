@@ -2,22 +2,16 @@
 
 use std::rc::Rc;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
-use super::change::{SAME, SHORT};
 use super::distinguish::{self, Manner};
 use super::story::{Ending, Turn};
-use super::weak_depth::descendants;
+use super::way::{Way, by_its_store, descendants};
 use super::{Difference, Distinction, MOMENT, Wording};
 use crate::constraint::{Decided, StoreId};
 use crate::folding::Folder;
 use crate::game::Pair;
 use crate::game::chaining::Implication;
 use crate::logic::formula::Formulas;
-use crate::logic::ways;
-use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
-use crate::support::text::cut;
+use crate::semantics::Engine;
 
 /// How many of the defender's answers are looked at for the best one.
 const MOST_ANSWERS: usize = 32;
@@ -57,11 +51,10 @@ fn turn(
     let [own, other] = side.own_first(pair);
     let [attacker, defender] = [engine.adding(own, premise)?, engine.adding(other, premise)?];
     let attacker = folder.settle(engine, attacker)?;
-    let Some((reductions, target)) = way_to(engine, folder, attacker, conclusion)? else { return Ok(None) };
-    let mut choices = Vec::new();
-    for reduction in reductions {
-        choices.extend(ways::choice(engine, reduction, wording.notation, wording.room)?);
-    }
+    let has_barb = |engine: &Engine, state| engine.stores.entails(engine.store(state), conclusion);
+    let Some(way) = Way::shortest(engine, folder, attacker, has_barb)? else { return Ok(None) };
+    let target = way.end;
+    let choices = way.choices(engine, wording)?;
     let defender = folder.settle(engine, defender)?;
     let answers = descendants(engine, folder, defender, MOST_ANSWERS)?;
     // The defence that lasts longest has most of the attacker's store.
@@ -86,33 +79,7 @@ fn turn(
         has_all_answers: answers.len() < MOST_ANSWERS,
         answer: Some(print(answer)?),
         answer_moved: Vec::new(),
+        is_told_by_stores: true,
         abridged: [by_its_store(engine, target, wording)?, by_its_store(engine, answer, wording)?],
     }))
-}
-
-/// The fewest reductions that are not determinate, each from a state to a state, and where they end.
-type Way = (Vec<[StateId; 2]>, StateId);
-
-fn way_to(engine: &mut Engine, folder: &mut Folder, start: StateId, barb: StoreId) -> Decided<Option<Way>> {
-    let mut arrivals = IndexMap::<StateId, Option<[StateId; 2]>, FxBuildHasher>::from_iter([(start, None)]);
-    let mut done = 0;
-    while let Some((&state, &arrival)) = arrivals.get_index(done) {
-        done += 1;
-        if engine.stores.entails(engine.store(state), barb)? {
-            let mut reductions = Vec::from_iter(std::iter::successors(arrival, |[source, _]| arrivals[source]));
-            reductions.reverse();
-            return Ok(Some((reductions, state)));
-        }
-        for step in ordered_moves(engine, state, MoveSet::Reductions)? {
-            arrivals.entry(folder.settle(engine, step.target)?).or_insert(Some([state, step.target]));
-        }
-    }
-    Ok(None)
-}
-
-/// The store is what the story is about, so a long process is left out.
-fn by_its_store(engine: &Engine, state: StateId, Wording { notation, room, .. }: Wording) -> Decided<String> {
-    let process = engine.print_process(engine.process(state), notation, room)?;
-    let store = cut(engine.stores.print(engine.store(state), notation)?, room);
-    Ok(notation.pair(if process.chars().count() > SHORT { SAME } else { &process }, &store))
 }

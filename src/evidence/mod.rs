@@ -7,6 +7,7 @@ mod implication;
 mod proof;
 mod rounds;
 mod story;
+mod way;
 mod weak;
 mod weak_depth;
 
@@ -25,6 +26,7 @@ use self::distinguish::Builder;
 use crate::constraint::{Decided, Undecided};
 use crate::folding::Folder;
 use crate::game::Pair;
+use crate::game::folded::answers::Listing;
 use crate::game::folded::traces::Traces;
 use crate::game::solver::Solver;
 use crate::game::weak::{Kind as GameKind, WeakRules};
@@ -213,9 +215,17 @@ fn shortest_win(
     most_attacks: u32,
     wording: Wording,
 ) -> Decided<Option<Difference>> {
-    let mut refutation = WeakDepth::new(kind);
-    let Some(start) = refutation.search(engine, pair, most_attacks)? else { return Ok(None) };
-    explain(engine, &mut Builder::new(refutation), (start, pair.map(Player::Configuration)), None, wording).map(Some)
+    // A formula that rules out one answer need not rule out all that fold like it, so it is checked.
+    for listing in [Listing::Representatives, Listing::All] {
+        let mut refutation = WeakDepth::new(kind, listing);
+        let Some(start) = refutation.search(engine, pair, most_attacks)? else { break };
+        let builder = &mut Builder::new(refutation);
+        let id = builder.build(engine, start)?;
+        if listing == Listing::All || builder.separates(engine, id, start)? {
+            return explain(engine, builder, (start, pair.map(Player::Configuration)), None, wording).map(Some);
+        }
+    }
+    Ok(None)
 }
 
 fn explain<R: Refutation>(

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::change::{self, Change};
 use super::distinguish::{Manner, Player, Reason, Refutation};
+use super::way::by_its_store;
 use super::{Difference, Wording};
 use crate::constraint::{Decided, StoreId};
 use crate::game::Side;
@@ -38,6 +39,9 @@ pub struct Turn {
     /// `to` and `answer` without what stayed the same.
     #[serde(skip)]
     pub abridged: [String; 2],
+    /// Whether those show little but the stores, so that the components that moved would mean nothing.
+    #[serde(skip)]
+    pub is_told_by_stores: bool,
 }
 
 /// One side has a barb that the other lacks, or can `eventually` have it, perhaps once `added` is added.
@@ -117,7 +121,7 @@ pub fn tell<R: Refutation>(
             let defence = answer.as_ref().map(|answer| change(engine, &other, answer, wording)).transpose()?;
             let (answer, abridged, answer_moved) =
                 defence.map_or_else(Default::default, |own| (Some(own.whole), own.abridged, own.moved));
-            story.push(Turn {
+            let mut turn = Turn {
                 side,
                 label: stimulus.print(&engine.stores, wording.notation)?,
                 manner,
@@ -130,7 +134,17 @@ pub fn tell<R: Refutation>(
                 answer,
                 answer_moved,
                 abridged: [attack.abridged, abridged],
-            });
+                is_told_by_stores: false,
+            };
+            if let (&Stimulus::Add(added), Some(Player::Configuration(answer))) =
+                (&stimulus, best.map(|best| refutation.player(best)))
+                && let Some(way) = refutation.way(engine, [side.own_first(pair)[0], target], added)?
+            {
+                turn.choices = way.choices(engine, wording)?;
+                turn.abridged = [by_its_store(engine, way.end, wording)?, by_its_store(engine, answer, wording)?];
+                turn.is_told_by_stores = true;
+            }
+            story.push(turn);
         }
         let (Some(best), Some(answer)) = (best, answer) else { return Ok(told) };
         pair = side.own_first([target, best]);

@@ -7,9 +7,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::distinguish::{Manner, Player, Reason, Refutation};
+use super::way::{Way, descendants};
 use crate::constraint::{Decided, StoreId};
-use crate::folding::{Folder, Reach};
-use crate::game::folded::answers::Answers;
+use crate::folding::Reach;
+use crate::game::folded::answers::{Answers, Listing};
 use crate::game::folded::traces::barb_beyond;
 use crate::game::folded::{FIRST_SEARCH, barb_difference};
 use crate::game::weak::Kind;
@@ -40,6 +41,7 @@ struct Win {
 
 pub struct WeakDepth {
     kind: Kind,
+    listing: Listing,
     model: FoldedReductions,
     known: FxHashMap<Pair, Known>,
     /// How many states any one search looks at. One that is cut off wins nothing.
@@ -50,10 +52,11 @@ pub struct WeakDepth {
 }
 
 impl WeakDepth {
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: Kind, listing: Listing) -> Self {
         let model = FoldedReductions::default();
         Self {
             kind,
+            listing,
             model,
             known: FxHashMap::default(),
             most: FIRST_SEARCH,
@@ -127,7 +130,7 @@ impl WeakDepth {
         own_first: Pair,
         attacks: u32,
     ) -> Decided<Option<Vec<StateId>>> {
-        let mut answers = Answers::new(side, side.own_first(own_first), false);
+        let mut answers = Answers::new(side, side.own_first(own_first), self.listing);
         let mut failing = Vec::new();
         while let Some(answer) = answers.get(engine, &mut self.model.folder, failing.len(), self.most)? {
             if failing.len() == self.most {
@@ -156,17 +159,6 @@ impl WeakDepth {
         }
         Ok(attacks)
     }
-}
-
-/// The first settled states that a settled one reaches, itself first.
-pub fn descendants(engine: &mut Engine, folder: &mut Folder, state: StateId, most: usize) -> Decided<Vec<StateId>> {
-    let mut found = IndexSet::<_, FxBuildHasher>::from_iter([state]);
-    let mut done = 0;
-    while let Some(&state) = found.get_index(done).filter(|_| found.len() < most) {
-        found.extend(folder.successors(engine, state)?);
-        done += 1;
-    }
-    Ok(found.into_iter().collect())
 }
 
 impl Model for WeakDepth {
@@ -251,6 +243,11 @@ impl Refutation for WeakDepth {
 
     fn player(&self, (state, _): Stand) -> Player {
         Player::Configuration(state)
+    }
+
+    fn way(&mut self, engine: &mut Engine, [from, to]: [Stand; 2], added: StoreId) -> Decided<Option<Way>> {
+        let start = self.model.folder.adding(engine, from.0, added)?;
+        Way::shortest(engine, &mut self.model.folder, start, |_, state| Ok(state == to.0))
     }
 
     fn lists_all_answers(&self) -> bool {

@@ -51,7 +51,8 @@ impl FoldedSearch {
         }
         let constraints = formulas.constraints(id);
         // No harmless `tell` has a token, so a formula about tokens cannot notice one.
-        let may_output = !has_variables(engine, &constraints)? || whole.stays_true && !compares(engine, start)?;
+        let may_output =
+            !engine.stores.mention_variables(&constraints)? || whole.stays_true && !compares(engine, start)?;
         Ok(Some(Self {
             moves,
             outputs: if may_output { Outputs::Allowed } else { Outputs::Forbidden },
@@ -144,14 +145,6 @@ fn without_copies_of_tells(engine: &mut Engine, state: StateId) -> Decided<State
     }
     let process = engine.program.terms.compound(Operator::Parallel, &components, &engine.stores)?;
     Ok(engine.state(process, engine.store(state)))
-}
-
-fn has_variables(engine: &Engine, constraints: &[StoreId]) -> Decided<bool> {
-    let mut has_variables = false;
-    for &constraint in constraints {
-        engine.stores.conjunction(constraint)?.visit(&mut |variable| has_variables |= variable.sort == Sort::Variable);
-    }
-    Ok(has_variables)
 }
 
 /// Whether some guard is more than a pattern. One such as `x>u` needs a stronger label while `u` is hidden than once it has been

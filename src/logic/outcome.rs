@@ -4,7 +4,7 @@ use super::reduced_graph::Status;
 use crate::constraint::Decided;
 use crate::constraint::linear::Variable;
 use crate::determinate::persistent::is_contradicted;
-use crate::determinate::usage::footprint;
+use crate::determinate::usage::{footprint, usage_of};
 use crate::determinate::{Steps, take_steps};
 use crate::program::TermId;
 use crate::semantics::{Engine, MoveSet, Offer, StateId};
@@ -13,7 +13,7 @@ use crate::syntax::ast::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
-    /// The asks that are left wait only for each other.
+    /// The asks that are left wait only for each other, or one that was to repeat waits for a stream that nobody writes.
     Deadlock,
     /// Some `ask` waits for the environment.
     Suspended,
@@ -41,7 +41,7 @@ impl Outcome {
         }
         let rest = without_dead_components(engine, state)?;
         if engine.process(rest) == TermId::NIL {
-            return Ok(Outcome::Finished);
+            return Ok(if has_a_stranded_reader(engine, state)? { Outcome::Deadlock } else { Outcome::Finished });
         }
         let mut moves = Vec::new();
         engine.moves(rest, MoveSet::LeastConsistent, &mut moves)?;
@@ -55,6 +55,18 @@ impl Outcome {
         }
         Ok(if needs_input { Outcome::Suspended } else { Outcome::Deadlock })
     }
+}
+
+/// Whether a process on streams that was to repeat is left waiting, and has not been ruled out by the store.
+fn has_a_stranded_reader(engine: &mut Engine, state: StateId) -> Decided<bool> {
+    if !engine.stores.has_trees {
+        return Ok(false);
+    }
+    engine.find_offers(state)?;
+    let store = engine.store(state);
+    engine.offers.list.clone().into_iter().try_any(|offer| {
+        Ok(!is_contradicted(&mut engine.stores, offer, store)? && usage_of(engine, offer.term)?.leads_to_recursion)
+    })
 }
 
 fn without_dead_components(engine: &mut Engine, mut state: StateId) -> Decided<StateId> {

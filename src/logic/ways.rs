@@ -6,13 +6,17 @@ use crate::determinate::persistent::is_contradicted;
 use crate::determinate::{Machine, Purpose};
 use crate::program::print::{self, Around};
 use crate::program::{Term, TermId};
-use crate::semantics::{Engine, StateId, is_enabled};
+use crate::semantics::{Engine, Offer, StateId, is_enabled};
 use crate::support::text::listed;
 use crate::syntax::notation::Notation;
+
+const LONGEST_BRANCH: usize = 100;
 
 /// A reduction: its `tell(c)` or `ask(c)`, and the store after it.
 pub struct NamedStep {
     pub action: String,
+    /// What follows the `ask`, if its guard does not say which branch it is.
+    pub sequel: Option<String>,
     pub is_choice: bool,
     pub store: StoreId,
 }
@@ -36,8 +40,9 @@ pub fn steps(
             engine.find_offers(state)?;
             let offer = engine.offers.list[reduction.place];
             let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
+            let sequel = sequel(engine, offer, notation)?;
             state = engine.reduce(offer, engine.store(state))?;
-            steps.push(NamedStep { action, is_choice: reduction.is_choice, store: engine.store(state) });
+            steps.push(NamedStep { action, sequel, is_choice: reduction.is_choice, store: engine.store(state) });
         }
         if choices_only || leg.steps == 0 {
             continue;
@@ -49,16 +54,31 @@ pub fn steps(
         {
             let action = action(engine, Around::Names(&step.names), step.prefix, notation, room)?;
             state = machine.store_alone(engine)?;
-            steps.push(NamedStep { action, is_choice: false, store: engine.store(state) });
+            steps.push(NamedStep { action, sequel: None, is_choice: false, store: engine.store(state) });
         }
     }
     Ok(steps)
 }
 
-/// The `tell` or `ask` of a reduction to a state, if it discards other branches.
+/// The `tell` or `ask` of a reduction to a state.
+pub fn step(engine: &mut Engine, reduction: [StateId; 2], notation: Notation, room: usize) -> Decided<Option<String>> {
+    first_step(engine, reduction, |_| true, notation, room)
+}
+
+/// The same, if it discards other branches.
 pub fn choice(
     engine: &mut Engine,
+    reduction: [StateId; 2],
+    notation: Notation,
+    room: usize,
+) -> Decided<Option<String>> {
+    first_step(engine, reduction, |offer| offer.surroundings.choice.is_some(), notation, room)
+}
+
+fn first_step(
+    engine: &mut Engine,
     [source, target]: [StateId; 2],
+    is_wanted: fn(Offer) -> bool,
     notation: Notation,
     room: usize,
 ) -> Decided<Option<String>> {
@@ -66,15 +86,27 @@ pub fn choice(
     for place in 0..engine.offers.list.len() {
         let offer = engine.offers.list[place];
         let store = engine.store(source);
-        if offer.surroundings.choice.is_some() && is_enabled(&mut engine.stores, offer, store)? {
+        if is_wanted(offer) && is_enabled(&mut engine.stores, offer, store)? {
             let reached = engine.reduce(offer, store)?;
             if engine.normalised(reached)? == target {
-                return action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)
-                    .map(Some);
+                let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
+                return Ok(Some(action + &sequel(engine, offer, notation)?.unwrap_or_default()));
             }
         }
     }
     Ok(None)
+}
+
+/// The arrow and the body of an `ask`, if another branch has the same guard.
+fn sequel(engine: &Engine, offer: Offer, notation: Notation) -> Decided<Option<String>> {
+    let is_alike = |other: &&Offer| other.in_one_choice(&offer) && other.guard == offer.guard;
+    if engine.offers.list.iter().filter(is_alike).count() < 2 || !matches!(engine.term(offer.term), Term::Ask(..)) {
+        return Ok(None);
+    }
+    let scopes = engine.offers.hiders(offer);
+    let text =
+        print::part(&engine.program, &engine.stores, Around::Scopes(&scopes), offer.term, notation, LONGEST_BRANCH)?;
+    Ok(text.find(notation.signs().arrow).map(|place| text[place..].to_owned()))
 }
 
 fn action(engine: &mut Engine, around: Around, prefix: TermId, notation: Notation, room: usize) -> Decided<String> {

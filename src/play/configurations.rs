@@ -6,12 +6,13 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::defence::{self, Arena, Reply};
-use super::{End, Opening, Ply, Scene, attack};
+use super::{End, Omission, Opening, Ply, Scene, attack};
 use crate::constraint::{Decided, StoreId, Undecided};
 use crate::evidence::{LeastDepth, Manner, Player, Weak, WeakDepth, weak_difference};
 use crate::folding::SharedFolder;
 use crate::game::chaining::Implication;
 use crate::game::classes::{SharedClasses, SilentClasses};
+use crate::game::folded::answers::Listing;
 use crate::game::solver::{Solver, Winner};
 use crate::game::weak::{Folding, Kind, WeakRules};
 use crate::game::{Pair, Side};
@@ -39,23 +40,22 @@ pub struct Rules {
 
 pub struct Start {
     pub opening: Opening,
-    /// Whether the game is played in an independent part of the pair.
-    pub in_part: bool,
+    pub omission: Option<Omission>,
 }
 
 pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> Decided<Start> {
     let opening = match answer {
         Answer::Equivalent(_) => defence::open(engine, rules, pair)?,
         Answer::Different(Difference::Folded(kind)) => {
-            attack_on_streams(engine, pair, kind)?.ok_or(Undecided::MethodsDisagree)?
+            return attack_on_streams(engine, pair, kind)?.ok_or(Undecided::MethodsDisagree);
         }
         Answer::Different(Difference::Weak(game)) => return attack_weakly(engine, pair, &rules, game),
         Answer::Different(Difference::Implication(Implication { side, premise, conclusion })) => {
             if rules.features.has_streams(&engine.stores) {
                 let found =
                     Rc::clone(engine.budget()).turn(PATIENCE, || attack_on_streams(engine, pair, Kind::Weak))?;
-                if let Some(opening) = found.flatten() {
-                    return Ok(Start { opening, in_part: false });
+                if let Some(start) = found.flatten() {
+                    return Ok(start);
                 }
             } else if let Some(game) = weak_difference(engine, pair, rules.features)? {
                 return attack_weakly(engine, pair, &rules, game);
@@ -71,13 +71,13 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> De
             attack::open(engine, refutation, pair)?
         }
     };
-    Ok(Start { opening, in_part: false })
+    Ok(Start { opening, omission: None })
 }
 
-fn attack_on_streams(engine: &mut Engine, pair: Pair, kind: Kind) -> Decided<Option<Opening>> {
-    let mut refutation = WeakDepth::new(kind);
-    let start = refutation.search(engine, pair, u32::MAX)?;
-    start.map(|start| attack::open(engine, refutation, start)).transpose()
+fn attack_on_streams(engine: &mut Engine, pair: Pair, kind: Kind) -> Decided<Option<Start>> {
+    let mut refutation = WeakDepth::new(kind, Listing::Representatives);
+    let Some(start) = refutation.search(engine, pair, u32::MAX)? else { return Ok(None) };
+    Ok(Some(Start { opening: attack::open(engine, refutation, start)?, omission: Some(Omission::Answers) }))
 }
 
 fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solver<WeakRules>>) -> Decided<Start> {
@@ -90,8 +90,8 @@ fn attack_weakly(engine: &mut Engine, pair: Pair, rules: &Rules, game: Box<Solve
             (refutation, root) = Weak::on(engine, whole)?;
         }
     }
-    let in_part = refutation.game.rules.root != pair;
-    Ok(Start { opening: attack::open(engine, refutation, root)?, in_part })
+    let omission = (refutation.game.rules.root != pair).then_some(Omission::OtherParts);
+    Ok(Start { opening: attack::open(engine, refutation, root)?, omission })
 }
 
 impl Rules {

@@ -80,6 +80,15 @@ pub struct Scene {
     pub end: Option<End>,
 }
 
+/// What a game leaves out.
+#[derive(Clone, Copy, Debug)]
+pub enum Omission {
+    /// It is played in one independent part of the pair.
+    OtherParts,
+    /// Those that go on from one that loses, and those that fold like an earlier one.
+    Answers,
+}
+
 #[derive(Clone, Copy)]
 pub enum Choice {
     Option(usize),

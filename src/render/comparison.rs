@@ -120,6 +120,7 @@ fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
         Manner::Strong | Manner::Weak if turn.adds_nothing => format!("With nothing added, the {own} {verb} {to}"),
         Manner::Strong | Manner::Weak => format!("The environment adds {label}, and the {own} {verb} {to}"),
     };
+    let by_steps = |moved| if turn.is_told_by_stores { ".".to_owned() } else { by_steps(moved) };
     let how = if turn.choices.is_empty() { by_steps(&turn.moved) } else { by_choices(&turn.choices) };
     page.verbatim(&page.style.wrap(&format!("{number}. {attack}{how}"), 5));
     let by = by_steps(&turn.answer_moved);

@@ -33,7 +33,11 @@ pub fn write_found(page: &mut Page, found: &Found) {
             "{}: the formula holds in no state that {start} reaches{alone}",
             page.style.bad("not found")
         ));
-        return page.proviso("  provided that", found.assumes);
+        page.proviso("  provided that", found.assumes);
+        if found.is_about_input {
+            page.line("  The environment added only the least that each move needs. To try certain values, use `sat C |= some*(c) F`.");
+        }
+        return;
     };
     page.line(&format!("{}: the formula holds {} from {start}", page.style.good("found"), count(length, "step")));
     if walk.store == "false" {
@@ -47,9 +51,9 @@ fn write_path(page: &mut Page, path: &Excerpt<Stride>) {
         page.heading("Path");
         page.cut(path.items.len(), path.total, "steps");
     }
-    for Stride { from, label, added } in &path.items {
+    for Stride { from, label, added, step } in &path.items {
         let action = if *added { format!("add {}", page.style.accent(label)) } else { page.arrow(label) };
-        page.line(&format!("  {from} {action}"));
+        page.line(&step.as_ref().map_or(format!("  {from} {action}"), |step| format!("  {action} by {step}")));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::page::Page;
 use crate::evidence::Manner;
+use crate::play::Omission;
 use crate::session::report::play::{Play, Ply, Role};
 
 pub fn write(page: &mut Page, play: &Play) {
@@ -46,8 +47,10 @@ fn write_opening(page: &mut Page, play: &Play) {
     };
     page.line(&format!("{left}{sign}{right} ({}), so {roles}.", play.sense));
     page.proviso("  That is provided that", play.assumes);
-    if play.in_part {
-        page.line("The whole is large, so the game leaves out all but one part, which is independent of the rest.");
+    match play.omission {
+        Some(Omission::OtherParts) => page.line("The whole is large, so the game leaves out all but one part, which is independent of the rest."),
+        Some(Omission::Answers) => page.line("Answers on streams can be endless, so the game leaves out those that repeat one, or go on from one that has lost."),
+        None => {}
     }
     if play.role == Role::Defender && play.sense.is_weak && play.sense.constraints.is_some() {
         page.line("Steps that involve no choice are taken at once.");

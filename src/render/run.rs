@@ -66,7 +66,9 @@ fn shared_start(endings: &[Ending]) -> &[RunStep] {
     let is_shared = |place: &usize| {
         others.iter().all(|way| {
             has_every_step(way) == has_every_step(first)
-                && way.items.get(*place).is_some_and(|step| step.by == first.items[*place].by)
+                && way.items.get(*place).is_some_and(|step| {
+                    (&step.by, &step.sequel) == (&first.items[*place].by, &first.items[*place].sequel)
+                })
         })
     };
     let length = (0..first.items.len()).take_while(is_shared).count();
@@ -81,7 +83,7 @@ fn actions(steps: &[RunStep], is_whole: bool) -> String {
         }
         _ => action.clone(),
     };
-    Vec::from_iter(steps.iter().map(|step| shortened(&step.by))).join(", ")
+    Vec::from_iter(steps.iter().map(|step| shortened(&step.by) + &step.sequel)).join(", ")
 }
 
 /// The first `shared` steps of its way have been shown.

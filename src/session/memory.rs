@@ -10,7 +10,7 @@ use super::report::play::Role;
 use super::system::System;
 use crate::constraint::{Constraints, Name};
 use crate::determinate::flattened;
-use crate::play::{Opponent, Scene};
+use crate::play::{Omission, Opponent, Scene};
 use crate::program::Slot;
 use crate::refinement::Refinement;
 use crate::semantics::Engine;
@@ -35,7 +35,7 @@ pub struct Game {
     pub constraints: Option<Constraints>,
     pub assumes: Option<Proviso>,
     pub has_relations: bool,
-    pub in_part: bool,
+    pub omission: Option<Omission>,
 }
 
 #[derive(Default)]

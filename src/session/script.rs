@@ -191,11 +191,9 @@ impl Session {
                 let may_be_endless = context.has_recursion && budget.is_finding_states();
                 if stop.limit.is_some() && commands::builds_a_graph(verb) && may_be_endless {
                     stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
-                    stop.reason += ", and `lts C folded` leaves out the history and the steps that involve no choice";
-                }
-                if stop.limit.is_some() && matches!(verb, Verb::Lts | Verb::Minimize) && may_be_endless {
-                    stop.reason +=
-                        "; in the store `false` a recursion never ends, and `consistent` leaves that store out";
+                    if matches!(verb, Verb::Lts | Verb::Minimize) {
+                        stop.reason += ", and `consistent` or `lts C folded` may make it finite";
+                    }
                 }
                 if stop.limit.is_some() && verb == Verb::Run && context.has_recursion && !is_bounded_run {
                     stop.reason += commands::RUN_FOR;

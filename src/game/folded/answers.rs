@@ -3,21 +3,30 @@
 //! The defender goes no further from a state whose store the attacker cannot reach, or from one that cannot reach the
 //! attacker's. All that lies beyond such a state is lost for the same reason.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashSet;
 
-use super::barb_difference;
+use super::{barb_difference, level};
 use crate::constraint::Decided;
 use crate::folding::Folder;
 use crate::game::{Pair, Side};
 use crate::semantics::Engine;
 
+/// What becomes of answers whose pairs fold into one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    /// The folded pair stands for them.
+    Folded,
+    /// The first of them does.
+    Representatives,
+    All,
+}
+
 pub struct Answers {
-    /// That of the attacker, who stays where it is.
+    /// That of the attacker.
     side: Side,
-    /// Whether pairs that fold into one count as one.
-    folds: bool,
-    found: IndexSet<Pair, FxBuildHasher>,
+    listing: Listing,
+    found: Vec<Pair>,
+    met: FxHashSet<Pair>,
     /// For each pair that has been looked at, whether a barb tells its sides apart.
     is_hopeless: Vec<bool>,
 }
@@ -29,8 +38,8 @@ pub struct Answer {
 
 impl Answers {
     /// The first answer is to stay.
-    pub fn new(side: Side, pair: Pair, folds: bool) -> Self {
-        Self { side, folds, found: IndexSet::from_iter([pair]), is_hopeless: Vec::new() }
+    pub fn new(side: Side, pair: Pair, listing: Listing) -> Self {
+        Self { side, listing, found: vec![pair], met: FxHashSet::from_iter([pair]), is_hopeless: Vec::new() }
     }
 
     /// `None` if there are no more. A search for a barb looks at `most` states.
@@ -45,7 +54,7 @@ impl Answers {
             if let Some(last) = self.is_hopeless.len().checked_sub(1).filter(|&last| !self.is_hopeless[last]) {
                 self.expand(engine, folder, self.found[last])?;
             }
-            let Some(&pair) = self.found.get_index(self.is_hopeless.len()) else { return Ok(None) };
+            let Some(&pair) = self.found.get(self.is_hopeless.len()) else { return Ok(None) };
             self.is_hopeless.push(barb_difference(engine, folder, pair, most)?.is_some());
         }
         Ok(Some(Answer { pair: self.found[place], is_hopeless: self.is_hopeless[place] }))
@@ -55,7 +64,15 @@ impl Answers {
         let [attacker, defender] = self.side.own_first(pair);
         for next in folder.successors(engine, defender)? {
             let pair = self.side.own_first([attacker, next]);
-            self.found.insert(if self.folds { folder.fold_pair(engine, pair)? } else { pair });
+            let mut folded = pair;
+            if self.listing != Listing::All {
+                // If the attacker stayed behind, a defender that produces for ever would have endlessly many answers.
+                let attacker = level(engine, folder, attacker, next)?;
+                folded = folder.fold_pair(engine, self.side.own_first([attacker, next]))?;
+            }
+            if self.met.insert(folded) {
+                self.found.push(if self.listing == Listing::Folded { folded } else { pair });
+            }
         }
         Ok(engine.budget().count_states(self.found.len())?)
     }

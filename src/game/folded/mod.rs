@@ -8,9 +8,10 @@ pub mod traces;
 pub use rules::{FoldedRules, Game};
 
 use super::{Pair, Side};
-use crate::constraint::Decided;
+use crate::constraint::{Decided, StoreId};
+use crate::determinate::persistent::{Contradicted, alternatives};
 use crate::folding::{Folder, Reach};
-use crate::semantics::Engine;
+use crate::semantics::{Engine, StateId};
 
 /// How many states a first search for a barb looks at.
 pub const FIRST_SEARCH: usize = 64;
@@ -24,4 +25,27 @@ pub fn barb_difference(engine: &mut Engine, folder: &mut Folder, pair: Pair, mos
         }
     }
     Ok(None)
+}
+
+/// Takes the determinate steps of a producer, which settling leaves alone, as far as the other side has their results already.
+/// A side could otherwise fall further and further behind on one stream while it attacks on another.
+fn level(engine: &mut Engine, folder: &mut Folder, mut state: StateId, other: StateId) -> Decided<StateId> {
+    let bound = engine.stores.join(engine.store(state), engine.store(other))?;
+    'steps: while bound != engine.store(state) && bound != StoreId::FALSE {
+        let mut targets = Vec::new();
+        for choice in alternatives(engine, state, Contradicted::Dropped)? {
+            if let (&[place], true) = (&choice.enabled[..], choice.is_closed) {
+                targets.push(engine.reduce(engine.offers.list[place], engine.store(state))?);
+            }
+        }
+        for target in targets {
+            let next = folder.settle(engine, target)?;
+            if engine.store(next) != engine.store(state) && engine.stores.entails(bound, engine.store(next))? {
+                state = next;
+                continue 'steps;
+            }
+        }
+        break;
+    }
+    Ok(state)
 }

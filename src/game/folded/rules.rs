@@ -29,17 +29,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::answers::Answers;
-use super::{FIRST_SEARCH, barb_difference};
+use super::answers::{Answers, Listing};
+use super::{FIRST_SEARCH, barb_difference, level};
 use crate::constraint::{Decided, StoreId};
-use crate::determinate::persistent::{Contradicted, alternatives};
 use crate::folding::queues::{Queues, backlog};
 use crate::folding::{Folder, Reach, SharedFolder};
 use crate::game::congruence::{Congruence, Matching, WeakerStores};
 use crate::game::solver::{IsLost, Plan, Rules, Solver};
 use crate::game::strong::Duel;
 use crate::game::{Because, Pair, Side};
-use crate::semantics::{Engine, MoveSet, StateId};
+use crate::semantics::{Engine, MoveSet};
 use crate::syntax::ast::Equivalence;
 
 const MOST_SHORTCUTS: u8 = 6;
@@ -201,7 +200,7 @@ impl FoldedRules {
         first: usize,
     ) -> Decided<Vec<Position>> {
         let Challenge { side, pair, is_catching_up } = challenge;
-        let answers = self.answers.entry((side, pair)).or_insert_with(|| Answers::new(side, pair, true));
+        let answers = self.answers.entry((side, pair)).or_insert_with(|| Answers::new(side, pair, Listing::Folded));
         let mut likely = Vec::new();
         let mut rest = None;
         for place in first..2 * first + FIRST_ANSWERS {
@@ -224,29 +223,6 @@ impl FoldedRules {
         likely.sort_by_key(|&(rank, _)| rank);
         Ok(likely.into_iter().map(|(_, pair)| Position::Answered(pair)).chain(rest).collect())
     }
-}
-
-/// Takes the determinate steps of a producer, which settling leaves alone, as far as the other side has their results already.
-/// A side could otherwise fall further and further behind on one stream while it attacks on another.
-fn level(engine: &mut Engine, folder: &mut Folder, mut state: StateId, other: StateId) -> Decided<StateId> {
-    let bound = engine.stores.join(engine.store(state), engine.store(other))?;
-    'steps: while bound != engine.store(state) && bound != StoreId::FALSE {
-        let mut targets = Vec::new();
-        for choice in alternatives(engine, state, Contradicted::Dropped)? {
-            if let (&[place], true) = (&choice.enabled[..], choice.is_closed) {
-                targets.push(engine.reduce(engine.offers.list[place], engine.store(state))?);
-            }
-        }
-        for target in targets {
-            let next = folder.settle(engine, target)?;
-            if engine.store(next) != engine.store(state) && engine.stores.entails(bound, engine.store(next))? {
-                state = next;
-                continue 'steps;
-            }
-        }
-        break;
-    }
-    Ok(state)
 }
 
 impl Rules for FoldedRules {

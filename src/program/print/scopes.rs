@@ -76,7 +76,10 @@ impl Printer<'_> {
         let left_out = Vec::from_iter(left_out.into_iter().filter(|name| !is_kept(name)));
         let text = self.stores.print_without(local, &left_out, self.notation, &|name| self.spell(name))?;
         let named = self.binders.split_off(outer).into_iter().filter(|own| own.shown != Shown::Value);
-        Ok((named.map(|own| own.spelling).collect(), Some(text).filter(|text| text != "true")))
+        // Their own order changes from one state to the next.
+        let mut named = Vec::from_iter(named.map(|own| own.spelling));
+        named.sort_by(|a, b| natural_order(a, b));
+        Ok((named, Some(text).filter(|text| text != "true")))
     }
 
     /// `ask(xs=[?h|?t]) -> P`. `None` if the guard cannot be written so, and then nothing has been.
@@ -148,11 +151,13 @@ impl Printer<'_> {
     /// A binder keeps the user's name unless that would capture something.
     pub(super) fn spellings(&self, term: TermId, hints: &[Name]) -> Vec<SmolStr> {
         let mut taken: FxHashSet<SmolStr> = FxHashSet::default();
-        binders::visit_names(&self.program.terms, self.stores, term, &|_, _| true, &mut |name, depth| match name
-            .hidden_index()
-        {
-            Some(index) if index < depth => {}
-            index => taken.extend([self.spelling(index.map_or(name, |index| Name::hidden(index - depth))).into()]),
+        let mut outer = FxHashSet::default();
+        binders::visit_names(&self.program.terms, self.stores, term, &|_, _| true, &mut |name, depth| {
+            if name.hidden_index().is_none_or(|index| index >= depth) {
+                let name = name.hidden_index().map_or(name, |index| Name::hidden(index - depth));
+                outer.insert(name);
+                taken.insert(self.spelling(name).into());
+            }
         });
         let names = &self.stores.names;
         let mut spellings = vec![SmolStr::default(); hints.len()];
@@ -164,6 +169,10 @@ impl Printer<'_> {
         {
             let with_values = FxHashSet::from_iter(conjunction.values().map(|(name, _)| name));
             indices.sort_by_key(|&index| with_values.contains(&Name::hidden(index as u32)));
+        }
+        // For a prefix the hints are those of the binders around it, most of which it does not show.
+        if !matches!(self.program.terms.get(term), Term::Exists { .. }) && self.stores.has_trees {
+            indices.sort_by_key(|&index| !outer.contains(&Name::hidden(index as u32)));
         }
         for index in indices {
             let hint = hints[index];

@@ -79,7 +79,7 @@ fn judge<M: Described>(
                 Step::Add(added) if !is_step => cut(engine.stores.print(*added, notation)?, room),
                 _ => model.label(from, stimulus, to),
             };
-            Decided::Ok(Stride { from: model.print(engine, from, notation, room)?, label, added: !is_step })
+            Decided::Ok(Stride { from: model.print(engine, from, notation, room)?, label, added: !is_step, step: None })
         };
         let last = &found.legs[found.legs.len().saturating_sub(rows)..];
         Ok(Witness {
@@ -100,10 +100,12 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let budget = context.budget.clone();
     let engine = context.engine()?;
     let mut assumes = None;
+    let mut is_about_input = false;
     let numbers = match subject {
         Subject::Configurations(states, features) => {
             let set = if alone { MoveSet::Reductions } else { MoveSet::LabelledConsistent };
             let path = logic::find::find(engine, &formulas, id, states[0], features, set)?;
+            is_about_input = !alone && engine.stores.mention_variables(&formulas.constraints(id))?;
             assumes = (path.is_none() && engine.moves.assume_no_relations()).then_some(Proviso::UnpublishedStore);
             path.map(|path| {
                 path.windows(2)
@@ -124,7 +126,7 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let length = numbers.as_ref().map(Vec::len);
     let start = context.as_written(&claim.query, 0);
     let walk = numbers.map(|numbers| walk::follow(context, &claim.query, numbers)).transpose()?;
-    Ok(Body::Found(Found { holds: walk.is_some(), length, walk, assumes, start, alone }))
+    Ok(Body::Found(Found { holds: walk.is_some(), length, walk, assumes, start, alone, is_about_input }))
 }
 
 /// Constraints are for configurations, and labels for imported systems.

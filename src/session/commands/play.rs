@@ -58,7 +58,7 @@ fn on_configurations(context: &mut Context, query: &Rc<Query>, pair: Pair, featu
         constraints: Some(context.constraints),
         assumes,
         has_relations: features.relations,
-        in_part: start.in_part,
+        omission: start.omission,
         ..Game::new(query, is_equivalent, start.opening)
     })
 }
@@ -90,7 +90,7 @@ impl Game {
             constraints: None,
             assumes: None,
             has_relations: false,
-            in_part: false,
+            omission: None,
         }
     }
 
@@ -207,7 +207,7 @@ impl Game {
             winner,
             ending: end.as_ref().map(|end| words.end(end)).transpose()?,
             sides,
-            in_part: self.in_part,
+            omission: self.omission,
             taken: self.scenes.len().saturating_sub(before),
             earlier,
             takes_additions: self.objection(&Constraint::TRUE).is_none(),

@@ -148,10 +148,10 @@ fn describe(engine: &mut Engine, way: &[Leg], Wording { notation, rows, room }: 
         total = steps.len();
     }
     let mut items = Vec::new();
-    for NamedStep { action, is_choice, store } in steps.into_iter().take(rows) {
+    for NamedStep { action, sequel, is_choice, store } in steps.into_iter().take(rows) {
         let store = cut(engine.stores.print(store, notation)?, room);
         engine.budget().spend(store.len() / 4)?;
-        items.push(RunStep { by: action, choice: is_choice, store });
+        items.push(RunStep { by: action, sequel: sequel.unwrap_or_default(), choice: is_choice, store });
     }
     Ok(Excerpt { items, total })
 }

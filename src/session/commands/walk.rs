@@ -7,6 +7,7 @@ use crate::constraint::{Constraints, Decided, StoreId, Undecided};
 use crate::evidence::Wording;
 use crate::graph::Node;
 use crate::graph::imported::Reachable;
+use crate::logic::ways;
 use crate::program::Features;
 use crate::semantics::{Engine, Move, MoveSet, StateId, ordered_moves};
 use crate::session::context::Context;
@@ -19,6 +20,11 @@ use crate::support::text::cut;
 use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser;
+
+/// In a path, a longer one gives way to the step that it takes.
+const LONGEST_PROCESS: usize = 100;
+/// The work that may go into naming one step.
+const PATIENCE: u64 = 200_000;
 
 #[derive(Clone)]
 enum Spot {
@@ -118,13 +124,16 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     let mut strides = Vec::new();
     let mut choices = Vec::new();
     let last = context.constraints;
-    for (from, label, constraints) in taken {
-        context.constraints = constraints;
+    for (place, (from, label, constraints)) in taken.iter().enumerate() {
+        context.constraints = *constraints;
         let engine = context.engine()?;
         let added = matches!(label, Label::Added(_));
         let (process, store) = from.describe(engine, wording)?;
+        let (to, system) = taken.get(place + 1).map_or((&spot, last), |(next, _, system)| (next, *system));
+        let is_abridged = process.len() > LONGEST_PROCESS && wording.rows != usize::MAX && system == *constraints;
+        let step = if is_abridged { label.step(engine, to, wording)? } else { None };
         let from = if let Spot::Imported(..) = from { process } else { wording.notation.pair(&process, &store) };
-        strides.push(Stride { from, label: label.print(engine, wording)?, added });
+        strides.push(Stride { from, label: label.print(engine, wording)?, added, step });
     }
     context.constraints = last;
     let engine = context.engine()?;
@@ -145,6 +154,15 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
 }
 
 impl Label {
+    /// The `tell` or `ask` of the move, if that is found in a moment.
+    fn step(&self, engine: &mut Engine, to: &Spot, wording: Wording) -> Decided<Option<String>> {
+        let (&Label::Cause(state, cause), &Spot::Configuration(target, _)) = (self, to) else { return Ok(None) };
+        let label = engine.label(state, cause)?;
+        let enabled = engine.adding(state, label)?;
+        let name = |engine| ways::step(engine, [enabled, target], wording.notation, LONGEST_PROCESS);
+        Ok(Rc::clone(engine.budget()).turn(PATIENCE, || name(engine))?.flatten())
+    }
+
     fn print(&self, engine: &mut Engine, wording: Wording) -> Decided<String> {
         let label = match *self {
             Label::Cause(state, cause) => engine.label(state, cause)?,

@@ -181,12 +181,13 @@ impl Settings {
             ),
             Undecided::Growth(Growth { stream, is_hidden, length, depth }) => {
                 let safe = if depth > 0 { format!("; no difference exists to a depth of {}", count(depth, "move")) } else { String::new() };
-                format!(
-                    "the {}stream `{}` seems to grow without bound, so the states never repeat: it has held {} that nobody has read yet{safe}",
-                    if is_hidden { "hidden " } else { "" },
-                    spell(stream),
-                    count(length, "item"),
-                )
+                let [kind, held] = if is_hidden {
+                    ["hidden stream", "that nobody has read yet"]
+                } else {
+                    ["stream", "that one process has not read or written yet"]
+                };
+                let (stream, items) = (spell(stream), count(length, "item"));
+                format!("the {kind} `{stream}` seems to grow without bound, so the states never repeat: it has held {items} {held}{safe}")
             }
             Undecided::Repeats => "the process repeats while its store keeps the history, so its states have no end; `lts C folded` shows its automaton, `lts C depth N` how it starts, and `check C ~ D` compares it".to_owned(),
             Undecided::EndlessEndings => "the process repeats while its store grows, and it can end after any number of rounds".to_owned(),

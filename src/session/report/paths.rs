@@ -46,6 +46,9 @@ pub struct Found {
     pub start: String,
     #[serde(skip)]
     pub alone: bool,
+    /// Whether the formula speaks of values that the environment could give, beyond what any label asks for.
+    #[serde(skip)]
+    pub is_about_input: bool,
 }
 
 /// Where one run has got to.
@@ -102,6 +105,9 @@ pub struct Ending {
 #[derive(Debug, Serialize)]
 pub struct RunStep {
     pub by: String,
+    /// What follows an `ask` whose guard does not say which branch it is.
+    #[serde(skip)]
+    pub sequel: String,
     pub choice: bool,
     pub store: String,
 }
@@ -128,6 +134,9 @@ pub struct Stride {
     pub from: String,
     pub label: String,
     pub added: bool,
+    /// The `tell` or `ask` that is taken, where that is to be shown in place of a long state.
+    #[serde(skip)]
+    pub step: Option<String>,
 }
 
 #[derive(Debug, Serialize)]

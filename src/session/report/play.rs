@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::parts::{Proviso, Sense, Verdict};
 use crate::evidence::Manner;
 use crate::game::Side;
+use crate::play::Omission;
 
 #[derive(Debug, Serialize)]
 pub struct Play {
@@ -35,7 +36,7 @@ pub struct Play {
     pub sides: [String; 2],
     /// Whether it is played in a part that is independent of the rest.
     #[serde(skip)]
-    pub in_part: bool,
+    pub omission: Option<Omission>,
     #[serde(skip)]
     pub takes_additions: bool,
     /// How many turns the command has taken.
