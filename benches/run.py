@@ -34,6 +34,9 @@ ORDINARY = [
     *((name, *WEAK_DIFFERENT) for name in ("fibonacci 22", "election 30", "start-signal 300")),
     ("token-ring 100", "why S ~ U by weak", DIFFERENT),
     ("commit 8", "find S |= entails(commit_1 & abort_2)", {"holds": False}),
+    ("commit 4", "minimize S by weak consistent", {"command": "minimize"}),
+    ("diners 12", "run S", {"store_count": 1, "endless": True}),
+    ("diners 12", "run T", {"store_count": 0, "endless": True}),
     ("fibonacci 25", "run S", ONE_STORE),
     ("puzzles 9", "run S", ONE_STORE),
     ("puzzles 5", "run Answer", ONE_STORE),
@@ -43,6 +46,12 @@ ORDINARY = [
 # The input, the command, what the last report must hold, and the targets in seconds and megabytes.
 SCRIPTS = [
     *((name, command, expected, 5, 1000) for name, command, expected in ORDINARY),
+    ("protocols 3", *WEAK_SAME, 1, None),
+    ("protocols 3", "why S ~ U by weak", DIFFERENT, 1, None),
+    ("protocols 1000", "check Chain ~ T by weak", SAME, 2, None),
+    ("protocols 30", "check Window ~ T by weak", SAME, None, None),
+    ("protocols.ccp", "", {"holds": True}, None, None),
+    ("random/machines.ccp", "", {"holds": True}, None, None),
     ("streams 100000", "run Sorted", ONE_STORE, 5, None),
     ("streams 100000", "run Summed", ONE_STORE, None, None),
     ("streams 1000000", "run Summed", ONE_STORE, 5, None),

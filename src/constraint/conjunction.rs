@@ -114,6 +114,16 @@ impl Conjunction {
         self.arithmetic.visit(visit);
     }
 
+    /// Those that are listed, and those of the arithmetic.
+    pub fn all_numbers(&self) -> impl Iterator<Item = Name> {
+        let variables = self.arithmetic.variables().into_iter().filter(|variable| variable.sort == Sort::Variable);
+        variables.map(|variable| variable.name).chain(self.numbers.iter().copied())
+    }
+
+    pub fn tokens(&self) -> impl Iterator<Item = Name> {
+        self.arithmetic.variables().into_iter().filter(|variable| variable.sort == Sort::Token).map(|token| token.name)
+    }
+
     /// One more than the greatest index of an anonymous variable.
     pub fn anonymous_count(&self) -> u32 {
         let mut count = 0;

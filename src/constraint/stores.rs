@@ -59,7 +59,7 @@ impl Stores {
         if constraint.is_true() {
             return Ok(StoreId::TRUE);
         }
-        if !constraint.products().is_empty() {
+        if !matches!(constraint, ast::Constraint::Token(_)) && !constraint.products().is_empty() {
             return Ok(self.read_nonlinear(constraint, bind));
         }
         self.system.read(constraint, &mut |spelling| bind(self.names.intern(spelling)))

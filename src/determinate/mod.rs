@@ -27,4 +27,4 @@ mod writers;
 
 pub use machine::{Machine, Purpose, Steps, flattened, written_names};
 pub use settle::{settle, settle_streams, take_steps};
-pub use writers::Outputs;
+pub use writers::{Outputs, has_only_definitions};

@@ -82,8 +82,7 @@ pub fn footprint(engine: &mut Engine, process: TermId) -> Decided<Footprint> {
 struct Head {
     guard: StoreId,
     told: StoreId,
-    /// Whether what it tells is its guard once more, as the local store of the names that the guard introduces.
-    tells_its_guard: bool,
+
     /// How many names it binds, in its constraints and in its operands.
     binders: u32,
     operands: Vec<Instance>,
@@ -102,7 +101,7 @@ impl Analysis<'_> {
             Term::Ask(guard, body) => match self.engine.term(body) {
                 Term::Exists { binders, local, body } if self.engine.program.terms.is_binding_ask(template) => {
                     let guard = self.engine.stores.under(guard, binders)?;
-                    (Head { guard, told: local, tells_its_guard: true, binders, ..Head::default() }, vec![body])
+                    (Head { guard, told: local, binders, ..Head::default() }, vec![body])
                 }
                 Term::Nil
                 | Term::Tell(_)
@@ -128,6 +127,8 @@ impl Analysis<'_> {
         let hidden = vec![Uses::default(); self.engine.codes[code].roles.len()].into();
         let mut usage = Usage { hidden, tells: telling(&told), ..Usage::default() };
         let sets = &mut self.engine.codes.names;
+        // A guard waits for these, so it cannot bind them. Its local store may give any other name to the body, as `g=?k` does.
+        let awaited = awaited_names(&guard);
         for (constraint, is_told) in [(guard, false), (told, true)] {
             let mut mentions = Vec::new();
             match constraint.as_formula() {
@@ -137,8 +138,7 @@ impl Analysis<'_> {
                 }),
                 None => constraint.visit(&mut |variable| mentions.push((variable, false))),
             }
-            let awaited = if is_told { Vec::new() } else { awaited_names(&constraint) };
-            let binds_nothing = is_told && head.tells_its_guard;
+
             for (variable, only_tells) in mentions {
                 match variable.name.hidden_index() {
                     None => {
@@ -154,7 +154,7 @@ impl Analysis<'_> {
                             as_variable: !as_token,
                             tells_token: as_token && is_told,
                             reads_token: as_token && !only_tells,
-                            may_bind: !as_token && !binds_nothing && !awaited.contains(&variable.name),
+                            may_bind: !as_token && !awaited.contains(&variable.name),
                         };
                         add(&mut usage.hidden[(index - head.binders) as usize], uses);
                     }

@@ -126,7 +126,7 @@ fn written_by(engine: &mut Engine, bindings: &mut Bindings, component: &Componen
 }
 
 /// Whether its arithmetic only says what its anonymous numbers are, each a sum of natural numbers.
-fn has_only_definitions(conjunction: &Conjunction) -> bool {
+pub fn has_only_definitions(conjunction: &Conjunction) -> bool {
     let mut defined = FxHashSet::default();
     let mut is_definition = |conjunct: &Formula| {
         let atom = conjunct.as_atom().filter(|atom| atom.relation == Relation::Equal)?;

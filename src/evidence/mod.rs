@@ -217,8 +217,7 @@ fn shortest_win(
 ) -> Decided<Option<Difference>> {
     // A formula that rules out one answer need not rule out all that fold like it, so it is checked.
     for listing in [Listing::Representatives, Listing::All] {
-        let mut refutation = WeakDepth::new(kind, listing);
-        let Some(start) = refutation.search(engine, pair, most_attacks)? else { break };
+        let Some((refutation, start)) = WeakDepth::find(engine, pair, kind, listing, most_attacks)? else { break };
         let builder = &mut Builder::new(refutation);
         let id = builder.build(engine, start)?;
         if listing == Listing::All || builder.separates(engine, id, start)? {

@@ -3,12 +3,14 @@
 //! One attack is an addition and any number of reductions, as one `some*` of a formula is. The strategy is played on the
 //! states that the user gave. Pairs are folded only to remember how deep their wins lie.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::distinguish::{Manner, Player, Reason, Refutation};
 use super::way::{Way, descendants};
-use crate::constraint::{Decided, StoreId};
+use crate::constraint::{Decided, StoreId, Undecided};
 use crate::folding::Reach;
 use crate::game::folded::answers::{Answers, Listing};
 use crate::game::folded::traces::barb_beyond;
@@ -20,6 +22,9 @@ use crate::logic::formula::{FormulaId, Formulas, Stimulus};
 use crate::logic::sat::{Leaps, Model};
 use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
 use crate::support::deep;
+
+const NARROW: usize = 4;
+const FIRST_TURN: u64 = 2_000_000;
 
 /// A state, and whether the attacker of the full game has just come there, so that the other side must have its store.
 pub type Stand = (StateId, bool);
@@ -44,6 +49,8 @@ pub struct WeakDepth {
     listing: Listing,
     model: FoldedReductions,
     known: FxHashMap<Pair, Known>,
+    /// How many attacks the search has come to allow.
+    attacks: u32,
     /// How many states any one search looks at. One that is cut off wins nothing.
     most: usize,
     has_cut_off: bool,
@@ -52,30 +59,56 @@ pub struct WeakDepth {
 }
 
 impl WeakDepth {
-    pub fn new(kind: Kind, listing: Listing) -> Self {
-        let model = FoldedReductions::default();
+    /// Looks for a win of up to `most_attacks`, and gives where it starts.
+    ///
+    /// A wide search finds the shallowest. But where a side produces for ever it may never get past its first attack, so a
+    /// narrow one takes turns with it.
+    pub fn find(
+        engine: &mut Engine,
+        pair: Pair,
+        kind: Kind,
+        listing: Listing,
+        most_attacks: u32,
+    ) -> Decided<Option<(Self, [Stand; 2])>> {
+        let budget = Rc::clone(engine.budget());
+        let [mut wide, mut narrow] = [FIRST_SEARCH, NARROW].map(|most| Self::new(kind, listing, most));
+        let mut turn = FIRST_TURN;
+        loop {
+            if let Some(found) = budget.turn(turn, || wide.search(engine, pair, most_attacks))? {
+                return Ok(found.map(|start| (wide, start)));
+            }
+            if let Some(Some(start)) = budget.turn(turn / 2, || narrow.search(engine, pair, most_attacks))? {
+                return Ok(Some((narrow, start)));
+            }
+            turn = turn.saturating_mul(2);
+        }
+    }
+
+    fn new(kind: Kind, listing: Listing, most: usize) -> Self {
         Self {
             kind,
             listing,
-            model,
+            model: FoldedReductions::default(),
             known: FxHashMap::default(),
-            most: FIRST_SEARCH,
+            attacks: 0,
+            most,
             has_cut_off: false,
             endurances: FxHashMap::default(),
         }
     }
 
-    /// Looks for a win of up to `most_attacks`, and gives where it starts.
-    pub fn search(&mut self, engine: &mut Engine, pair: Pair, most_attacks: u32) -> Decided<Option<[Stand; 2]>> {
+    /// After the end of a turn it can be called again.
+    fn search(&mut self, engine: &mut Engine, pair: Pair, most_attacks: u32) -> Decided<Option<[Stand; 2]>> {
         let pair = [self.model.folder.settle(engine, pair[0])?, self.model.folder.settle(engine, pair[1])?];
-        for attacks in 0..=most_attacks {
-            if self.differs(engine, pair, attacks)? {
+        while self.attacks <= most_attacks {
+            if self.differs(engine, pair, self.attacks)? {
                 return Ok(Some(pair.map(|state| (state, false))));
             }
             if std::mem::take(&mut self.has_cut_off) {
-                self.most += self.most / 2;
+                self.most = self.most.saturating_add(self.most / 2);
                 self.known.values_mut().for_each(|known| known.fewest = 0);
             }
+            self.attacks += 1;
         }
         Ok(None)
     }
@@ -221,7 +254,7 @@ impl Refutation for WeakDepth {
             match self.win(engine, pair, attacks)? {
                 Some(win) => break win,
                 // The folded pair has had its win within the cut-off, and this one needs more room.
-                None => self.most *= 2,
+                None => self.most = self.most.checked_mul(2).ok_or(Undecided::MethodsDisagree)?,
             }
             attacks += 1;
         };

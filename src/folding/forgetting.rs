@@ -21,6 +21,8 @@ pub fn forget(engine: &mut Engine, Named { states, histories, .. }: &Named) -> D
         return Ok(states);
     }
 
+    // Hiding a name hides its token too, on which the stores need not agree.
+    let histories = &(histories - &tokens(engine, &states)?);
     let mut kept = Names::default();
     for state in &mut states {
         *state = without_local_copies(engine, *state, histories)?;
@@ -32,6 +34,14 @@ pub fn forget(engine: &mut Engine, Named { states, histories, .. }: &Named) -> D
     }
     hide(engine, &mut states, &|name| kept.contains(&name))?;
     Ok(states)
+}
+
+fn tokens(engine: &Engine, states: &[StateId]) -> Decided<Names> {
+    let mut tokens = Names::default();
+    for store in distinct_stores(engine, states).into_iter().filter(|_| engine.stores.has_trees) {
+        tokens.extend(engine.stores.conjunction(store)?.tokens());
+    }
+    Ok(tokens)
 }
 
 fn hide(engine: &mut Engine, states: &mut States, is_kept: &dyn Fn(Name) -> bool) -> Decided<()> {

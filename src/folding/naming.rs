@@ -169,11 +169,13 @@ fn related_numbers(engine: &mut Engine, local: StoreId, body: TermId) -> Decided
         return Ok(Vec::new());
     }
     let mut indices = Vec::new();
-    for conjunct in engine.stores.conjunction(local)?.arithmetic.conjuncts() {
+    let local = engine.stores.conjunction(local)?;
+    for conjunct in local.arithmetic.conjuncts() {
         let names = Vec::from_iter(conjunct.variables().into_iter().map(|variable| variable.name));
         let hidden = names.iter().filter(|name| name.is_free()).filter_map(|name| name.hidden_index());
         indices.extend(hidden.filter(|_| names.len() > 1));
     }
+    local.tokens().for_each(|token| indices.retain(|&index| Name::hidden(index) != token));
     if !indices.is_empty() {
         let instance = compile::instance(engine, body)?;
         let usage = usage(engine, instance.code)?;

@@ -11,6 +11,7 @@ use crate::folding::queues::{self, Queues};
 use crate::folding::renaming::{Renamings, continue_streams};
 use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
 use crate::support::budget::Halt;
+use std::collections::BTreeMap;
 
 /// How many states are looked at to see whether a process repeats.
 const STATES_TO_A_CYCLE: usize = 256;
@@ -179,7 +180,8 @@ impl Builder {
             let (transition, target) = self.transition(engine, source, enabling, first_step)?;
             let target = self.node(target);
             let Automaton { lts, transitions, .. } = &mut self.automaton;
-            let key = (transition.label, transition.told, transition.passed.clone(), target);
+            let primed = BTreeMap::from_iter(transition.primed.clone());
+            let key = (transition.label, transition.told, primed, transition.passed.clone(), target);
             let place = *places.entry(key).or_insert(transitions.len());
             match transitions.get_mut(place) {
                 Some(known) => known.first_steps.push(first_step),

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use super::formula::{Formula, FormulaId, Formulas};
 use super::persistence::Persistences;
 use crate::constraint::{Decided, StoreId};
-use crate::determinate::{Outputs, Steps, take_steps};
+use crate::determinate::{Outputs, Steps, has_only_definitions, take_steps};
 use crate::folding::naming::components;
 use crate::folding::{Folder, States};
 use crate::program::{Operator, Term};
@@ -51,8 +51,8 @@ impl FoldedSearch {
         }
         let constraints = formulas.constraints(id);
         // No harmless `tell` has a token, so a formula about tokens cannot notice one.
-        let may_output =
-            !engine.stores.mention_variables(&constraints)? || whole.stays_true && !compares(engine, start)?;
+        let is_unnoticed = whole.stays_true || !engine.stores.mention_variables(&constraints)?;
+        let may_output = is_unnoticed && !compares(engine, start)?;
         Ok(Some(Self {
             moves,
             outputs: if may_output { Outputs::Allowed } else { Outputs::Forbidden },
@@ -147,17 +147,21 @@ fn without_copies_of_tells(engine: &mut Engine, state: StateId) -> Decided<State
     Ok(engine.state(process, engine.store(state)))
 }
 
-/// Whether some guard is more than a pattern. One such as `x>u` needs a stronger label while `u` is hidden than once it has been
-/// published, and a formula could hold by that label alone.
+/// Whether some constraint is more than a pattern. A guard such as `x>u` needs a stronger label while `u` is hidden than once
+/// it has been published, and that label alone could make the formula hold, or the store `false`.
 fn compares(engine: &mut Engine, start: StateId) -> Decided<bool> {
-    let asks = text::asks(engine, engine.process(start))?;
-    asks.into_iter().try_any(|ask| {
-        let Term::Ask(guard, _) = engine.term(ask) else { return Ok(false) };
-        if guard.is_nonlinear() {
+    let parts = text::parts(engine, engine.process(start))?;
+    parts.into_iter().try_any(|part| {
+        let (constraint, is_guard) = match engine.term(part) {
+            Term::Ask(guard, _) => (guard, true),
+            Term::Tell(told) | Term::Exists { local: told, .. } => (told, false),
+            Term::Nil | Term::Compound(..) | Term::Call(..) => return Ok(false),
+        };
+        if constraint.is_nonlinear() {
             return Ok(true);
         }
-        let guard = engine.stores.conjunction(guard)?;
-        let compares = guard.arithmetic.variables().iter().any(|variable| variable.sort == Sort::Variable);
-        Ok(compares || !guard.exclusions.is_empty())
+        let own = engine.stores.conjunction(constraint)?;
+        let has_arithmetic = own.arithmetic.variables().iter().any(|variable| variable.sort == Sort::Variable);
+        Ok(has_arithmetic && (is_guard || !has_only_definitions(&own)) || !own.exclusions.is_empty())
     })
 }

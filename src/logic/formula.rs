@@ -4,11 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use crate::constraint::{Decided, StoreId, Stores};
+use crate::constraint::{Decided, Name, StoreId, Stores};
 use crate::support::text::cut;
 use crate::support::{deep, id};
 use crate::syntax::ast::{self, Quantifier};
 use crate::syntax::notation::{Notation, quoted};
+use std::collections::BTreeMap;
 
 id! {
     FormulaId
@@ -172,7 +173,7 @@ impl Printer<'_> {
         let mut link = "";
         let mut end = "";
         match formula {
-            Formula::Entails(barb) => self.text += &format!("entails({})", self.stores.print(*barb, self.notation)?),
+            Formula::Entails(barb) => self.text += &format!("entails({})", self.constraint(*barb)?),
             Formula::Not(_) => self.text += "not ",
             Formula::Junction(kind, operands) if operands.is_empty() => {
                 self.text += if *kind == Quantifier::All { "true" } else { "false" };
@@ -186,11 +187,13 @@ impl Printer<'_> {
             }
             Formula::Modal { quantifier, many, stimulus, .. } => {
                 let word = if *quantifier == Quantifier::All { "all" } else { "some" };
-                self.text += &format!(
-                    "{word}{}({}) ",
-                    if *many { "*" } else { "" },
-                    stimulus.print(self.stores, self.notation)?
-                );
+                let stimulus = match stimulus {
+                    Stimulus::Add(added) => self.constraint(*added)?,
+                    Stimulus::Label(_) | Stimulus::Silent | Stimulus::Any => {
+                        stimulus.print(self.stores, self.notation)?
+                    }
+                };
+                self.text += &format!("{word}{}({stimulus}) ", if *many { "*" } else { "" });
             }
         }
         for (place, &operand) in formula.operands().iter().enumerate() {
@@ -199,5 +202,37 @@ impl Printer<'_> {
         }
         self.text += end;
         Ok(())
+    }
+
+    /// A name that may be any tree is kept out of arithmetic. Pasted back, `y>=0` would make `y` a number, and so be true.
+    fn constraint(&self, constraint: StoreId) -> Decided<String> {
+        let Self { stores, notation, .. } = *self;
+        let has_arithmetic = |text: String| text.contains(['<', '>', '+', '-', '*', '/', '%']) || text.contains(" or ");
+        if !stores.has_trees || constraint.is_nonlinear() || !has_arithmetic(stores.print(constraint, Notation::Ascii)?)
+        {
+            return stores.print(constraint, notation);
+        }
+        let mut stand_ins = BTreeMap::<Name, String>::new();
+        for name in
+            stores.conjunction(constraint)?.all_numbers().filter(|&name| name.is_free() && stores.is_ordinary(name))
+        {
+            let mut spelling = format!("{}'", stores.names.spelling(name));
+            while stores.names.find(&spelling).is_some() || stand_ins.values().any(|other| *other == spelling) {
+                spelling.push('\'');
+            }
+            stand_ins.entry(name).or_insert(spelling);
+        }
+        let spell = |name| stand_ins.get(&name).map_or(stores.names.spelling(name), String::as_str);
+        let mut text = stores.print_with(constraint, notation, &spell)?;
+        let signs = notation.signs();
+        for (&name, stand_in) in &stand_ins {
+            text = format!(
+                "{}{stand_in}. ({}={stand_in}{}({text}))",
+                signs.exists,
+                stores.names.spelling(name),
+                signs.join
+            );
+        }
+        Ok(text)
     }
 }

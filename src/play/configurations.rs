@@ -75,8 +75,8 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> De
 }
 
 fn attack_on_streams(engine: &mut Engine, pair: Pair, kind: Kind) -> Decided<Option<Start>> {
-    let mut refutation = WeakDepth::new(kind, Listing::Representatives);
-    let Some(start) = refutation.search(engine, pair, u32::MAX)? else { return Ok(None) };
+    let found = WeakDepth::find(engine, pair, kind, Listing::Representatives, u32::MAX)?;
+    let Some((refutation, start)) = found else { return Ok(None) };
     Ok(Some(Start { opening: attack::open(engine, refutation, start)?, omission: Some(Omission::Answers) }))
 }
 

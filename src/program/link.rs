@@ -225,9 +225,7 @@ fn token_given_a_number(procedures: &Procedures, names: &Names, slot: Slot) -> O
 /// Makes a process's names known now, so that none is later taken for fresh.
 fn intern_names(names: &mut Names, process: &Process) {
     process.walk(&mut |shape| {
-        for name in shape.mentions() {
-            names.intern(name);
-        }
+        shape.mentions().for_each(|name| _ = names.intern(name));
     });
 }
 

@@ -53,6 +53,11 @@ pub fn write(page: &mut Page, graph: &Graph) {
     } else {
         page.cut(transitions.len(), graph.transition_count - graph.left_out.transition_count, "transitions");
     }
+    if graph.is_abridged {
+        page.line(
+            &page.style.faint("The states show only the calls in which they differ; `set rows all` shows them whole."),
+        );
+    }
     if let Some(left_out) = graph.left_out.in_false() {
         page.line(&page.style.faint(&format!("{left_out}; `set rows all` shows them.")));
     }

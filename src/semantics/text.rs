@@ -65,6 +65,13 @@ pub fn may_hold(engine: &Engine, guard: StoreId, ceiling: StoreId) -> Decided<bo
 
 /// All the asks that the text of a process leads to, the nearest first.
 pub fn asks(engine: &mut Engine, process: TermId) -> Decided<IndexSet<TermId, FxBuildHasher>> {
+    let mut asks = parts(engine, process)?;
+    asks.retain(|&term| matches!(engine.term(term), Term::Ask(..)));
+    Ok(asks)
+}
+
+/// All the terms that it leads to, the nearest first.
+pub fn parts(engine: &mut Engine, process: TermId) -> Decided<IndexSet<TermId, FxBuildHasher>> {
     let mut met = IndexSet::from_iter([process]);
     let mut done = 0;
     while let Some(&term) = met.get_index(done) {
@@ -77,6 +84,6 @@ pub fn asks(engine: &mut Engine, process: TermId) -> Decided<IndexSet<TermId, Fx
             Term::Call(..) => met.extend([unfold_renumbered(engine, term)?]),
         }
     }
-    met.retain(|&term| matches!(engine.term(term), Term::Ask(..)));
+
     Ok(met)
 }

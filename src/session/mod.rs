@@ -1,5 +1,6 @@
 //! The environment. Runs a command and returns a report as data; prints nothing.
 
+mod calls;
 mod clash;
 pub mod commands;
 mod context;

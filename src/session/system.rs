@@ -2,6 +2,7 @@
 
 use crate::constraint::{Constraints, Decided, StoreId};
 use crate::evidence::Wording;
+use crate::folding::naming::visible_names;
 use crate::graph::additions::Additions;
 use crate::graph::automaton::{self, Automaton};
 use crate::graph::closure::{self, Closure};
@@ -180,7 +181,7 @@ impl System {
                     branches.extend(ways::choice(engine, [automaton.states[from], target], notation, room)?);
                 }
                 choice = (!branches.is_empty()).then(|| branches.join(" + "));
-                let [label, tells] = with_primes(engine, own, notation)?;
+                let [label, tells] = with_primes(engine, automaton.states[from], own, notation)?;
                 told = Some(cut(tells, room));
                 label
             }
@@ -190,13 +191,22 @@ impl System {
 }
 
 /// The label and what is told, in which a name of the target has a prime.
-fn with_primes(engine: &Engine, transition: &automaton::Transition, notation: Notation) -> Decided<[String; 2]> {
+fn with_primes(
+    engine: &mut Engine,
+    source: StateId,
+    transition: &automaton::Transition,
+    notation: Notation,
+) -> Decided<[String; 2]> {
+    let old = visible_names(engine, &[source])?;
     let names = &engine.stores.names;
-    let prime = |name| format!("{}'", names.spelling(name));
+    // The names of the source may have primes of their own.
+    let count_primes = |&name| names.spelling(name).bytes().filter(|&byte| byte == b'\'').count();
+    let mark = "'".repeat(1 + old.iter().map(count_primes).max().unwrap_or(0));
+    let prime = |name| format!("{}{mark}", names.spelling(name));
     let mut primed = FxHashMap::from_iter(transition.primed.iter().map(|(&name, &image)| (name, prime(image))));
     // The rest of a stream that the target does not have must not look as if it did.
     for name in [transition.label, transition.told].into_iter().flat_map(|store| engine.stores.names_of(store)) {
-        if names.spelling(name).ends_with('\'') && !names.is_written(names.spelling(name)) {
+        if names.spelling(name).ends_with('\'') && !old.contains(&name) {
             primed.entry(name).or_insert_with(|| format!("{}_rest", names.spelling(name).trim_end_matches('\'')));
         }
     }

@@ -1,5 +1,6 @@
 //! A whole system or its quotient, as a listing or a picture shows it.
 
+use super::calls::distinctive_calls;
 use super::report::{Body, Graph, GraphKind, Size, State, Transition};
 use super::system::{self, System};
 use crate::constraint::{Decided, StoreId};
@@ -7,7 +8,9 @@ use crate::evidence::{SAME, SHORT, Wording};
 use crate::graph::closure::Closure;
 use crate::graph::{EdgeId, Node};
 use crate::refinement::quotient::Quotient;
-use crate::semantics::Engine;
+use crate::semantics::{Engine, StateId};
+
+const LONGEST_PROCESS: usize = 100;
 
 pub struct View<'a> {
     pub system: &'a System,
@@ -104,12 +107,14 @@ impl View<'_> {
             transition_count: self.edge_count(),
             states: None,
             transitions: None,
+            is_abridged: false,
             left_out: Size { state_count: 0, transition_count: 0 },
         };
         if wording.rows > 0 {
             let Selection { states, left_out } = self.select(engine, wording.rows, wording.rows == usize::MAX);
             graph.left_out = left_out;
             let transitions = graph.transitions.insert(Vec::new());
+
             for (from, edges) in states {
                 let mut state = self.state(engine, from, wording)?;
                 // A weak class is known by its results, and what is left of its process is mostly asks that never fire.
@@ -122,7 +127,25 @@ impl View<'_> {
                     transitions.push(Transition { from, to: self.id(Node::new(transition.to)), ..transition });
                 }
             }
+            if let (system::Graph::Folded(automaton), Some(states)) = (&self.system.graph, &mut graph.states) {
+                let configurations = Vec::from_iter(states.iter().map(|state| automaton.states[state.id]));
+                graph.is_abridged = abridge(engine, states, &configurations, wording)?;
+            }
         }
         Ok(Body::Graph(graph))
     }
+}
+
+/// If some states of an automaton are long, all give way to their calls. Returns whether they have.
+fn abridge(engine: &mut Engine, states: &mut [State], configurations: &[StateId], wording: Wording) -> Decided<bool> {
+    if wording.rows == usize::MAX || states.iter().all(|state| state.process.chars().count() <= LONGEST_PROCESS) {
+        return Ok(false);
+    }
+    for (state, mut calls) in states.iter_mut().zip(distinctive_calls(engine, configurations, wording)?) {
+        if state.process.chars().count() > SHORT {
+            calls.push(SAME.to_owned());
+            state.process = calls.join(wording.notation.signs().parallel);
+        }
+    }
+    Ok(true)
 }

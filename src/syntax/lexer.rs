@@ -24,21 +24,12 @@ pub struct Lexer<'a> {
     prefix_end: usize,
 }
 
-#[inline]
 fn is_blank(c: char) -> bool {
-    match c {
-        ' ' | '\u{200b}' | '\u{feff}' | '\u{1a}' => true,
-        '\n' | '!'..='~' => false,
-        _ => c.is_whitespace(),
-    }
+    c != '\n' && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}'))
 }
 
-#[inline]
 pub fn is_name_part(c: char) -> bool {
-    match c {
-        'a'..='z' | '0'..='9' | '_' | 'A'..='Z' | '\u{300}'..='\u{36f}' => true,
-        _ => !c.is_ascii() && c.is_alphanumeric(),
-    }
+    c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
 }
 
 pub fn is_prime(c: char) -> bool {
@@ -54,8 +45,23 @@ fn prefix(text: &str, accepts: impl Fn(char) -> bool) -> &str {
     }
 }
 
+/// The ASCII parts of names, of which a long script mostly consists.
+const IS_PLAIN: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte: u8 = 0;
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 /// The name, number or reserved word that `text` starts with; empty if there is none.
 fn word(text: &str) -> &str {
+    let plain = text.bytes().take_while(|&byte| IS_PLAIN[usize::from(byte)]).count();
+    if text.as_bytes().get(plain).is_none_or(|&next| next.is_ascii() && next != b'\'') {
+        return &text[..plain];
+    }
     let stem = prefix(text, is_name_part).len();
     if stem == 0 { "" } else { &text[..stem + prefix(&text[stem..], is_prime).len()] }
 }
@@ -105,7 +111,6 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips blanks and comments, and line ends too if `lines`.
-    #[inline]
     fn skip(&mut self, lines: bool) {
         loop {
             self.position += prefix(self.rest(), |c| is_blank(c) || (lines && c == '\n')).len();
@@ -122,9 +127,10 @@ impl<'a> Lexer<'a> {
         self.open.clear();
         self.in_formula = false;
         loop {
-            self.skip(false);
-            match self.rest().as_bytes().first() {
+            match self.text.as_bytes().get(self.position) {
                 None => return Ok(()),
+                Some(b' ') => self.position += 1,
+                Some(b'#') => self.skip(false),
                 Some(b';') => {
                     if !self.lexemes.is_empty() {
                         return Ok(());
@@ -139,6 +145,7 @@ impl<'a> Lexer<'a> {
                         return Ok(());
                     }
                 }
+                Some(first) if !first.is_ascii_graphic() && self.rest().starts_with(is_blank) => self.skip(false),
                 Some(first) => {
                     let start = self.position;
                     self.read_token()?;
@@ -233,7 +240,7 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self) -> Result<Token, Fault> {
         let rest = self.rest();
-        if rest.starts_with(['"', '“']) {
+        if rest.starts_with('"') || rest.starts_with('“') {
             return self.quoted();
         }
         if let Some(token) = self.bare_text() {
@@ -366,6 +373,10 @@ impl<'a> Lexer<'a> {
     /// A word that is special only in its place.
     fn contextual(&self, word: &str) -> Option<Token> {
         let Some(previous) = self.lexemes.last() else { return Verb::named(word).map(Token::Verb) };
+        // None of these words has more than letters.
+        if word.ends_with(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
         let next = || self.rest().trim_start_matches(is_blank).chars().next();
         let takes_options = |verbs: &[Verb]| {
             let has_ended = previous.token.ends_operand()

@@ -251,7 +251,7 @@ fn hold(profile: Profile, count: u64) -> [usize; 2] {
             }
             "different" => {
                 verdicts[0] += 1;
-                let formula = text(&report["formula"]);
+                let formula = report["formula"].as_str().expect(&about);
                 assert_eq!(sat_on_both(&mut shell, formula), [true, false], "{about}");
                 if is_finite {
                     // Unrolled, the store `false` can have too many interleavings for `sat`.

@@ -12,6 +12,7 @@ mod export;
 mod families;
 mod files;
 mod folding;
+mod folding_finite;
 mod fuzz;
 mod general;
 mod limits;

@@ -11,7 +11,8 @@ fn model(name: &str, n: usize) -> Shell {
 
 #[test]
 fn each_model_meets_its_specification_and_its_faulty_twin_does_not() {
-    let names = "ackermann arbiter barrier buffer election fibonacci parity retry ripple start-signal token-ring";
+    let names =
+        "ackermann arbiter barrier buffer election fibonacci parity protocols retry ripple start-signal token-ring";
     for name in names.split(' ') {
         let mut shell = model(name, 4);
         assert!(shell.equivalent("S ~ T by weak"), "{name}");

@@ -13,6 +13,9 @@ def Shift(a, b, xs, ys) = ask(xs=[?h|?t]) -> exists u. (tell(ys=[a|u]) || Shift(
 def Say(v, xs, ys) = ask(xs=[_|?t]) -> exists u. (tell(ys=[v|u]) || Early(t, u))
 def Early(xs, ys) = ask(xs=[_|?t]) -> Say(0, t, ys) + ask(xs=[_|?t]) -> Say(1, t, ys)
 def Late(xs, ys) = ask(xs=[_, _|?t]) -> exists u. (tell(ys=[0|u]) || Late(t, u)) + ask(xs=[_, _|?t]) -> exists u. (tell(ys=[1|u]) || Late(t, u))
+def Either(p, q) = ask(true) -> exists u. (tell(p=[1|u]) || Either(u, q)) + ask(true) -> exists u. (tell(q=[1|u]) || Either(p, u))
+def Unfair(p, q) = ask(true) -> exists u. (tell(p=[1|u]) || Unfair(u, q)) + ask(true) -> exists u. (tell(q=[1|u]) || Unfair(p, u)) + ask(true) -> Ones(q)
+def Drop(xs, ys) = ask(xs=[?h|?t]) -> exists u. (tell(ys=[h|u]) || Drop(t, u)) + ask(xs=[?h|?t]) -> Drop(t, ys)
 conf Loop = exists m. (Pass([1|m], out) || Pass(out, m))
 ";
 
@@ -180,4 +183,91 @@ fn games_on_streams_end() {
     }
     let repeated = shell.json("play Pass(a, b) ~ exists m. (Pass(a, m) || Pass(m, b)) by weak; go random 40");
     assert_ne!(repeated["winner"], "attacker");
+}
+
+#[test]
+fn a_producer_that_may_give_up_a_stream_differs_from_one_that_may_not() {
+    let mut shell = shell();
+    for by in ["by weak", "by full"] {
+        let report = shell.checked_formula("Unfair(p, q)", "Either(p, q)", by);
+        assert_eq!(report["formula"], "some*(true) all*(true) not entails(p=[1|_])");
+        assert_eq!(report["story"][0]["choices"], json!(["ask(true) -> Ones(q)"]));
+    }
+}
+
+#[test]
+fn a_choice_between_equal_guards_is_named_by_its_branch() {
+    let report = shell().checked_formula("Drop(a, b)", "Pass(a, b)", "by weak");
+    assert!(text(&report["story"][0]["choices"][0]).ends_with("-> Drop(t, b)"), "{report}");
+}
+
+#[test]
+fn a_reader_that_is_left_waiting_is_a_deadlock() {
+    let mut shell = shell();
+    let mut is_deadlock = |process: &str| shell.json(&format!("run {process}"))["endings"][0]["deadlock"] == true;
+    assert!(is_deadlock("exists m. (Pass([1], m) || Pass(m, out))"));
+    assert!(!is_deadlock("exists m. (Copy([1], m) || Copy(m, out))") && !is_deadlock("Pass([1], out)"));
+    assert!(!is_deadlock("exists m. (Pass([1|more], m) || Pass(m, out))"));
+}
+
+/// `Idle` does nothing that matters, but makes the games fold.
+#[test]
+fn folding_changes_no_answer_about_a_finite_process() {
+    let mut shell = Shell::with("def Idle = ask(idle=[_|?t]) -> Idle");
+    for (left, right, are_equivalent) in [
+        // A guard can hand a hidden variable to its body, which then writes it.
+        ("exists g. (ask(p & g=?k) -> tell(k=[1]) || ask(g=[_|_]) -> tell(a))", "ask(p) -> tell(a)", true),
+        ("exists g. (ask(p & ?k=f(g)) -> tell(k=f([1])) || ask(g=[_|_]) -> tell(a))", "0", false),
+        // A name can be a token too.
+        ("tell(x='a & x)", "tell(x='a)", false),
+        ("exists m, h [m=k+1 & (m => h)]. (ask(h) -> tell(b) || ask(m>5) -> 0)", "0", true),
+        ("exists m. (tell(x=[m] & m) || ask(m & p) -> tell(b))", "tell(x=[_]) || ask(p) -> tell(b)", true),
+        ("exists m. (tell(x=[m]) || ask(m) -> tell(b))", "tell(x=[_])", true),
+    ] {
+        for (beside, by) in [("0", "by weak"), ("Idle", "by weak"), ("Idle", "by full")] {
+            let [left, right] = [left, right].map(|side| format!("({side}) || {beside}"));
+            assert_eq!(shell.equivalent(&format!("{left} ~ {right} {by}")), are_equivalent, "{left} {by}");
+            if !are_equivalent {
+                shell.checked_formula(&left, &right, by);
+            }
+        }
+    }
+    let script = "def A(i) = ask(i=[_|?t]) -> (tell(i) || A(t)); def B(i) = ask(i=[_|?t]) -> B(t)";
+    assert!(!Shell::with(script).equivalent("A(i) ~ B(i) by weak"));
+}
+
+/// A guard needs a stronger label while a name in it is hidden. The delay lets the folded search answer first.
+#[test]
+fn find_publishes_nothing_early_that_would_weaken_a_label() {
+    let delay = "def D_{i} = if {i=0} G else ask(true) -> D_{i-1}";
+    for (script, formula) in [
+        ("def G = exists u. (tell(o=[u]) || ask(x!=f(u)) -> tell(x=f(_)))", "false"),
+        ("def G = exists u [u<=7]. (tell(o=[u]) || ask(x>u) -> 0); rule x>5 |- b", "b"),
+        ("def G = exists u, h [u<=7 & (x>u => h)]. (tell(o=[u]) || ask(h) -> 0)", "x>7"),
+    ] {
+        let mut shell = shell();
+        assert!(shell.holds(&format!("{delay}; {script}; find D_30 |= entails({formula})")), "{script}");
+        // The shortest way beside the wire is beyond the limit.
+        let report = shell.json(&format!("set max-states 500; find D_30 || Pass(i, j) |= entails({formula})"));
+        assert_ne!(report["holds"], false, "{script}");
+    }
+}
+
+#[test]
+fn a_formula_can_say_that_a_tree_is_a_number() {
+    let script = "def A(i) = ask(i=[?h|?t]) -> (tell(y=h) || A(t)); def B(i) = ask(i=[?h|?t]) -> B(t)";
+    let mut shell = Shell::with(script);
+    shell.checked_formula("<A(i), i=[n|_] & n>=0>", "<B(i), i=[n|_] & n>=0>", "by weak");
+    for by in ["", "by weak"] {
+        shell.checked_formula("exists h. tell(y=h & h>=0 & []=[]) || B([])", "tell(true)", by);
+    }
+}
+
+#[test]
+fn an_automaton_keeps_apart_what_its_target_remembers() {
+    let script = "def Q(a, b, in) = ask(in=[_|?t]) -> (tell(out=[a, b]) || P(t))
+        def P(in) = ask(in=[p(?x, ?y)|?t]) -> Q(x, y, t) + ask(in=[p(?x, ?y)|?t]) -> Q(y, x, t)";
+    let automaton = transitions(&Shell::with(script).json("lts P(in) folded depth 1"));
+    assert!(automaton.len() == 2 && automaton[0] != automaton[1], "{automaton:?}");
+    assert_eq!(transitions(&shell().json("lts Pass(a, a') folded")), ["0 a=[h|a''] / a'=[h|a'''] 0"]);
 }

@@ -90,11 +90,35 @@ fn a_demo_that_is_broken_to_fit_is_still_the_same_script() {
                 script += &format!("{}\n", line.trim_start_matches("ccp> "));
             }
         }
-        let words = |text: &str| String::from_iter(text.split(|c: char| c.is_whitespace() || c == '#'));
+        let words = |text: &str| String::from_iter(text.split(|c: char| c.is_whitespace() || c == '#' || c == ';'));
         assert_eq!(words(&script), words(&read(&path)), "{path:?}");
         assert_eq!(piped(&["--quiet"], script).out, piped(&["--quiet"], read(&path)).out, "{path:?}");
     }
     let long = format!("def P = {}", ["ask(some_token & another) -> tell(x=1)"; 4].join(" || "));
     let echoed = finish(command(&root()).env("COLUMNS", "100").args(["--echo", "-e", &long])).out;
     assert!(echoed.lines().count() == 2 && echoed.contains("tell(x=1)\n    || ask("), "{echoed}");
+}
+
+#[test]
+fn a_path_of_long_states_shows_its_steps() {
+    let find = "find U |= entails(exists u. out=[u, u|_])";
+    let path = on_model("protocols", find);
+    assert!(path.contains("\n  --true--> by tell(acks=['lost|u])\n") && !path.contains("> --true-->\n"), "{path}");
+    assert!(!on_model("protocols", &format!("set rows all; {find}")).contains(" by tell"));
+}
+
+#[test]
+fn find_says_that_it_has_not_tried_every_value() {
+    let is_said = |formula: &str| on_model("protocols", &format!("find T |= {formula}")).contains("only the least");
+    assert!(is_said("entails(out=[1|_])") && !is_said("entails(wrong)") && !is_said("entails(out=[1|_]) alone"));
+}
+
+#[test]
+fn the_long_states_of_an_automaton_show_the_calls_that_differ() {
+    let listing = on_model("protocols", "lts S folded");
+    assert!(
+        listing.contains("Ready(in, 0, 1) || Receiver(0, 1, out) || ..., true>") && !listing.contains("exists"),
+        "{listing}"
+    );
+    assert!(on_model("protocols", "set rows all; lts S folded").contains("exists acks, back, data, sent."));
 }

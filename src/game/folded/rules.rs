@@ -7,7 +7,7 @@
 //! answer any n moves of it, whatever the environment adds. Then each of the three keeps n:
 //!
 //! - Folding keeps the moves one for one.
-//! - After a determinate step the attacker has no move that it did not have, and needs no more moves for anything. For the
+//! - Settling also drops branches that nothing can enable, which changes no move. After a determinate step the attacker has no move that it did not have, and needs no more moves for anything. For the
 //!   defender the step is part of an answer.
 //! - n moves of a composition are at most n moves of each operand, and a stronger store is something that the
 //!   environment adds.

@@ -92,7 +92,8 @@ fn with_sorts(context: &mut Context, query: &Query, formula: &str) -> Outcome<St
         let own = written.infer_sorts(&workspace.environment, engine, &linked, &[], None)?;
         claims
             .extend(numbers.iter().filter(|name| !own.contains(name)).map(|name| format!("{name}{}0", signs.at_least)));
-        if linked.features.variables && !linked.features.constraints.has_sorts() && !mentions_a_tree(formula) {
+        let depends_on_sorts = linked.features.variables || formula.contains(signs.exists);
+        if depends_on_sorts && !linked.features.constraints.has_sorts() && !mentions_a_tree(formula) {
             claims.insert("[]=[]".to_owned());
         }
     }

@@ -1,20 +1,18 @@
 //! What a picture of a graph has in it, before it is laid out.
 
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 use super::rounds::Round;
 use crate::constraint::Decided;
-use crate::evidence::Wording;
+use crate::evidence::{SAME, Wording};
 use crate::picture::options::Options;
 use crate::picture::{Arrow, Picture, Vertex};
-use crate::program::print::{Outline, outline};
 use crate::semantics::{Engine, StateId};
+use crate::session::calls::distinctive_calls;
 use crate::session::report::Origin;
 use crate::session::system::Graph;
 use crate::session::view::{Selection, View};
-use crate::support::deep;
-use crate::support::text::{cut, natural_order, split_outside_brackets};
+use crate::support::text::{cut, split_outside_brackets};
 
 /// The size of a store in a box, in characters and lines.
 const WIDTH: usize = 24;
@@ -89,48 +87,14 @@ fn in_lines(store: &str, join: &str) -> Vec<String> {
     lines.into_iter().map(|line| cut(line, 2 * WIDTH)).collect()
 }
 
-/// The author of an automaton knows its states by their calls. Those that every state has tell nothing.
 fn show_calls(picture: &mut Picture, engine: &mut Engine, states: &[StateId], wording: Wording) -> Decided<()> {
-    let mut all = Vec::new();
-    for &state in states {
-        let process = engine.process(state);
-        let mut own = Vec::new();
-        calls(
-            &outline(&mut engine.program, &mut engine.stores, process, wording.notation, wording.room)?,
-            &[],
-            &mut own,
-        );
-        own.sort_by(|a, b| natural_order(a, b));
-        own.dedup();
-        all.push(own);
-    }
-    let constant =
-        Vec::from_iter(all[0].iter().filter(|call| all.len() > 1 && all.iter().all(|own| own.contains(call))).cloned());
-    for (vertex, mut own) in picture.vertices.iter_mut().zip(all) {
-        own.retain(|call| !constant.contains(call));
-        own.truncate(MOST_LINES);
-        own.extend(vertex.brief.drain(..).filter(|line| line != "true"));
-        vertex.brief = own;
+    for (vertex, mut lines) in picture.vertices.iter_mut().zip(distinctive_calls(engine, states, wording)?) {
+        if lines.len() > MOST_LINES {
+            lines.splice(MOST_LINES - 1.., [SAME.to_owned()]);
+        }
+        lines.extend(vertex.brief.drain(..).filter(|line| line != "true"));
+        vertex.brief = lines;
     }
     picture.is_brief = true;
     Ok(())
-}
-
-/// Each without the arguments that are hidden names.
-fn calls(outline: &Outline, hidden: &[SmolStr], found: &mut Vec<String>) {
-    match outline {
-        Outline::Parallel(parts) => parts.iter().for_each(|part| deep(|| calls(part, hidden, found))),
-        Outline::Exists { binders, body, .. } => deep(|| calls(body, &[hidden, binders].concat(), found)),
-        Outline::Component(text, _) => {
-            let (name, arguments) = text.strip_suffix(')').and_then(|rest| rest.split_once('(')).unwrap_or((text, ""));
-            if !["", "ask", "tell"].contains(&name) && !name.contains(' ') {
-                let mut shown = split_outside_brackets(arguments, ", ");
-                shown.retain(|&argument| !argument.is_empty() && !hidden.iter().any(|name| name == argument));
-                found.push(cut(
-                    if shown.is_empty() { name.to_owned() } else { format!("{name}({})", shown.join(", ")) },
-                    2 * WIDTH,
-                ));
-            }
-        }
-    }
 }

@@ -34,11 +34,14 @@ pub fn warnings(process: &Process, environment: &Environment, defining: bool) ->
     };
     let mut warnings: Vec<_> = narrow_scopes(process, environment).into_iter().map(narrow).collect();
     process.walk(&mut |shape| {
-        for name in shape.mentions().filter(|name| ["true", "false"].iter().any(|word| name.eq_ignore_ascii_case(word)))
-        {
-            warnings
-                .push((format!("`{name}` is a name like any other; the constant is `{}`", name.to_lowercase()), None));
-        }
+        shape.mentions().for_each(|name| {
+            if name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false") {
+                warnings.push((
+                    format!("`{name}` is a name like any other; the constant is `{}`", name.to_lowercase()),
+                    None,
+                ));
+            }
+        });
         for Word { text, span } in shape.binders() {
             if environment.rules.mention(text) {
                 warnings.push((format!("a rule mentions `{text}`, and {RULES_STAY_OUTSIDE}"), Some(*span)));

@@ -85,6 +85,9 @@ pub struct Graph {
     /// What the listing sums up, since it is about the store `false`.
     #[serde(skip)]
     pub left_out: Size,
+    /// Whether the states show only the calls in which they differ.
+    #[serde(skip)]
+    pub is_abridged: bool,
 }
 
 #[derive(Debug, Serialize)]
