@@ -189,7 +189,7 @@ impl ReducedGraph {
         Ok(())
     }
 
-    /// Whether a leg is seen to have no end, with no more work than its steps have taken.
+    /// Whether a leg is seen to have no end, with a small part of the work that its steps have taken.
     fn has_no_end(&mut self, engine: &mut Engine, leg: Leg, steps: u64) -> Decided<bool> {
         let Some(repetition) = &mut self.repetition else { return Ok(false) };
         let mut start = leg.from;
@@ -197,7 +197,7 @@ impl ReducedGraph {
             engine.find_offers(start)?;
             start = engine.reduce(engine.offers.list[reduction.place], engine.store(start))?;
         }
-        Ok(Rc::clone(engine.budget()).turn(steps, || repetition.never_ends(engine, start))? == Some(true))
+        Ok(Rc::clone(engine.budget()).turn(steps / 8, || repetition.never_ends(engine, start))? == Some(true))
     }
 
     /// Whether a node has nothing to add to the earlier ones that it folds into, but for the history in its store.

@@ -35,7 +35,7 @@ pub enum Slip {
     DashesForComment,
     #[error("`#` starts a comment, so the command ends here; a comparison is written without it, as in `x=2`")]
     HashInComparison,
-    #[error("`{0}` is a name of its own and no power; a square is written `x*x`")]
+    #[error("`{0}` is a name of its own and no power; write a product, as in `x*x`")]
     Superscript(SmolStr),
     #[error(
         "variables are natural numbers, so this is false; for values that can be negative, add an offset or use a difference such as `p-q`"
