@@ -61,7 +61,7 @@ pub fn fit(picture: &Picture, measure: Measure, may_tag: bool, budget: &Budget) 
             let draft = draft(texts, may_tag && texts == Texts::Full && shape == Shape::Right);
             candidates.extend(candidate(&draft, shape, budget)?);
             let is_easy = |last: &mut Candidate| match picture.is_automaton {
-                true => span(last.drawing.size) <= MOST_WIDTH,
+                true => span(last.drawing.size) <= if last.is_thin { EASY_WIDTH } else { MOST_WIDTH },
                 false => !last.is_thin && span(last.drawing.size) <= EASY_WIDTH,
             };
             if let Some(easy) = candidates.pop_if(is_easy) {
