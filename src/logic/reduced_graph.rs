@@ -181,7 +181,7 @@ impl ReducedGraph {
         if machine.run(engine, STEPS_PER_TURN)? {
             self.has_dropped |= machine.has_dropped;
             self.discover(parent, Leg { steps: machine.steps, ..leg }, machine.state(engine)?);
-        } else if machine.steps.is_power_of_two() && self.has_no_end(engine, leg, machine.steps)? {
+        } else if self.has_no_end(engine, leg, machine.steps)? {
             self.is_endless = true;
         } else {
             self.agenda.push_back(Task::Settle(parent, leg, machine));
@@ -191,7 +191,8 @@ impl ReducedGraph {
 
     /// Whether a leg is seen to have no end, with a small part of the work that its steps have taken.
     fn has_no_end(&mut self, engine: &mut Engine, leg: Leg, steps: u64) -> Decided<bool> {
-        let Some(repetition) = &mut self.repetition else { return Ok(false) };
+        let is_due = steps.is_power_of_two() && steps.ilog2().is_multiple_of(2);
+        let Some(repetition) = self.repetition.as_mut().filter(|_| is_due) else { return Ok(false) };
         let mut start = leg.from;
         if let Some(reduction) = leg.reduction {
             engine.find_offers(start)?;

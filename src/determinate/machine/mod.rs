@@ -113,7 +113,21 @@ impl Machine {
         environment: &[Slot],
         binders: u32,
     ) -> Decided<Option<Cow<'a, Rc<Constraint>>>> {
-        let Some(nonlinear) = &constraint.nonlinear else { return Ok(Some(Cow::Borrowed(constraint))) };
+        if constraint.nonlinear.is_none() {
+            return Ok(Some(Cow::Borrowed(constraint)));
+        }
+        Ok(self.with_factors(engine, constraint, environment, binders)?.map(Cow::Owned))
+    }
+
+    #[inline(never)]
+    fn with_factors(
+        &mut self,
+        engine: &mut Engine,
+        constraint: &Rc<Constraint>,
+        environment: &[Slot],
+        binders: u32,
+    ) -> Decided<Option<Rc<Constraint>>> {
+        let Some(nonlinear) = &constraint.nonlinear else { return Ok(Some(constraint.clone())) };
         let known = self.unknowns.slots.len();
         let mut value = |name: Name| {
             let outer = name.hidden_index().map_or(Some(name), |index| index.checked_sub(binders).map(Name::hidden))?;
@@ -126,7 +140,7 @@ impl Machine {
             return Ok(None);
         };
         self.unknowns.slots.truncate(known);
-        Ok(Some(Cow::Owned(compile::linear(engine, constraint.store, nonlinear, factors)?)))
+        compile::linear(engine, constraint.store, nonlinear, factors).map(Some)
     }
 
     #[inline]
