@@ -100,9 +100,14 @@ fn automata_are_what_their_authors_had_in_mind() {
 #[test]
 fn what_has_no_end_is_said_to_have_none() {
     let mut shell = shell();
-    for command in
-        ["lts Pass(a, b)", "closure Ones(a)", "refine Abp(a, b)", "minimize Loop by full", "lts Ones(a) alone"]
-    {
+    for command in [
+        "lts Pass(a, b)",
+        "closure Ones(a)",
+        "refine Abp(a, b)",
+        "minimize Loop by full",
+        "minimize Pass(a, b) by weak",
+        "lts Ones(a) alone",
+    ] {
         let report = shell.json(command);
         let reason = text(&report["reason"]);
         assert!(

@@ -43,7 +43,13 @@ pub fn system(
             });
         }
     };
-    let environment = context.engine()?.stores.environment(features.vocabulary());
+    let engine = context.engine()?;
+    let has_no_environment = alone || equivalence == Equivalence::Barbed;
+    let folded_set = if has_no_environment { MoveSet::Reductions } else { MoveSet::LabelledConsistent };
+    if !folded && depth.is_none() && features.has_streams(&engine.stores) {
+        refuse_if_it_repeats(engine, &states, folded_set)?;
+    }
+    let environment = engine.stores.environment(features.vocabulary());
     // The weak refinement adds one atom at a time, and stands for all that the labels cover.
     let (set, deriving) = match equivalence {
         Equivalence::Weak if !environment.is_local => {
@@ -59,7 +65,7 @@ pub fn system(
     };
     let constraints = Some(context.constraints);
     let engine = context.engine()?;
-    let folded_set = if set == MoveSet::Reductions { set } else { MoveSet::LabelledConsistent };
+
     if folded {
         let mut automaton = Box::new(Automaton::new(engine, &states, folded_set, depth)?);
         let frontier = std::mem::take(&mut automaton.frontier);
@@ -71,9 +77,7 @@ pub fn system(
             frontier,
         });
     }
-    if depth.is_none() && features.has_streams(&engine.stores) {
-        refuse_if_it_repeats(engine, &states, folded_set)?;
-    }
+
     let set = if consistent && set == MoveSet::Labelled { MoveSet::LabelledConsistent } else { set };
     let mut closure = Box::new(Closure::new(engine, &states, set, deriving)?);
     closure.stops_at_false = consistent;
