@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::distinguish::{self, Manner};
 use super::story::{Ending, Turn};
 use super::way::{Way, by_its_store, descendants};
-use super::{Difference, Distinction, MOMENT, Wording};
+use super::{Difference, Distinction, MOMENT, Wording, change};
 use crate::constraint::{Decided, StoreId};
 use crate::folding::Folder;
 use crate::game::Pair;
@@ -13,8 +13,8 @@ use crate::game::chaining::Implication;
 use crate::logic::formula::Formulas;
 use crate::semantics::Engine;
 
-/// How many of the defender's answers are looked at for the best one.
-const MOST_ANSWERS: usize = 32;
+/// The search for the defender's best answer goes as far as the attacker's went, and this many states further.
+const SPARE_ANSWERS: usize = 32;
 
 /// With a pair, it also tells how the attacker gets to the barb, if that is found in a moment.
 pub fn explain(
@@ -56,7 +56,8 @@ fn turn(
     let target = way.end;
     let choices = way.choices(engine, wording)?;
     let defender = folder.settle(engine, defender)?;
-    let answers = descendants(engine, folder, defender, MOST_ANSWERS)?;
+    let most_answers = way.searched + SPARE_ANSWERS;
+    let answers = descendants(engine, folder, defender, most_answers)?;
     // The defence that lasts longest has most of the attacker's store.
     let mut answer = defender;
     for &next in &answers {
@@ -66,19 +67,21 @@ fn turn(
             answer = next;
         }
     }
-    let print = |state| engine.print_state(state, wording.notation, wording.room);
+    let attack = change::between(engine, [own, target], wording)?;
+    let defence = change::between(engine, [other, answer], wording)?;
+
     Ok(Some(Turn {
         side,
         label: engine.stores.print(premise, wording.notation)?,
         manner: Manner::Weak,
         adds_nothing: premise == StoreId::TRUE,
-        to: print(target)?,
-        moved: Vec::new(),
+        to: attack.whole,
+        moved: attack.moved,
         choices,
         answer_count: answers.len(),
-        has_all_answers: answers.len() < MOST_ANSWERS,
-        answer: Some(print(answer)?),
-        answer_moved: Vec::new(),
+        has_all_answers: answers.len() < most_answers,
+        answer: Some(defence.whole),
+        answer_moved: defence.moved,
         is_told_by_stores: true,
         abridged: [by_its_store(engine, target, wording)?, by_its_store(engine, answer, wording)?],
     }))

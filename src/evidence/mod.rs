@@ -25,11 +25,13 @@ pub use weak_depth::WeakDepth;
 use self::distinguish::Builder;
 use crate::constraint::{Decided, Undecided};
 use crate::folding::Folder;
-use crate::game::Pair;
+use crate::game::chaining::Implication;
+use crate::game::classes::SilentClasses;
 use crate::game::folded::answers::Listing;
 use crate::game::folded::traces::Traces;
 use crate::game::solver::Solver;
 use crate::game::weak::{Kind as GameKind, WeakRules};
+use crate::game::{Pair, one_addition};
 use crate::logic::formula::{FormulaId, Formulas};
 use crate::methods::{self, Answer, Question};
 use crate::semantics::Engine;
@@ -160,6 +162,11 @@ fn weakly(
     game: Box<Solver<WeakRules>>,
     wording: Wording,
 ) -> Decided<Difference> {
+    let pair = game.rules.root;
+    if let Some(implication) = by_one_addition(engine, pair)? {
+        let difference = implication::explain(engine, implication, Some(pair), wording)?;
+        return Ok(Difference { part: part(engine, question, pair, wording)?, ..difference });
+    }
     let (refutation, root) = Weak::new(engine, question, game)?;
     let pair = refutation.game.rules.root;
     let is_full = refutation.game.rules.is_full();
@@ -167,12 +174,29 @@ fn weakly(
     let difference = explain(engine, builder, (root, pair.map(Player::Configuration)), None, wording)?;
     let watcher = if is_full { builder.evaluator.model.watcher(engine, question)? } else { None };
     let context = watcher.map(|watcher| engine.print_process(watcher, wording.notation, wording.room)).transpose()?;
-    let print = |state| engine.print_state(state, wording.notation, wording.room);
-    let part = if pair == question.pair { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) };
     let kind = if is_full { GameKind::Full } else { GameKind::Weak };
     let depth = difference.formula.as_ref().map_or(0, |own| own.depth);
     let shallower = if depth > 1 { shallow(engine, pair, kind, depth, wording)? } else { None };
-    Ok(Difference { part, context, ..shallower.unwrap_or(difference) })
+    Ok(Difference { part: part(engine, question, pair, wording)?, context, ..shallower.unwrap_or(difference) })
+}
+
+/// The pair that the story is about, if that is an independent part of the one in question.
+fn part(engine: &Engine, question: &Question, pair: Pair, wording: Wording) -> Decided<Option<Part>> {
+    let print = |state| engine.print_state(state, wording.notation, wording.room);
+    Ok(if pair == question.pair { None } else { Some(Part { left: print(pair[0])?, right: print(pair[1])? }) })
+}
+
+/// A game may have won before every guard had been tried by itself. That may now take as long as the verdict has.
+fn by_one_addition(engine: &mut Engine, pair: Pair) -> Decided<Option<Implication>> {
+    within(engine, MOMENT + engine.budget().work(), |engine| {
+        let classes = &mut SilentClasses::default();
+        for guard in one_addition::candidates(engine, pair)? {
+            if let Some(implication) = one_addition::difference(engine, classes, pair, guard)? {
+                return Ok(Some(implication));
+            }
+        }
+        Ok(None)
+    })
 }
 
 /// A weak difference is the plainer one, so it is looked for even where the full game has decided.
@@ -193,16 +217,20 @@ fn shallow(
 ) -> Decided<Option<Difference>> {
     let in_traces = |engine: &mut Engine| Traces::new(pair).search(engine, &mut Folder::default());
     if kind == GameKind::Weak
-        && let Some(implication) = in_a_moment(engine, in_traces)?
+        && let Some(implication) = within(engine, MOMENT, in_traces)?
     {
         return implication::explain(engine, implication, Some(pair), wording).map(Some);
     }
-    let found = in_a_moment(engine, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
+    let found = within(engine, MOMENT, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
     Ok(found.filter(|own| own.formula.as_ref().is_some_and(|formula| formula.depth < depth)))
 }
 
-fn in_a_moment<T>(engine: &mut Engine, search: impl FnOnce(&mut Engine) -> Decided<Option<T>>) -> Decided<Option<T>> {
-    match Rc::clone(engine.budget()).turn(MOMENT, || search(engine)) {
+fn within<T>(
+    engine: &mut Engine,
+    work: u64,
+    search: impl FnOnce(&mut Engine) -> Decided<Option<T>>,
+) -> Decided<Option<T>> {
+    match Rc::clone(engine.budget()).turn(work, || search(engine)) {
         Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(None),
         found => found.map(Option::flatten),
     }

@@ -15,6 +15,8 @@ pub struct Way {
     /// Those that are not determinate, each from a state to a state.
     reductions: Vec<[StateId; 2]>,
     pub end: StateId,
+    /// How many states the search for it met.
+    pub searched: usize,
 }
 
 impl Way {
@@ -32,7 +34,7 @@ impl Way {
             if is_end(engine, state)? {
                 let mut reductions = Vec::from_iter(std::iter::successors(arrival, |[source, _]| arrivals[source]));
                 reductions.reverse();
-                return Ok(Some(Self { reductions, end: state }));
+                return Ok(Some(Self { reductions, end: state, searched: arrivals.len() }));
             }
             for step in ordered_moves(engine, state, MoveSet::Reductions)? {
                 arrivals.entry(folder.settle(engine, step.target)?).or_insert(Some([state, step.target]));

@@ -128,7 +128,7 @@ fn write_turn(page: &mut Page, turn: &Turn, number: usize) {
         (0, Manner::Labelled) => format!("   The {other} has no move with that label."),
         (0, Manner::WeaklyLabelled) => format!("   The {other} reaches no move with that label."),
         (0, _) => format!("   The {other} cannot move."),
-        _ if !turn.has_all_answers => format!("   Every answer of the {other} fails; the best is {answer}{by}"),
+        _ if !turn.has_all_answers => format!("   Every answer of the {other} fails; take {answer}{by}"),
         (1, _) => format!("   The {other} can only answer with {answer}{by}"),
         (answers, _) => format!("   The {other} has {}, which all fail; take {answer}{by}", count(answers, "answer")),
     });

@@ -48,7 +48,17 @@ fn a_weak_story_is_shallow_and_told_against_the_best_defence() {
         assert_eq!(report["formula"], format!("some*(req_{0}) entails(cs_{0} & lap)", n - 1));
         assert!(text(&report["story"][0]["answer"]).contains(&format!("cs_{}", n - 1)), "{report}");
         assert_eq!(list(&report["story"][0]["choices"]).len(), n);
+        assert!(!list(&report["story"][0]["moved"]).is_empty(), "{report}");
     }
+}
+
+/// Here the game wins before one addition has come to the last station.
+#[test]
+fn a_weak_formula_stays_shallow_as_the_model_grows() {
+    let mut shell = Shell::with(&format!("{}\nconst n = 45", read("benches/models/token-ring.ccp")));
+    let report = shell.json("why U ~ T by weak");
+    assert_eq!(report["formula"], "some*(req_44) entails(cs_44 & lap)");
+    assert!(text(&report["story"][0]["answer"]).contains("cs_44"), "{report}");
 }
 
 #[test]
