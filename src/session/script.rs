@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::commands::{self, save};
+use super::commands::{self, advice, save};
 use super::context::{Context, Detail, Event};
 use super::echo::{Bookmark, Echo};
 use super::environment::lint;
@@ -23,7 +23,6 @@ use crate::syntax::ast::{Command, Statement, Task, Word};
 use crate::syntax::error::did_you_mean;
 use crate::syntax::parser::Parser;
 use crate::syntax::source::Source;
-use crate::syntax::token::Verb;
 
 const MAX_LOAD_DEPTH: usize = 64;
 
@@ -169,38 +168,23 @@ impl Session {
             admitted: Vec::new(),
         };
         context.warn_of_slips(slips);
-        let is_bounded_run = matches!(command, Command::Do(Task::RunFor(..)));
-        let outcome = match command {
+        let body = match command {
             Command::Quit => return Ok(Flow::Quit),
             Command::Load(path) => return self.load(&path, source, Showing::IfEchoIsOn, sink),
             Command::Demo(path) => return self.load(&path, source, Showing::Demo, sink),
-            Command::Declare(declaration) => commands::declare(&mut context, declaration).map(|()| None),
+            Command::Declare(declaration) => {
+                let outcome = commands::declare(&mut context, declaration).map(|()| None);
+                or_unknown(&mut context, outcome, None)?
+            }
             Command::Do(task) => {
                 // Limits are on what one command adds, and the machine's are on the sum.
                 if context.memory.game.is_none() && machine::is_short_of_memory() {
                     context.memory.clear();
                 }
                 budget.restart(context.workspace.settings.limits);
-                commands::perform(&mut context, &task)
+                let outcome = commands::perform(&mut context, &task);
+                or_unknown(&mut context, outcome, Some(&task))?
             }
-        };
-        let body = match outcome {
-            Ok(body) => body,
-            Err(Failure::Undecided(reason)) => {
-                let mut stop = context.give_up(reason);
-                let may_be_endless = context.has_recursion && budget.is_finding_states();
-                if stop.limit.is_some() && commands::builds_a_graph(verb) && may_be_endless {
-                    stop.reason += "; if the system has no end, `lts C depth N` shows how it starts";
-                    if matches!(verb, Verb::Lts | Verb::Minimize) {
-                        stop.reason += ", and `consistent` or `lts C folded` may make it finite";
-                    }
-                }
-                if stop.limit.is_some() && verb == Verb::Run && context.has_recursion && !is_bounded_run {
-                    stop.reason += commands::RUN_FOR;
-                }
-                Some(Body::Halted(Unknown { verdict: Verdict::Unknown, stop }))
-            }
-            Err(error) => return Err(error),
         };
         let notation = context.workspace.settings.notation;
         let report = body.map(|body| Event::Report(Box::new(Report { command: verb.word(), body, notation })));
@@ -289,4 +273,14 @@ impl Session {
         self.loading.pop();
         flow.map_err(Failure::Error)
     }
+}
+
+/// A command that could not be decided is no error: it reports `unknown`, and why.
+fn or_unknown(context: &mut Context, outcome: Outcome<Option<Body>>, task: Option<&Task>) -> Outcome<Option<Body>> {
+    let Err(Failure::Undecided(reason)) = outcome else { return outcome };
+    let mut stop = context.give_up(reason);
+    if let Some(task) = task.filter(|_| stop.limit.is_some() && context.has_recursion) {
+        stop.reason += &advice::at_a_limit(task, context.budget.is_finding_states());
+    }
+    Ok(Some(Body::Halted(Unknown { verdict: Verdict::Unknown, stop })))
 }

@@ -130,6 +130,16 @@ fn what_has_no_end_is_said_to_have_none() {
 }
 
 #[test]
+fn an_automaton_that_counts_for_ever_is_not_sent_back_to_folded() {
+    let mut shell = Shell::with(
+        "def Count(k, in, out) = ask(in=[?x|?r]) -> exists o. (tell(out=[k|o]) || Count(k+1, r, o)); set max-states 40",
+    );
+    let report = shell.json("lts Count(0, in, out) folded");
+    assert!(text(&report["reason"]).ends_with("`lts C folded depth N` shows how it starts"), "{report}");
+    assert_eq!(shell.json("lts Count(0, in, out) folded depth 3")["state_count"], 4);
+}
+
+#[test]
 fn run_sat_and_find_end() {
     let mut shell = shell();
     for process in ["Ones(out)", "Loop"] {

@@ -1,5 +1,6 @@
 //! Hands each command to the file that runs it.
 
+pub mod advice;
 mod compare;
 mod declare;
 mod drafts;
@@ -19,7 +20,6 @@ mod walk;
 
 pub use self::declare::declare;
 use self::formulas::Purpose;
-pub use self::run::RUN_FOR;
 use self::stepping::Advance;
 use super::context::Context;
 use super::environment::settings::Setting;
@@ -29,7 +29,6 @@ use super::report::Body;
 use super::workspace::Action;
 use crate::constraint::Undecided;
 use crate::syntax::ast::{Command, Task, Word};
-use crate::syntax::token::Verb;
 
 /// Runs a command that may take time. Only those that work on files have no report.
 pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
@@ -56,13 +55,6 @@ pub fn perform(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {
         }
         (outcome, _) => outcome,
     }
-}
-
-pub fn builds_a_graph(verb: Verb) -> bool {
-    matches!(
-        verb,
-        Verb::Lts | Verb::Closure | Verb::Refine | Verb::Step | Verb::Minimize | Verb::Run | Verb::Find | Verb::Sat
-    )
 }
 
 fn dispatch(context: &mut Context, task: &Task) -> Outcome<Option<Body>> {

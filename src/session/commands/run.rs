@@ -1,7 +1,9 @@
 //! `run`.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::advice::RUN_FOR;
 use crate::constraint::{Decided, Undecided};
 use crate::evidence::Wording;
 use crate::logic::endings::{Endings, endings};
@@ -15,9 +17,6 @@ use crate::session::error;
 use crate::session::report::{Body, Ending, Excerpt, Progress, Run, RunStep, Unknown, Verdict};
 use crate::support::text::{cut, natural_order};
 use crate::syntax::ast::Configuration;
-use std::collections::BTreeMap;
-
-pub const RUN_FOR: &str = "; to see what an endless program makes, write `run C for N`";
 
 /// An abridged way of more steps than this shows only its choices.
 const SHORT_WAY: usize = 8;
