@@ -50,8 +50,8 @@ SCRIPTS = [
     ("protocols 3", "why S ~ U by weak", DIFFERENT, 1, None),
     ("protocols 1000", "check Chain ~ T by weak", SAME, 2, None),
     ("protocols 30", "check Window ~ T by weak", SAME, None, None),
-    ("protocols.ccp", "", {"holds": True}, None, None),
-    ("random/machines.ccp", "", {"holds": True}, None, None),
+    ("protocols.ccp", "", {"holds": True}, 1, None),
+    ("random/machines.ccp", "", {"holds": True, **SAME}, 1, None),
     ("streams 100000", "run Sorted", ONE_STORE, 5, None),
     ("streams 100000", "run Summed", ONE_STORE, None, None),
     ("streams 1000000", "run Summed", ONE_STORE, 5, None),
@@ -175,10 +175,12 @@ def require(holds, what):
 
 
 def scripts(rows, runs):
+    """The rows take turns, so that a slow minute of the machine spoils one run of many rows and not all runs of one."""
+    calls = [[CCPSH, "--quiet", "--json", file_for(name), "-e", command] for name, command, *_ in rows]
+    passes = [[once(call) for call in calls] for _ in range(runs)]
     figures = {}
-    for name, command, expected, seconds, megabytes in rows:
-        call = [CCPSH, "--quiet", "--json", file_for(name), "-e", command]
-        took, used, report = summary([once(call) for _ in range(runs)])
+    for (name, command, expected, seconds, megabytes), own_runs in zip(rows, zip(*passes)):
+        took, used, report = summary(own_runs)
         figures[name, command] = took, used
         require(expected.items() <= report.items() and report.get("verdict") in (None, expected.get("verdict", "different")),
                 f"{name}, {command}: {str(report)[:300]}")
