@@ -66,24 +66,29 @@ impl LeastDepth {
     /// Finds a win against a pair that differs. Returns whether it is known to be the shortest.
     pub fn minimise(&mut self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
         let Some((_, bound)) = self.game.as_ref().and_then(|game| game.loss(pair)) else {
-            return self.deepen(engine, pair, u32::MAX).map(|()| true);
+            return self.deepen(engine, pair, None).map(|()| true);
         };
-        match Rc::clone(engine.budget()).turn(PATIENCE, || self.deepen(engine, pair, bound)) {
+        match Rc::clone(engine.budget()).turn(PATIENCE, || self.deepen(engine, pair, Some(bound))) {
             Ok(done) => Ok(done.is_some()),
             Err(Undecided::Halt(Halt::States) | Undecided::InfiniteLabels) => Ok(false),
             Err(halt) => Err(halt),
         }
     }
 
-    fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: u32) -> Decided<()> {
+    /// `bound` is the length of the game's win, if there is one.
+    fn deepen(&mut self, engine: &mut Engine, pair: Pair, bound: Option<u32>) -> Decided<()> {
         let mut low = 0;
         let mut depth = 0;
         let mut high = loop {
+            // The game's win is then the shortest, and in a wide state it is dear to find one again.
+            if Some(low) == bound && engine.is_wide(pair[0])? {
+                return Ok(());
+            }
             match self.probe(engine, pair, depth)? {
                 Outcome::Differs(found) => break found,
                 Outcome::Same(level) => low = level.saturating_add(1),
             }
-            depth = if low <= SHALLOW { low } else { low.saturating_mul(2).min(bound).max(low) };
+            depth = if low <= SHALLOW { low } else { low.saturating_mul(2).min(bound.unwrap_or(u32::MAX)).max(low) };
         };
         // The first win is usually the shortest, so that guess alternates with halving.
         let mut halve = false;
@@ -153,6 +158,14 @@ impl LeastDepth {
         self.attack(engine, self.duel.attacks(), &unmatched, depth)
     }
 
+    /// Of the wins that the probes and the game have found, the start of the shorter one.
+    fn quickest_attack(&self, pair: Pair) -> Option<Attack> {
+        let probed = self.known.get(&pair).and_then(|known| known.differs);
+        let loss = self.game.as_ref().and_then(|game| game.loss(pair));
+        let played = loss.and_then(|(attack, depth)| Some((depth, attack?)));
+        probed.into_iter().chain(played).min_by_key(|&(depth, _)| depth).map(|(_, attack)| attack)
+    }
+
     /// The first of the loaded attacks that wins.
     fn attack(
         &mut self,
@@ -208,8 +221,7 @@ impl Model for LeastDepth {
 
 impl Refutation for LeastDepth {
     fn reason(&mut self, engine: &mut Engine, pair: Pair, mover: Side) -> Decided<Reason<StateId>> {
-        let own = self.known.get(&pair).and_then(|known| known.differs).map(|(_, attack)| attack);
-        let Some(attack) = own.or_else(|| self.game.as_ref()?.loss(pair)?.0) else {
+        let Some(attack) = self.quickest_attack(pair) else {
             let stores = pair.map(|state| engine.store(state));
             let [moved, answered] = mover.own_first(stores);
             let side = if engine.stores.entails(answered, moved)? { mover.other() } else { mover };
