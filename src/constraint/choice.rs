@@ -74,6 +74,11 @@ impl Constraints {
         }
     }
 
+    /// Whether it has only conjunctions of tokens and bounds: no negation, no product, and no token that says anything of a variable.
+    pub fn has_only_conjunctions(self) -> bool {
+        self == Self::Conjunctive
+    }
+
     /// Whether it must be told which visible names range over numbers.
     pub fn has_sorts(self) -> bool {
         self == Self::Herbrand

@@ -13,7 +13,7 @@ pub enum Undecided {
     /// The question needs all minimal labels, and in this constraint system they are infinitely many.
     InfiniteLabels,
     /// The labels at hand show no weak difference and are not all, and no other method proves that there is none.
-    MethodsDisagree,
+    NoProof,
     /// The environment could give this variable the value that a product waits for, and each value is a label.
     Factor(Name),
     /// The question needs a constraint with a product before that is linear.

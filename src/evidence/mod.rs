@@ -204,7 +204,7 @@ fn on_streams(engine: &mut Engine, pair: Pair, kind: GameKind, wording: Wording)
     if let Some(difference) = shallow(engine, pair, GameKind::Weak, u32::MAX, wording)? {
         return Ok(difference);
     }
-    shortest_win(engine, pair, kind, u32::MAX, wording)?.ok_or(Undecided::MethodsDisagree)
+    shortest_win(engine, pair, kind, u32::MAX, wording)?.ok_or(Undecided::NoProof)
 }
 
 /// A formula of less than this depth, if one is found in a moment.

@@ -254,7 +254,7 @@ impl Refutation for WeakDepth {
             match self.win(engine, pair, attacks)? {
                 Some(win) => break win,
                 // The folded pair has had its win within the cut-off, and this one needs more room.
-                None => self.most = self.most.checked_mul(2).ok_or(Undecided::MethodsDisagree)?,
+                None => self.most = self.most.checked_mul(2).ok_or(Undecided::NoProof)?,
             }
             attacks += 1;
         };

@@ -63,6 +63,21 @@ pub enum Attack {
     Move { side: Side, added: StoreId, target: StateId },
 }
 
+/// What the defender needs in order to win from a position.
+enum Need {
+    Nothing,
+    /// To win from one of these. If there is none, it has lost.
+    OneOf(Vec<Position>),
+}
+
+impl Need {
+    const IMPOSSIBLE: Self = Self::OneOf(Vec::new());
+
+    fn just(position: Position) -> Self {
+        Self::OneOf(vec![position])
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Weak,
@@ -267,10 +282,11 @@ impl WeakRules {
                 let at_once = self.is_full().then(|| Position::Shortcut(side.own_first([attacker, defender])));
                 match (classes.known_class(attacker), classes.known_class(defender)) {
                     (Some(attacker), Some(defender)) => {
-                        let answers = self.answers(engine, classes, side, [attacker, defender], false)?;
-                        answers
-                            .into_iter()
-                            .for_each(|answers| plan.require(attack, promising, at_once.into_iter().chain(answers)));
+                        if let Need::OneOf(answers) =
+                            self.answers(engine, classes, side, [attacker, defender], false)?
+                        {
+                            plan.require(attack, promising, at_once.into_iter().chain(answers));
+                        }
                     }
                     _ => plan.require(
                         attack,
@@ -286,8 +302,8 @@ impl WeakRules {
         Ok(())
     }
 
-    /// The ways to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`, or `None` if
-    /// one is plain. Unless `all`, those beyond the likeliest are left to a position of their own.
+    /// The ways to reduce `defender`, by any number of steps, to a class that is bisimilar to `attacker`.
+    /// Unless `all`, those beyond the likeliest are left to a position of their own.
     ///
     /// Invariant: an `Answer` relies on `Classes` or on an `Answer` further down, and classes have no cycles. So no
     /// answer is put off for ever.
@@ -298,11 +314,11 @@ impl WeakRules {
         side: Side,
         [attacker, defender]: [ClassId; 2],
         all: bool,
-    ) -> Decided<Option<Vec<Position>>> {
+    ) -> Decided<Need> {
         let wanted = classes.class(attacker);
         let successors = classes.successors(defender);
         if attacker == defender || successors.binary_search(&attacker).is_ok() {
-            return Ok(None);
+            return Ok(Need::Nothing);
         }
         engine.budget().charge(successors.len() / 2);
         let may_answer = |class: ClassId| {
@@ -323,18 +339,21 @@ impl WeakRules {
             Vec::from_iter(std::iter::once(defender).chain(successors.iter().copied()).filter(is_level).find_map(pair));
         if !all {
             answers.extend(may_answer(defender)?.then(|| go(defender)));
-            return Ok(Some(answers));
+            return Ok(Need::OneOf(answers));
         }
         let mut later = Vec::new();
         for next in successors.iter().copied().try_filter(|&next| may_answer(next))? {
-            if engine.stores.entails(wanted.store, classes.class(next).store)? { &mut answers } else { &mut later }
-                .push(go(next));
+            if engine.stores.entails(wanted.store, classes.class(next).store)? {
+                answers.push(go(next));
+            } else {
+                later.push(go(next));
+            }
         }
         if !self.is_full() || engine.stores.entails(classes.class(defender).store, wanted.store)? {
             answers.extend(pair(defender));
         }
         answers.append(&mut later);
-        Ok(Some(answers))
+        Ok(Need::OneOf(answers))
     }
 }
 
@@ -351,29 +370,39 @@ impl Rules for WeakRules {
     ) -> Decided<()> {
         let shared = self.classes.clone();
         let classes = &mut *shared.borrow_mut();
-        let answers = match position {
-            Position::States([left, right], _) | Position::Shortcut([left, right]) if left == right => None,
-            Position::States(pair, stage) if self.fold(engine, pair, stage, is_lost, plan)? => None,
-            Position::States(pair, _) | Position::Shortcut(pair) if self.shortcut(engine, pair, is_lost, plan)? => None,
-            Position::Shortcut(_) => Some(Vec::new()),
-            Position::States([left, right], Stage::Given) => {
-                let settled = [classes.settle(engine, left)?, classes.settle(engine, right)?];
-                Some(vec![Position::States(settled, Stage::Settled)])
+        let need = match position {
+            Position::States([left, right], _) | Position::Shortcut([left, right]) if left == right => Need::Nothing,
+            Position::States(pair, stage) => {
+                if self.fold(engine, pair, stage, is_lost, plan)? || self.shortcut(engine, pair, is_lost, plan)? {
+                    return Ok(());
+                }
+                let [left, right] = pair;
+                if stage == Stage::Given {
+                    let settled = [classes.settle(engine, left)?, classes.settle(engine, right)?];
+                    Need::just(Position::States(settled, Stage::Settled))
+                } else {
+                    Need::just(Position::Classes([classes.class_of(engine, left)?, classes.class_of(engine, right)?]))
+                }
             }
-            Position::States([left, right], _) => {
-                Some(vec![Position::Classes([classes.class_of(engine, left)?, classes.class_of(engine, right)?])])
+            Position::Shortcut(pair) => {
+                if self.shortcut(engine, pair, is_lost, plan)? {
+                    return Ok(());
+                }
+                Need::IMPOSSIBLE
             }
             Position::Unfolded(pair) => {
                 let states = pair.map(|class| classes.members(class)[0]);
-                let is_folded = pair[0] != pair[1] && self.fold(engine, states, Stage::Settled, is_lost, plan)?;
-                (!is_folded).then(|| vec![Position::Classes(pair)])
+                if pair[0] != pair[1] && self.fold(engine, states, Stage::Settled, is_lost, plan)? {
+                    return Ok(());
+                }
+                Need::just(Position::Classes(pair))
             }
             Position::Guess { side, attacker, defender } => {
-                Some(self.guesses(engine, classes, side, [attacker, defender])?)
+                Need::OneOf(self.guesses(engine, classes, side, [attacker, defender])?)
             }
-            Position::Classes([left, right]) if left == right => None,
+            Position::Classes([left, right]) if left == right => Need::Nothing,
             Position::Classes([left, right]) if classes.class(left).weak_barbs != classes.class(right).weak_barbs => {
-                Some(Vec::new())
+                Need::IMPOSSIBLE
             }
             Position::Classes(pair) => {
                 return Side::BOTH.into_iter().try_for_each(|side| self.attack_from(engine, classes, side, pair, plan));
@@ -385,16 +414,21 @@ impl Rules for WeakRules {
             Position::Answer { side, attacker, defender } => {
                 self.answers(engine, classes, side, [attacker, defender], true)?
             }
-            Position::Barb(class, barb) => {
-                let successors = classes.successors(class).iter().copied();
-                let wanted = Barbs::of(barb, &mut engine.stores);
-                let hopeful =
-                    successors.try_filter(|&next| classes.class(next).weak_barbs.covers(wanted, &engine.stores))?;
-                let is_near = hopeful.iter().try_any(|&next| engine.stores.entails(classes.class(next).store, barb))?;
-                (!is_near).then(|| hopeful.into_iter().map(|next| Position::Barb(next, barb)).collect())
-            }
+            Position::Barb(class, barb) => ways_to_barb(engine, classes, class, barb)?,
         };
-        answers.into_iter().for_each(|answers| plan.require(None, true, answers));
+        if let Need::OneOf(positions) = need {
+            plan.require(None, true, positions);
+        }
         Ok(())
     }
+}
+
+fn ways_to_barb(engine: &mut Engine, classes: &SilentClasses, class: ClassId, barb: StoreId) -> Decided<Need> {
+    let successors = classes.successors(class).iter().copied();
+    let wanted = Barbs::of(barb, &mut engine.stores);
+    let hopeful = successors.try_filter(|&next| classes.class(next).weak_barbs.covers(wanted, &engine.stores))?;
+    if hopeful.iter().try_any(|&next| engine.stores.entails(classes.class(next).store, barb))? {
+        return Ok(Need::Nothing);
+    }
+    Ok(Need::OneOf(hopeful.into_iter().map(|next| Position::Barb(next, barb)).collect()))
 }

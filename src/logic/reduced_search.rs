@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::formula::{Formula, FormulaId, Formulas};
 use super::sat::{Evaluator, Reductions};
-use crate::constraint::{Constraints, Decided, Name, StoreId};
+use crate::constraint::{Decided, Name, StoreId};
 use crate::determinate::usage::footprint;
 use crate::determinate::{Machine, Purpose};
 use crate::program::Features;
@@ -49,7 +49,7 @@ impl ReducedSearch {
             pending.extend(formulas.get(part).operands());
         }
         // A token contradicts nothing, unless a rule or a negation says so. A visible one may spoil a formula with `not`.
-        let telling = match features.constraints == Constraints::default() {
+        let telling = match features.constraints.has_only_conjunctions() {
             true if is_monotone && !engine.stores.has_rules() => Telling::Tokens,
             true => Telling::HiddenTokens,
             false => Telling::Nothing,

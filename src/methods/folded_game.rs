@@ -89,12 +89,8 @@ impl<V: Variant> Method for FoldedGame<V> {
             }
             Ok(Winner::Attacker) => Ok(Some(Answer::Different(Difference::Strong(None)))),
             Err(reason) => {
-                if let Some(own) = self.solver.rules.queues.growth() {
-                    let depth = self.solver.safe_depth().max(findings.growth.map_or(0, |growth| growth.depth));
-                    let longest = findings
-                        .growth
-                        .filter(|growth| (growth.is_hidden, growth.length) >= (own.is_hidden, own.length));
-                    findings.growth = Some(Growth { depth, ..longest.unwrap_or(own) });
+                if let Some(growth) = self.solver.rules.queues.growth() {
+                    findings.note_growth(Growth { depth: self.solver.safe_depth(), ..growth });
                 }
                 Err(reason)
             }

@@ -61,6 +61,7 @@ impl Method for IndependentParts {
         if self.cut.parts.len() < 2 {
             return Ok(None);
         }
+        // If the turn ends while they are compared, the other methods see this.
         findings.has_parts = true;
         self.compare(engine, question)?;
         findings.has_parts = false;
@@ -127,7 +128,7 @@ impl IndependentParts {
                         self.proof.extend(pairs);
                     }
                 }
-                Err(Undecided::MethodsDisagree) => self.failure = self.failure.or(Some(Undecided::MethodsDisagree)),
+                Err(Undecided::NoProof) => self.failure = self.failure.or(Some(Undecided::NoProof)),
                 Err(exhausted @ Undecided::Halt(Halt::States)) => self.failure = Some(exhausted),
                 Err(reason) => return Err(reason),
             }

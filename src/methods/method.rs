@@ -109,11 +109,19 @@ pub struct Findings {
     /// The weak game finds no difference with the labels at hand.
     pub is_alike_by_labels: bool,
     pub is_not_fully_bisimilar: bool,
-    /// A folded game has met a queue that keeps growing.
+    /// A folded game has met a queue that keeps growing. The scheduler then gives up sooner.
     pub growth: Option<Growth>,
 }
 
 impl Findings {
+    /// Keeps the greatest depth that any game has searched, and the longest queue, a hidden one before a visible one.
+    pub fn note_growth(&mut self, new: Growth) {
+        let old = self.growth.unwrap_or(new);
+        let is_longer = (new.is_hidden, new.length) > (old.is_hidden, old.length);
+        let longest = if is_longer { new } else { old };
+        self.growth = Some(Growth { depth: old.depth.max(new.depth), ..longest });
+    }
+
     /// The share of a game on the whole pair, under a weak equivalence.
     pub fn share_of_the_whole(&self) -> Share {
         match self {

@@ -66,7 +66,6 @@ impl Scheduler {
             if let Some(decision) = self.take_turn(engine, question)? {
                 return Ok(Some(decision));
             }
-
             if let Some(growth) = self.findings.growth.filter(|_| self.spent > queues::patience(engine.budget())) {
                 return Err(Undecided::Growth(growth));
             }
@@ -77,7 +76,7 @@ impl Scheduler {
         if !self.methods.is_empty() && !is_overdue {
             return Ok(None);
         }
-        self.give_up(self.failure.unwrap_or(Undecided::MethodsDisagree)).map(Some)
+        self.give_up(self.failure.unwrap_or(Undecided::NoProof)).map(Some)
     }
 
     fn give_up(&mut self, reason: Undecided) -> Decided<Decision> {
@@ -85,52 +84,52 @@ impl Scheduler {
         Ok(Decision { answer, is_provisional: true })
     }
 
+    /// Lets the next method work, passes over it or drops it, as its share says.
     fn take_turn(&mut self, engine: &mut Engine, question: &Question) -> Decided<Option<Decision>> {
-        let Some(turn) = self.length_of_turn(question) else { return Ok(None) };
-        let budget = Rc::clone(engine.budget());
-        let before = budget.work();
-        let outcome = budget.turn(turn, || self.methods[self.next].work(engine, question, &mut self.findings));
-        self.spent += budget.work() - before;
-        match outcome {
-            Ok(None) => self.next += 1,
-            Ok(Some(answer)) => {
-                let method = self.methods.remove(self.next);
-                return Ok(answer.and_then(|answer| self.weigh(&*method, question, answer)));
-            }
-            Err(
-                reason @ (Undecided::Halt(Halt::States)
-                | Undecided::Factor(_)
-                | Undecided::Nonlinear
-                | Undecided::TreeLabels),
-            ) => {
-                self.methods.remove(self.next);
-                self.failure.get_or_insert(reason);
-            }
-            Err(reason) => return Err(reason),
-        }
-        Ok(None)
-    }
-
-    /// `None` if the next method takes no turn, and has been passed over or dropped.
-    fn length_of_turn(&mut self, question: &Question) -> Option<u64> {
         let share = |place: usize| self.methods[place].share(question, &self.findings);
+        let are_all_reserves = || (0..self.methods.len()).all(|place| share(place) == Share::Reserve);
         match share(self.next) {
             Share::All => {
                 self.methods = vec![self.methods.swap_remove(self.next)];
                 self.next = 0;
-                Some(u64::MAX)
+                self.work(engine, question, u64::MAX)
             }
-            Share::Even => Some(self.turn),
-            Share::Small => Some(self.turn / SMALL_SHARES),
-            Share::Reserve if (0..self.methods.len()).all(|place| share(place) == Share::Reserve) => Some(self.turn),
+            Share::Even => self.work(engine, question, self.turn),
+            Share::Small => self.work(engine, question, self.turn / SMALL_SHARES),
+            Share::Reserve if are_all_reserves() => self.work(engine, question, self.turn),
             Share::Reserve => {
                 self.next += 1;
-                None
+                Ok(None)
             }
             Share::None => {
                 self.methods.remove(self.next);
-                None
+                Ok(None)
             }
+        }
+    }
+
+    /// A method leaves the list when it has ended, with an answer or without, or has had to give up.
+    fn work(&mut self, engine: &mut Engine, question: &Question, turn: u64) -> Decided<Option<Decision>> {
+        let budget = Rc::clone(engine.budget());
+        let before = budget.work();
+        let outcome = budget.turn(turn, || self.methods[self.next].work(engine, question, &mut self.findings));
+        self.spent += budget.work() - before;
+        let Some(ending) = outcome.transpose() else {
+            // Its turn is over.
+            self.next += 1;
+            return Ok(None);
+        };
+        match ending {
+            Ok(answer) => {
+                let method = self.methods.remove(self.next);
+                Ok(answer.and_then(|answer| self.weigh(&*method, question, answer)))
+            }
+            Err(reason) if stops_one_method(reason) => {
+                self.methods.remove(self.next);
+                self.failure.get_or_insert(reason);
+                Ok(None)
+            }
+            Err(reason) => Err(reason),
         }
     }
 
@@ -148,4 +147,12 @@ impl Scheduler {
         }
         None
     }
+}
+
+/// Whether another method may do without what this one has lacked.
+fn stops_one_method(reason: Undecided) -> bool {
+    matches!(
+        reason,
+        Undecided::Halt(Halt::States) | Undecided::Factor(_) | Undecided::Nonlinear | Undecided::TreeLabels
+    )
 }

@@ -47,7 +47,7 @@ pub fn open(engine: &mut Engine, pair: Pair, rules: Rules, answer: Answer) -> De
     let opening = match answer {
         Answer::Equivalent(_) => defence::open(engine, rules, pair)?,
         Answer::Different(Difference::Folded(kind)) => {
-            return attack_on_streams(engine, pair, kind)?.ok_or(Undecided::MethodsDisagree);
+            return attack_on_streams(engine, pair, kind)?.ok_or(Undecided::NoProof);
         }
         Answer::Different(Difference::Weak(game)) => return attack_weakly(engine, pair, &rules, game),
         Answer::Different(Difference::Implication(Implication { side, premise, conclusion })) => {
@@ -102,7 +102,7 @@ impl Rules {
     fn relates(&self, engine: &mut Engine, pair: Pair) -> Decided<bool> {
         match decide(engine, &self.question(engine, pair)) {
             Ok(decision) => Ok(decision.is_equivalent() && (!decision.is_provisional || self.assumes_no_relations)),
-            Err(Undecided::MethodsDisagree) => Ok(false),
+            Err(Undecided::NoProof) => Ok(false),
             Err(reason) => Err(reason),
         }
     }

@@ -63,7 +63,7 @@ impl Features {
         }
         let mut features =
             Self { relations: constraint.has_relations(), constraints: Constraints::of(constraint), ..Self::default() };
-        features.products = features.constraints != Constraints::default() && !constraint.products().is_empty();
+        features.products = !features.constraints.has_only_conjunctions() && !constraint.products().is_empty();
         for (_, sort) in constraint.names() {
             match sort {
                 Sort::Token => features.tokens = true,

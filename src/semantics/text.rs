@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Engine, StateId};
-use crate::constraint::{Constraints, Decided, Name, StoreId};
+use crate::constraint::{Decided, Name, StoreId};
 use crate::program::{Features, Term, TermId};
 
 /// The body of a call whose hidden arguments are numbered as they come. Recursion under `exists` makes finitely many.
@@ -20,7 +20,7 @@ pub fn unfold_renumbered(engine: &mut Engine, call: TermId) -> Decided<TermId> {
 /// A store that entails every store which the state can reduce to. It is what all branches together could tell.
 pub fn ceiling(engine: &mut Engine, state: StateId, features: Features) -> Decided<StoreId> {
     // Hidden tokens that are only ever told to hold say nothing of visible names. Other hidden names could say anything.
-    let hides_only_tokens = !features.variables && features.constraints == Constraints::Conjunctive;
+    let hides_only_tokens = !features.variables && features.constraints.has_only_conjunctions();
     if features.products {
         return Ok(StoreId::FALSE);
     }

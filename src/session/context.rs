@@ -122,6 +122,7 @@ impl Context<'_> {
         };
         let mut engine = self.memory.engine(self.constraints, environment, self.budget)?;
         let mut linked = written.link(workspace, engine)?;
+        // Only linking shows which system the definitions need, and each system has an engine of its own.
         if linked.features.constraints > self.constraints {
             self.constraints = linked.features.constraints;
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
@@ -131,6 +132,7 @@ impl Context<'_> {
             let source = (self.has_own_configurations || configurations.is_empty())
                 .then(|| Text { source: self.source.clone(), span: self.span });
             let numbers = written.infer_sorts(environment, engine, &linked, &self.admitted, source.as_ref())?;
+            // Other sorts make a new engine, which has to link the procedures and note their sorts again.
             self.memory.set_numbers(numbers);
             engine = self.memory.engine(self.constraints, environment, self.budget)?;
             linked = written.link(workspace, engine)?;

@@ -7,8 +7,8 @@
 //! answer any n moves of it, whatever the environment adds. Then each of the three keeps n:
 //!
 //! - Folding keeps the moves one for one.
-//! - Settling also drops branches that nothing can enable, which changes no move. After a determinate step the attacker has no move that it did not have, and needs no more moves for anything. For the
-//!   defender the step is part of an answer.
+//! - After a determinate step the attacker has no move that it did not have, and needs no more moves for anything. For the
+//!   defender the step is part of an answer. Settling also drops branches that nothing can enable, which changes no move.
 //! - n moves of a composition are at most n moves of each operand, and a stronger store is something that the
 //!   environment adds.
 //!
@@ -244,7 +244,6 @@ impl Rules for FoldedRules {
                 if is_weak {
                     pair = [folder.settle(engine, pair[0])?, folder.settle(engine, pair[1])?];
                 }
-
                 vec![Position::Answered(pair)]
             }
             Position::Answered(mut pair) => {

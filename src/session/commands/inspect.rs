@@ -21,10 +21,8 @@ pub fn show(context: &mut Context, name: Option<&Pattern>) -> Outcome<Body> {
     // Rules are left out, since a name here may be a parameter and stand for another.
     let stores = Constraints::default().stores(&[], &[], context.budget.clone())?.map(RefCell::new);
     let canonical = |constraint: &Constraint, notation| {
-        let mut stores = stores
-            .as_ref()
-            .filter(|_| Constraints::of(constraint) == Constraints::default() && constraint.introduced().is_empty())?
-            .borrow_mut();
+        let mut stores =
+            stores.as_ref().filter(|_| constraint.is_conjunctive() && constraint.introduced().is_empty())?.borrow_mut();
         stores.read(constraint, |name| name).and_then(|store| stores.print(store, notation)).ok()
     };
     let canonical = |constraint: &Constraint, notation| {

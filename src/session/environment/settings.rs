@@ -195,11 +195,11 @@ impl Settings {
             Undecided::TreeLabels => {
                 "a guard has no one least label here: it depends on a hidden name in a `!=`, or on a typed local store that has not been published".to_owned()
             }
-            Undecided::MethodsDisagree if system.has_sorts() => {
+            Undecided::NoProof if system.has_sorts() => {
                 "no difference shows with the labels that the programs have, but with trees there are more; the two differ `by full`".to_owned()
             }
             Undecided::InfiniteLabels if system.richer().is_none() => "the labels at hand do not cover this".to_owned(),
-            Undecided::MethodsDisagree => {
+            Undecided::NoProof => {
                 "no difference shows with the labels that the programs have, but with relations \
                 there are infinitely many more; the two differ `by full`, and also after `set constraints general`"
                     .to_owned()
