@@ -1,10 +1,11 @@
 //! The laws that every constraint system must obey, and what the tests of each use.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::{Barbs, Below, Constraints, Guard, Name, StoreId, Stores};
+use super::{Barbs, Below, Constraints, Coverage, Guard, Name, StoreId, Stores, Vocabulary};
 use crate::syntax::ast::{Command, Constraint, Declaration, Factor, Rule, Sum, Task};
 use crate::syntax::family::{Constants, Writer};
 use crate::syntax::notation::Notation;
@@ -210,6 +211,39 @@ fn a_label_leads_to_its_enabling_store_and_a_barb_tells_apart() {
         };
         assert_eq!(union(&[store, other, enabling]), union(&[enabling, other]));
     });
+}
+
+#[test]
+fn labels_that_are_said_to_be_complete_lie_below_every_enabling_addition() {
+    let held = Cell::new(0);
+    in_each_system([2000, 400, 100], |stores, constraint| {
+        let tokens = ["a", "b", "c", "d"].map(|token| stores.0.names.intern(&token.into()));
+        for variables in [false, true] {
+            if stores.0.environment(Vocabulary { variables, relations: variables }).labels != Coverage::Complete {
+                continue;
+            }
+            let [store, wanted, other, added] = [(); 4].map(|()| {
+                let store = stores.store(&constraint());
+                stores.0.forget(store, &|name| variables || tokens.contains(&name)).unwrap()
+            });
+            let (enabling, answering) = (stores.join(store, added), stores.join(other, added));
+            // Of the labels that lead to `false`, one stands for all.
+            if enabling != StoreId::FALSE && stores.entails(enabling, wanted) && !stores.entails(store, wanted) {
+                let causes = stores.0.causes(store, Guard { wanted, local: StoreId::TRUE }, true).unwrap().list;
+                let is_below = |cause| {
+                    let label = stores.0.weakest_label(store, cause, other).unwrap();
+                    stores.entails(answering, label)
+                };
+                assert!(
+                    causes.into_iter().any(is_below),
+                    "{:?}",
+                    [store, wanted, other, added].map(|c| stores.plain(c))
+                );
+                held.set(held.get() + 1);
+            }
+        }
+    });
+    assert!(held.get() > 100, "{held:?}");
 }
 
 #[test]

@@ -22,6 +22,8 @@ pub enum Undecided {
     TreeLabels,
     /// The states do not repeat even once they are folded.
     Growth(Growth),
+    /// On streams only full bisimilarity proves weak bisimilarity, and it fails. No weak difference shows within so many moves.
+    NotFullyBisimilar(usize),
     /// The process repeats, and its store grows each time. So it has endlessly many states.
     Repeats,
     /// The same, and it can end after any number of rounds.

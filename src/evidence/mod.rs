@@ -42,6 +42,8 @@ use std::rc::Rc;
 
 /// The work that may go into evidence that is plainer than what is at hand.
 const MOMENT: u64 = 3_000_000;
+/// The work that may go into making a win shorter, once it has been found.
+const SHORTENING: u64 = MOMENT / 2;
 
 /// How much of the evidence to put into words, and how.
 #[derive(Clone, Copy)]
@@ -221,7 +223,7 @@ fn shallow(
     {
         return implication::explain(engine, implication, Some(pair), wording).map(Some);
     }
-    let found = within(engine, MOMENT, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
+    let found = within(engine, MOMENT + SHORTENING, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
     Ok(found.filter(|own| own.formula.as_ref().is_some_and(|formula| formula.depth < depth)))
 }
 
@@ -245,7 +247,8 @@ fn shortest_win(
 ) -> Decided<Option<Difference>> {
     // A formula that rules out one answer need not rule out all that fold like it, so it is checked.
     for listing in [Listing::Representatives, Listing::All] {
-        let Some((refutation, start)) = WeakDepth::find(engine, pair, kind, listing, most_attacks)? else { break };
+        let Some((mut refutation, start)) = WeakDepth::find(engine, pair, kind, listing, most_attacks)? else { break };
+        within(engine, SHORTENING, |engine| refutation.shorten(engine, start).map(Some))?;
         let builder = &mut Builder::new(refutation);
         let id = builder.build(engine, start)?;
         if listing == Listing::All || builder.separates(engine, id, start)? {

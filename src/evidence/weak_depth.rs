@@ -36,6 +36,7 @@ struct Known {
     enough: Option<u32>,
 }
 
+#[derive(Clone)]
 struct Win {
     side: Side,
     added: StoreId,
@@ -56,6 +57,8 @@ pub struct WeakDepth {
     has_cut_off: bool,
     /// For the answers that have been listed, how many more attacks each holds out.
     endurances: FxHashMap<Pair, u32>,
+    /// A pair, and a quicker win against it that starts by adding several labels at once.
+    opening: Option<(Pair, Win)>,
 }
 
 impl WeakDepth {
@@ -94,6 +97,7 @@ impl WeakDepth {
             most,
             has_cut_off: false,
             endurances: FxHashMap::default(),
+            opening: None,
         }
     }
 
@@ -141,18 +145,96 @@ impl WeakDepth {
                 labels.insert(engine.stores.weakest_label(engine.store(own), step.cause, engine.store(other))?);
             }
             for added in labels {
-                let folder = &mut self.model.folder;
-                let defender = folder.adding(engine, other, added)?;
-                let start = folder.adding(engine, own, added)?;
-                let targets = descendants(engine, folder, start, self.most)?;
-                for target in targets {
-                    if let Some(answers) = self.failing_answers(engine, side, [target, defender], attacks - 1)? {
-                        return Ok(Some(Win { side, added, target, answers }));
-                    }
+                if let Some(win) = self.win_by_adding(engine, pair, side, added, attacks)? {
+                    return Ok(Some(win));
                 }
             }
         }
         Ok(None)
+    }
+
+    fn win_by_adding(
+        &mut self,
+        engine: &mut Engine,
+        pair: Pair,
+        side: Side,
+        added: StoreId,
+        attacks: u32,
+    ) -> Decided<Option<Win>> {
+        let [own, other] = side.own_first(pair);
+        let folder = &mut self.model.folder;
+        let defender = folder.adding(engine, other, added)?;
+        let start = folder.adding(engine, own, added)?;
+        for target in descendants(engine, folder, start, self.most)? {
+            if let Some(answers) = self.failing_answers(engine, side, [target, defender], attacks - 1)? {
+                return Ok(Some(Win { side, added, target, answers }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Looks for a win of fewer attacks, in which the environment adds at the start what it would add bit by bit.
+    pub fn shorten(&mut self, engine: &mut Engine, start: [Stand; 2]) -> Decided<()> {
+        let pair = start.map(|(state, _)| state);
+        let additions = self.additions_against_the_longest_defence(engine, pair)?;
+        for attacks in 1..self.fewest_attacks(engine, pair)? {
+            for &added in &additions {
+                for side in Side::BOTH {
+                    if let Some(win) = self.win_by_adding(engine, pair, side, added, attacks)? {
+                        self.opening = Some((pair, win));
+                        return Ok(());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// After each attack, all that the environment has added so far.
+    fn additions_against_the_longest_defence(&mut self, engine: &mut Engine, mut pair: Pair) -> Decided<Vec<StoreId>> {
+        let mut additions = Vec::new();
+        let mut all = StoreId::TRUE;
+        let mut attacks = self.fewest_attacks(engine, pair)?;
+        while attacks > 0
+            && let Some(Win { side, added, target, answers }) = self.win(engine, pair, attacks)?
+        {
+            all = engine.stores.join(all, added)?;
+            additions.push(all);
+            attacks = 0;
+            for answer in answers {
+                let endurance = self.endurance_of(engine, side, [target, answer])?;
+                if endurance > attacks + 1 {
+                    attacks = endurance - 1;
+                    pair = side.own_first([target, answer]);
+                }
+            }
+        }
+        additions.dedup();
+        Ok(additions)
+    }
+
+    /// 0 for a failing answer that is no answer at all, and else one more than the attacks that it holds out.
+    fn endurance_of(&mut self, engine: &mut Engine, side: Side, own_first: Pair) -> Decided<u32> {
+        if self.has_not_caught_up(engine, own_first)? {
+            return Ok(0);
+        }
+        Ok(1 + self.fewest_attacks(engine, side.own_first(own_first))?)
+    }
+
+    /// For a pair that is known to differ, and not by a barb.
+    fn quickest_win(&mut self, engine: &mut Engine, pair: Pair) -> Decided<Win> {
+        if let Some((_, win)) = self.opening.as_ref().filter(|(start, _)| *start == pair) {
+            return Ok(win.clone());
+        }
+        let mut attacks = self.fewest_attacks(engine, pair)?.max(1);
+        loop {
+            if let Some(win) = self.win(engine, pair, attacks)? {
+                return Ok(win);
+            }
+            // The folded pair has had its win within the cut-off, and this one needs more room.
+            self.most = self.most.checked_mul(2).ok_or(Undecided::NoProof)?;
+            attacks += 1;
+        }
     }
 
     /// All the answers, if each of them loses within so many more attacks.
@@ -249,20 +331,10 @@ impl Refutation for WeakDepth {
             let [own, other] = mover.own_first(pair).map(|state| engine.store(state));
             return Ok(Reason::Barb { side: mover, barb: engine.stores.barb_beyond(own, other)?, eventually: false });
         }
-        let mut attacks = self.fewest_attacks(engine, pair)?.max(1);
-        let Win { side, added, target, answers } = loop {
-            match self.win(engine, pair, attacks)? {
-                Some(win) => break win,
-                // The folded pair has had its win within the cut-off, and this one needs more room.
-                None => self.most = self.most.checked_mul(2).ok_or(Undecided::NoProof)?,
-            }
-            attacks += 1;
-        };
+        let Win { side, added, target, answers } = self.quickest_win(engine, pair)?;
         for &answer in &answers {
-            let pair = side.own_first([target, answer]);
-            let has_lost = self.has_not_caught_up(engine, [target, answer])?;
-            let endurance = if has_lost { 0 } else { 1 + self.fewest_attacks(engine, pair)? };
-            self.endurances.insert(pair, endurance);
+            let endurance = self.endurance_of(engine, side, [target, answer])?;
+            self.endurances.insert(side.own_first([target, answer]), endurance);
         }
         let stays = added == StoreId::TRUE && target == side.own_first(pair)[0];
         Ok(Reason::Step {

@@ -89,6 +89,9 @@ impl<V: Variant> Method for FoldedGame<V> {
             }
             Ok(Winner::Attacker) => Ok(Some(Answer::Different(Difference::Strong(None)))),
             Err(reason) => {
+                if self.game.equivalence == Equivalence::Weak {
+                    findings.weak_depth = Some(self.solver.safe_depth());
+                }
                 if let Some(growth) = self.solver.rules.queues.growth() {
                     findings.note_growth(Growth { depth: self.solver.safe_depth(), ..growth });
                 }

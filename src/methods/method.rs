@@ -1,7 +1,7 @@
 //! What a method is asked, and what it must say of itself.
 
 use super::decision::Answer;
-use crate::constraint::{Decided, Environment, Growth};
+use crate::constraint::{Decided, Environment, Growth, Undecided};
 use crate::folding::SharedFolder;
 use crate::game::Pair;
 use crate::game::classes::SharedClasses;
@@ -109,11 +109,20 @@ pub struct Findings {
     /// The weak game finds no difference with the labels at hand.
     pub is_alike_by_labels: bool,
     pub is_not_fully_bisimilar: bool,
-    /// A folded game has met a queue that keeps growing. The scheduler then gives up sooner.
+    /// A folded game has met a queue that keeps growing.
     pub growth: Option<Growth>,
+    /// To how many moves the folded weak game has found no difference, once it has had a turn.
+    pub weak_depth: Option<usize>,
 }
 
 impl Findings {
+    /// Why no proof is to be expected. The search for a difference then goes on only for a while.
+    pub fn obstacle(&self) -> Option<Undecided> {
+        let hidden_queue = self.growth.filter(|growth| growth.is_hidden).map(Undecided::Growth);
+        let full_fails = self.weak_depth.filter(|_| self.is_not_fully_bisimilar).map(Undecided::NotFullyBisimilar);
+        hidden_queue.or(full_fails).or(self.growth.map(Undecided::Growth))
+    }
+
     /// Keeps the greatest depth that any game has searched, and the longest queue, a hidden one before a visible one.
     pub fn note_growth(&mut self, new: Growth) {
         let old = self.growth.unwrap_or(new);

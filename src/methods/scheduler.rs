@@ -28,6 +28,8 @@ pub struct Scheduler {
     spent: u64,
     /// The first provisional answer, and how much may be spent before it stands.
     provisional: Option<(Answer, u64)>,
+    /// How much may be spent in all, once an obstacle to a proof has been found.
+    deadline: Option<u64>,
     /// Why a method has had to give up, if one has: at `max-states`, or for want of labels. The others go on without it.
     failure: Option<Undecided>,
 }
@@ -41,6 +43,7 @@ impl Scheduler {
             findings: Findings::default(),
             spent: 0,
             provisional: None,
+            deadline: None,
             failure: None,
         }
     }
@@ -53,7 +56,7 @@ impl Scheduler {
                 // The user wants no answer, or the command is about to start again in a richer system.
                 Err(reason @ (Undecided::Halt(Halt::Interrupted) | Undecided::InfiniteLabels)) => return Err(reason),
                 Err(Undecided::Halt(halt)) => {
-                    return self.give_up(self.findings.growth.map_or(halt.into(), Undecided::Growth));
+                    return self.give_up(self.findings.obstacle().unwrap_or(halt.into()));
                 }
                 Err(reason) => return self.give_up(reason),
             }
@@ -66,8 +69,12 @@ impl Scheduler {
             if let Some(decision) = self.take_turn(engine, question)? {
                 return Ok(Some(decision));
             }
-            if let Some(growth) = self.findings.growth.filter(|_| self.spent > queues::patience(engine.budget())) {
-                return Err(Undecided::Growth(growth));
+            if let Some(obstacle) = self.findings.obstacle() {
+                // An obstacle that took long to find may have a difference just behind it.
+                let deadline = *self.deadline.get_or_insert(4 * self.spent + queues::patience(engine.budget()));
+                if self.spent > deadline {
+                    return Err(obstacle);
+                }
             }
         }
         self.next = 0;

@@ -92,6 +92,7 @@ fn mathematics(text: &str) -> String {
             "0" if tex.ends_with("\\langle ") && after.starts_with(',') => "\\mathbf{0}".to_owned(),
             "'" if after.starts_with(is_letter) => "\\texttt{\\char13}".to_owned(),
             "|" => "\\mid ".to_owned(),
+            "/" if after.starts_with(' ') => "\\mathrel{/}".to_owned(),
             "⟨" => "\\langle ".to_owned(),
             "⟩" => "\\rangle ".to_owned(),
             "→" => "\\rightarrow ".to_owned(),
@@ -118,7 +119,7 @@ fn measure(text: &str) -> f64 {
     let advance = |c: char| match c {
         '<' | '>' | '=' | '≤' | '≥' | '≠' => 16.5,
         '%' => 34.0,
-        '+' | '-' => 14.0,
+        '+' | '-' | '/' => 14.0,
         '→' => 16.0,
         ' ' | ',' | '.' | '\'' | '(' | ')' | '⟨' | '⟩' | 'i' | 'l' => 4.2,
         'A'..='Z' | 'm' | 'w' | '∨' | '¬' | '*' | '⊔' | '&' | '@' | '#' => 10.5,

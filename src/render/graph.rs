@@ -55,7 +55,7 @@ pub fn write(page: &mut Page, graph: &Graph) {
     }
     if graph.is_abridged {
         page.line(
-            &page.style.faint("The states show only the calls in which they differ; `set rows all` shows them whole."),
+            &page.style.faint("The states show only their calls, less hidden arguments and common calls; `set rows all` shows them whole."),
         );
     }
     if let Some(left_out) = graph.left_out.in_false() {

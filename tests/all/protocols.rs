@@ -130,6 +130,31 @@ fn what_has_no_end_is_said_to_have_none() {
 }
 
 #[test]
+fn a_pair_that_differs_only_by_full_is_said_to() {
+    let mut shell = Shell::with(
+        "def Early(i, o) = ask(i=[_|?t]) -> exists a, b, u. \
+             (tell(o=[p(a, b)|u] & a=1) || (tell(b=2) + tell(b=3)) || ask(b>0) -> Early(t, u))
+         def Late(i, o) = ask(i=[_|?t]) -> exists a, b, u. \
+             (tell(o=[p(a, b)|u]) || (tell(a=1 & b=2) + tell(a=1 & b=3)) || ask(b>0) -> Late(t, u))
+         set max-states 100000",
+    );
+    let report = shell.json("check Early(i, o) ~ Late(i, o) by weak");
+    assert!(report["limit"].is_null() && text(&report["reason"]).contains("the two differ `by full`"), "{report}");
+    assert!(!shell.equivalent("Early(i, o) ~ Late(i, o) by full"));
+}
+
+#[test]
+fn a_formula_adds_at_once_what_the_game_adds_bit_by_bit() {
+    let mut shell = Shell::with(
+        "def Stops(i, o) = ask(i=[_, _|?t]) -> (Pass(t, o) + ask(t=[_|_]) -> 0)
+         def Pass(i, o) = ask(i=[?x|?t]) -> exists u. (tell(o=[x|u]) || Pass(t, u))
+         def Goes(i, o) = ask(i=[_, _|?t]) -> Pass(t, o)",
+    );
+    let report = shell.checked_formula("Stops(i, o)", "Goes(i, o)", "by weak");
+    assert_eq!(report["formula"], "some*(i=[_, _, _|_]) all*(true) not entails(o=[_|_])");
+}
+
+#[test]
 fn an_automaton_that_counts_for_ever_is_not_sent_back_to_folded() {
     let mut shell = Shell::with(
         "def Count(k, in, out) = ask(in=[?x|?r]) -> exists o. (tell(out=[k|o]) || Count(k+1, r, o)); set max-states 40",

@@ -189,6 +189,10 @@ impl Settings {
                 let (stream, items) = (spell(stream), count(length, "item"));
                 format!("the {kind} `{stream}` seems to grow without bound, so the states never repeat: it has held {items} {held}{safe}")
             }
+            Undecided::NotFullyBisimilar(depth) => format!(
+                "no weak difference shows to a depth of {}, but on streams only `by full` can prove that there is none, and the two differ `by full`; `why C ~ D by full` shows how",
+                count(depth, "move")
+            ),
             Undecided::Repeats => "the process repeats while its store keeps the history, so its states have no end; `lts C folded` shows its automaton, `lts C depth N` how it starts, and `check C ~ D` compares it".to_owned(),
             Undecided::EndlessEndings => "the process repeats while its store grows, and it can end after any number of rounds".to_owned(),
             Undecided::Nonlinear => "this needs a product before any factor of it has a value".to_owned(),

@@ -85,7 +85,7 @@ pub struct Graph {
     /// What the listing sums up, since it is about the store `false`.
     #[serde(skip)]
     pub left_out: Size,
-    /// Whether the states show only the calls in which they differ.
+    /// Whether the states show only the calls that not all of them have.
     #[serde(skip)]
     pub is_abridged: bool,
 }
