@@ -1,5 +1,7 @@
 //! The automaton of a process that repeats: its folded states, once their determinate steps are taken.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lts::{Edge, Label, Lts, Node};
@@ -11,7 +13,6 @@ use crate::folding::queues::{self, Queues};
 use crate::folding::renaming::{Renamings, continue_streams};
 use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
 use crate::support::budget::Halt;
-use std::collections::BTreeMap;
 
 /// How many states are looked at to see whether a process repeats.
 const STATES_TO_A_CYCLE: usize = 256;
@@ -224,6 +225,7 @@ impl Builder {
         let [in_label, in_told] = [label, told].map(|store| engine.stores.names_of(store));
         let lasts = |name: Name| old_names.contains(&name) || primed.contains_key(&name);
         let label = engine.stores.forget(label, &|name| lasts(name) || in_told.contains(&name))?;
+        let label = engine.stores.label(engine.store(source), label)?;
         let told = engine.stores.forget(told, &|name| lasts(name) || in_label.contains(&name))?;
         let has_grown = engine.store(settled) != engine.store(source);
         Ok((Transition { label, told, primed, passed, first_steps: vec![first_step], has_grown }, target))
@@ -243,9 +245,15 @@ impl Builder {
     }
 }
 
-/// What a store says beyond a weaker one, without the trees that the weaker one has given a shape already.
+/// What a store says beyond a weaker one. A tree that the weaker one has is left out, if the names of its parts say all that is new.
 fn beyond(engine: &mut Engine, weaker: StoreId, store: StoreId) -> Decided<StoreId> {
-    let known = Vec::from_iter(engine.stores.conjunction(weaker)?.values().map(|(name, _)| name));
-    let news = engine.stores.forget(store, &|name| !known.contains(&name))?;
-    engine.stores.label(weaker, news)
+    let stores = &mut engine.stores;
+    let mut news = store;
+    for (name, _) in stores.conjunction(weaker)?.values() {
+        let without = stores.forget(news, &|own| own != name)?;
+        if stores.join(weaker, without)? == store {
+            news = without;
+        }
+    }
+    stores.label(weaker, news)
 }

@@ -10,5 +10,7 @@ pub mod condensed;
 pub mod hiding;
 pub mod imported;
 mod lts;
+#[cfg(test)]
+mod tests;
 
 pub use lts::{Derivation, Edge, EdgeId, Label, Lts, Node};

@@ -130,6 +130,12 @@ fn what_has_no_end_is_said_to_have_none() {
 }
 
 #[test]
+fn a_label_shows_what_is_asked_of_an_item_that_was_seen_before() {
+    let mut shell = Shell::with("def Peek(i) = ask(i=[_|_]) -> ask(i=['k|?t]) -> Peek(t)");
+    assert_eq!(transitions(&shell.json("lts Peek(a) folded")), ["0 a=[_|_] / true 1", "1 a=['k|a'] / true 0"]);
+}
+
+#[test]
 fn a_pair_that_differs_only_by_full_is_said_to() {
     let mut shell = Shell::with(
         "def Early(i, o) = ask(i=[_|?t]) -> exists a, b, u. \
