@@ -217,7 +217,7 @@ fn token_given_a_number(procedures: &Procedures, names: &Names, slot: Slot) -> O
     let callee = passer.callees[0];
     let passed = passer.with_terms.as_ref()?.terms.iter().zip(&procedures.get(callee).definition.parameters);
     let mut given_numbers = passed
-        .filter(|(tree, _)| tree.as_term().is_some_and(|term| term.as_variable().is_none()))
+        .filter(|(tree, _)| tree.as_term().is_some_and(|term| term.without_zero_summands().as_variable().is_none()))
         .map(|(_, parameter)| &parameter.text);
     given_numbers.find(|parameter| procedures.may_be_token(names, callee, parameter)).cloned()
 }

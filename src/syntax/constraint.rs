@@ -27,7 +27,8 @@ pub enum Constraint {
     Exists(Box<(Vec<SmolStr>, Constraint)>),
 }
 
-/// A term of arithmetic.
+/// A term of arithmetic. A summand with the coefficient 0 shows that a name has stood in arithmetic, as in `x+0` or `0*x`,
+/// and so ranges over numbers.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sum {
     pub summands: Vec<(i64, Factor)>,
@@ -115,7 +116,7 @@ impl Constraint {
         let (left, comparison, right) = &**compared;
         let mut ends = [None, None];
         for (sign, side) in [(1, left), (-1, right)] {
-            for (coefficient, factor) in &side.summands {
+            for (coefficient, factor) in side.summands.iter().filter(|(coefficient, _)| *coefficient != 0) {
                 let (Factor::Variable(name), 1) = (factor, coefficient.abs()) else { return None };
                 if ends[usize::from(sign * coefficient < 0)].replace(name).is_some() {
                     return None;
@@ -254,6 +255,15 @@ impl Sum {
     /// The name, if it is nothing but a name.
     pub fn as_variable(&self) -> Option<&SmolStr> {
         if let ([(1, Factor::Variable(name))], 0) = (&self.summands[..], self.constant) { Some(name) } else { None }
+    }
+
+    pub fn has_zero_summands(&self) -> bool {
+        self.summands.iter().any(|(coefficient, _)| *coefficient == 0)
+    }
+
+    pub fn without_zero_summands(&self) -> Sum {
+        let summands = self.summands.iter().filter(|(coefficient, _)| *coefficient != 0).cloned().collect();
+        Sum { summands, constant: self.constant }
     }
 
     /// Whether its numbers are ones that a store may have.

@@ -44,8 +44,11 @@ pub fn as_typed(constraint: &Constraint, notation: Notation) -> String {
         }
         Constraint::Compare(compared) => {
             let sign = sign(compared.1, notation);
-            // The order of the sides shows where a guard introduces a name.
-            match constraint.difference().filter(|_| constraint.introduced().is_empty()) {
+            // The order of the sides shows where a guard introduces a name, and a `+0` in an equation that it is of numbers.
+            let is_of_numbers = compared.0.has_zero_summands() || compared.2.has_zero_summands();
+            let keeps_its_form =
+                !constraint.introduced().is_empty() || compared.1 == Comparison::Equal && is_of_numbers;
+            match constraint.difference().filter(|_| !keeps_its_form) {
                 Some(Difference { plus, minus, constant, .. }) => {
                     comparison(plus.map(|name| name.as_str()), sign, minus.map(|name| name.as_str()), constant)
                 }
@@ -67,6 +70,11 @@ pub fn sign(comparison: Comparison, notation: Notation) -> &'static str {
 }
 
 pub fn term(sum: &Sum) -> String {
+    if let ([(1, Factor::Variable(name)), (0, Factor::Variable(again))], 0) = (&sum.summands[..], sum.constant)
+        && name == again
+    {
+        return format!("{name}+0");
+    }
     let whole = |value: i64| if value > MAX_NUMBER { format!("({})", number(value)) } else { value.to_string() };
     let mut text = String::new();
     let operand = |inner: &Sum| {

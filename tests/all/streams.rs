@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::common::{Shell, ccpsh, list, number, read, root, sizes, state, text};
+use crate::common::{Shell, ccpsh, folder, list, number, quoted, read, root, sizes, state, text};
 
 fn programs(n: usize) -> Shell {
     Shell::with(&format!("{}\nconst n = {n}", read("benches/models/streams.ccp")))
@@ -181,6 +181,29 @@ fn a_name_has_the_sort_that_each_command_gives_it() {
     assert!(shell.holds("entails x=[k] |- exists n. (x=[n] & n>=k)"));
     assert_eq!(store(&mut shell, "Wrap || tell(k+1=3)"), "k=2 & x=[2]");
     assert_eq!(store(&mut shell, "Wrap || tell(k='a)"), "k='a & x=['a]");
+}
+
+#[test]
+fn arithmetic_that_cancels_out_still_makes_a_number() {
+    let wire = |item: &str| format!("ask(i=[?x|?t]) -> exists u. (tell(o=[{item}|u]) || P(t, u))");
+    let mut bodies = Vec::from_iter(
+        ["x+0", "1*x", "x+1-1", "one*x", "x+{one-1}", "-(-x)", "sum {j in 1..1} x", "0*x", "0*(x%2)+3"].map(wire),
+    );
+    bodies.extend(["Put(x+0, o)", "Put(0*x, o)", "tell(y=x+0)"].map(|body| format!("ask(i=[?x|_]) -> {body}")));
+    let folder = folder(&[]);
+    let path = quoted(&folder, "saved.ccp");
+    for body in bodies {
+        let mut shell = Shell::with(&format!("const one = 1; def Put(x, o) = tell(o=[x]); def P(i, o) = {body}"));
+        for reload in [String::new(), format!("save {path}; reset; load {path}")] {
+            shell.all(&reload);
+            assert_eq!(store(&mut shell, "P(['k|a], b)"), "true", "{body}");
+            assert_ne!(store(&mut shell, "P([5|a], b)"), "true", "{body}");
+        }
+    }
+    // Without trees it changes nothing.
+    let mut shell = Shell::with("def Say(x) = tell(x)");
+    assert_eq!(shell.json("check tell(y=x+0 & 0*z<1) ~ tell(y=x)")["constraints"], "conjunctive");
+    assert!(shell.equivalent("Say(a+0) ~ tell(a)"));
 }
 
 #[test]

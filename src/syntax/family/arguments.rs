@@ -19,6 +19,8 @@ pub fn call(callee: Word, given: Vec<Tree>, renamings: Vec<Renaming>) -> Call {
     let mut equations = Vec::new();
     let mut arguments = Vec::new();
     for (place, term) in terms.iter().enumerate() {
+        // The call keeps its terms whole, which is enough for the sorts of their names.
+        let term = term.with_terms(&mut Sum::without_zero_summands);
         let Some(name) = term.as_variable() else {
             let hidden = Word::unspoken('u', place);
             let variable = Sum::variable(hidden.text.clone());

@@ -4,6 +4,7 @@ use super::trees::Place;
 use super::{Writer, Written};
 use crate::support::deep;
 use crate::syntax::ast::{Constraint, Factor, MAX_SUM, Multiplication, Product, Quantifier, Rule, Sum, Tree};
+use crate::syntax::constraint::Mentions;
 use crate::syntax::error::Fault;
 use crate::syntax::source::Span;
 use crate::syntax::template::{self, Expression, Form};
@@ -128,7 +129,7 @@ impl Writer<'_> {
     fn side<'a>(&mut self, typed: &'a Expression) -> Written<Side<'a>> {
         let (written, contents) = self.with_contents(|writer| match typed.form.is_tree() {
             true => writer.tree(typed).map(Operand::Tree),
-            false => writer.term(typed).map(Operand::Term),
+            false => writer.whole_term(typed).map(Operand::Term),
         })?;
         Ok(Side { typed, written, introduction: contents.introduction })
     }
@@ -159,7 +160,18 @@ impl Writer<'_> {
         Ok(Constraint::Trees(Box::new((left, comparison, right))))
     }
 
-    pub(super) fn term(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Sum> {
+    /// A term that is no part of another. It keeps the names whose arithmetic has cancelled out.
+    pub(super) fn whole_term(&mut self, expression: &Expression) -> Written<Sum> {
+        self.cancelled.clear();
+        let mut sum = self.term(expression)?;
+        if !matches!(*expression.form, Form::Name(_) | Form::Introduction(_)) {
+            self.cancelled.extend(sum.as_variable().cloned());
+        }
+        sum.summands.extend(self.cancelled.drain(..).map(|name| (0, Factor::Variable(name))));
+        Ok(sum)
+    }
+
+    fn term(&mut self, expression @ Expression { form, span, .. }: &Expression) -> Written<Sum> {
         self.count(1, *span)?;
         match &**form {
             Form::Number(value) => Ok(Sum::number(*value)),
@@ -228,12 +240,17 @@ impl Writer<'_> {
         if sum.constant.abs() > i64::MAX / 4 { self.refuse(Fault::LargeSum, span) } else { Ok(sum) }
     }
 
-    fn scaled(&self, mut sum: Sum, factor: i64, span: Span) -> Written<Sum> {
+    fn scaled(&mut self, mut sum: Sum, factor: i64, span: Span) -> Written<Sum> {
         for number in sum.summands.iter_mut().map(|(coefficient, _)| coefficient).chain([&mut sum.constant]) {
             let product = number.checked_mul(factor).filter(|product| product.unsigned_abs() <= MAX_SUM as u64);
             *number = product.map_or_else(|| self.refuse(Fault::LargeProduct, span), Ok)?;
         }
-        sum.summands.retain(|&(coefficient, _)| coefficient != 0);
+        if factor == 0 {
+            let mut names = Mentions::new();
+            sum.collect(&mut names);
+            self.cancelled.extend(names.into_iter().map(|(name, _)| name.clone()));
+            sum.summands.clear();
+        }
         Ok(sum)
     }
 }

@@ -50,6 +50,8 @@ pub struct Writer<'a> {
     last_tree: Option<Span>,
     /// The names that are set equal to a name which might be meant as a symbol.
     equated: Vec<[Word; 2]>,
+    /// The names that a factor of 0 has taken out of the term at hand.
+    cancelled: Vec<SmolStr>,
 }
 
 impl<'a> Writer<'a> {
@@ -70,6 +72,7 @@ impl<'a> Writer<'a> {
             introduced: Vec::new(),
             last_tree: None,
             equated: Vec::new(),
+            cancelled: Vec::new(),
         }
     }
 

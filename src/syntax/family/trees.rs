@@ -76,7 +76,7 @@ impl Writer<'_> {
 
     pub(super) fn tree(&mut self, expression: &Expression) -> Written<Tree> {
         if !expression.form.is_tree() {
-            return self.term(expression).map(Tree::from);
+            return self.whole_term(expression).map(Tree::from);
         }
         self.is_plain = false;
         self.last_tree = Some(expression.span);
@@ -112,7 +112,7 @@ impl Writer<'_> {
                 return Ok(items.into_iter().rev().reduce(cons).unwrap_or_default());
             }
             _ if expression.plain_name().is_some_and(|name| name == "_") => Branch::Any,
-            _ => match self.term(expression)? {
+            _ => match self.whole_term(expression)? {
                 term if !term.is_small() => return self.refuse(Fault::LargeSum, expression.span),
                 term => Branch::Term(term),
             },
