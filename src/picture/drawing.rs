@@ -178,7 +178,8 @@ impl Draft<'_> {
             }
             let moves =
                 Vec::from_iter(targets.iter().map(|(label, all)| format!("{label} → {}", all.join(", ")))).join("; ");
-            let text = if is_wordy && self.picture.has_briefs() { vertex.brief.join(" ") } else { vertex.text.clone() };
+            let text =
+                if is_wordy && self.picture.has_briefs() { vertex.brief_in_one_line() } else { vertex.text.clone() };
             let paragraphs = [(text, *formulas && !vertex.is_many), (moves, *formulas)];
             Entry {
                 key: vertex.number.clone(),

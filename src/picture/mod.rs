@@ -48,6 +48,20 @@ pub struct Vertex {
     pub block: Option<usize>,
 }
 
+impl Vertex {
+    /// A line that starts with a sign goes on from the one before it. Any other is a call or a store of its own.
+    fn brief_in_one_line(&self) -> String {
+        let mut text = String::new();
+        for line in &self.brief {
+            if !text.is_empty() {
+                text += if line.starts_with(char::is_alphanumeric) { ", " } else { " " };
+            }
+            text += line;
+        }
+        text
+    }
+}
+
 pub struct Arrow {
     pub from: usize,
     pub to: usize,

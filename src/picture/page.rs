@@ -70,8 +70,8 @@ struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    fn of(Vertex { number, text, brief, initial, derived, .. }: &'a Vertex) -> Self {
-        Self { number, text, brief: brief.join(" "), initial: *initial, derived: *derived }
+    fn of(vertex @ Vertex { number, text, initial, derived, .. }: &'a Vertex) -> Self {
+        Self { number, text, brief: vertex.brief_in_one_line(), initial: *initial, derived: *derived }
     }
 }
 
