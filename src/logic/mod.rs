@@ -9,6 +9,7 @@ pub mod folded;
 mod folded_search;
 pub mod formula;
 pub mod outcome;
+mod path_search;
 pub mod paths;
 mod persistence;
 pub mod reduced_graph;

@@ -40,6 +40,9 @@ pub fn write_found(page: &mut Page, found: &Found) {
         return;
     };
     page.line(&format!("{}: the formula holds {} from {start}", page.style.good("found"), count(length, "step")));
+    if found.may_be_longer {
+        page.line("  There may be a shorter path. With a higher `max-states`, the search for one goes on for longer.");
+    }
     if walk.store == "false" {
         page.line("  The store there is `false`, which entails everything.");
     }

@@ -299,6 +299,29 @@ fn find_publishes_nothing_early_that_would_weaken_a_label() {
     }
 }
 
+/// Each server can run ahead of its watcher, so there are too many interleavings for the search of a shortest path.
+#[test]
+fn find_leads_a_watcher_to_a_fault_though_its_path_may_be_longer() {
+    let cache = "
+def Cold(v, q, r) = ask(q=['get|?t]) -> Answer(val(v), v, v, t, r) + ask(q=[put(?w)|?t]) -> Answer('ok, v, w, t, r)
+def Warm(v, w, q, r) = ask(q=['get|?t]) -> Answer(val(w), v, w, t, r) + ask(q=[put(?x)|?t]) -> Answer('ok, v, x, t, r) + ask(true) -> Cold(v, q, r)
+def Answer(a, v, w, q, r) = exists u. (tell(r=[a|u]) || Warm(v, w, q, u))
+def Watch(v, q, r) = ask(q=[put(?w)|?t] & r=[_|?u]) -> Watch(w, t, u) + ask(q=['get|?t] & r=[val(v)|?u]) -> Watch(v, t, u)
+    + ask(q=['get|_] & r=[val(?w)|_] & w!=v) -> tell(wrong)
+def S = exists m, k, r. (Pass(q, m) || Cold(0, m, k) || Pass(k, r) || Watch(0, q, r))";
+    let wires = "def S = exists a, b, c, d. (Pass(in, a) || Pass(a, b) || Drop(b, c) || Pass(c, d) || Same(in, d))";
+    let beside_a_producer = format!("{wires} || Ones(out)");
+    let beside_a_loop = format!("{wires} || exists m. (Pass([1|m], out) || Pass(out, m))");
+    for script in [cache, wires, &beside_a_producer, &beside_a_loop] {
+        let report = shell().json(&format!("{script}\nset max-states 100000; find S |= entails(wrong)"));
+        assert!(report["holds"] == true && report["may_be_longer"] == true, "{report}");
+        assert!(text(&report["store"]).contains("wrong"), "{report}");
+        assert_eq!(list(&report["path"]).len(), number(&report["length"]));
+    }
+    let short = shell().json("find exists d. (Drop(in, d) || Same(in, d)) |= entails(wrong)");
+    assert!(short["length"] == 5 && short["may_be_longer"].is_null(), "{short}");
+}
+
 #[test]
 fn a_formula_can_say_that_a_tree_is_a_number() {
     let script = "def A(i) = ask(i=[?h|?t]) -> (tell(y=h) || A(t)); def B(i) = ask(i=[?h|?t]) -> B(t)";

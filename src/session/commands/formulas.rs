@@ -101,14 +101,17 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let engine = context.engine()?;
     let mut assumes = None;
     let mut is_about_input = false;
+    let mut may_be_longer = false;
     let numbers = match subject {
         Subject::Configurations(states, features) => {
             let set = if alone { MoveSet::Reductions } else { MoveSet::LabelledConsistent };
             let path = logic::find::find(engine, &formulas, id, states[0], features, set)?;
             is_about_input = !alone && engine.stores.mention_variables(&formulas.constraints(id))?;
             assumes = (path.is_none() && engine.moves.assume_no_relations()).then_some(Proviso::UnpublishedStore);
+            may_be_longer = path.as_ref().is_some_and(|path| !path.is_shortest);
             path.map(|path| {
-                path.windows(2)
+                path.states
+                    .windows(2)
                     .map(|pair| walk::number_of(engine, pair[0], pair[1], alone))
                     .collect::<Decided<Vec<_>>>()
             })
@@ -126,7 +129,7 @@ pub fn find(context: &mut Context, claim: &Claim) -> Outcome<Body> {
     let length = numbers.as_ref().map(Vec::len);
     let start = context.as_written(&claim.query, 0);
     let walk = numbers.map(|numbers| walk::follow(context, &claim.query, numbers)).transpose()?;
-    Ok(Body::Found(Found { holds: walk.is_some(), length, walk, assumes, start, alone, is_about_input }))
+    Ok(Body::Found(Found { holds: walk.is_some(), length, may_be_longer, walk, assumes, start, alone, is_about_input }))
 }
 
 /// Constraints are for configurations, and labels for imported systems.

@@ -38,6 +38,9 @@ pub struct Witness {
 pub struct Found {
     pub holds: bool,
     pub length: Option<usize>,
+    /// Than a shortest path.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub may_be_longer: bool,
     #[serde(flatten)]
     pub walk: Option<Walk>,
     #[serde(skip_serializing_if = "Option::is_none")]
