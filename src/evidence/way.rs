@@ -7,7 +7,7 @@ use super::Wording;
 use super::change::{SAME, SHORT};
 use crate::constraint::Decided;
 use crate::folding::Folder;
-use crate::logic::ways;
+use crate::logic::ways::{self, Sequel};
 use crate::semantics::{Engine, MoveSet, StateId, ordered_moves};
 use crate::support::text::cut;
 
@@ -46,7 +46,7 @@ impl Way {
     pub fn choices(&self, engine: &mut Engine, wording: Wording) -> Decided<Vec<String>> {
         let mut choices = Vec::new();
         for &reduction in &self.reductions {
-            choices.extend(ways::choice(engine, reduction, wording.notation, wording.room)?);
+            choices.extend(ways::choice(engine, reduction, Sequel::AlsoAfterTrue, wording.notation, wording.room)?);
         }
         Ok(choices)
     }

@@ -21,6 +21,14 @@ pub struct NamedStep {
     pub store: StoreId,
 }
 
+/// When an `ask` in a choice is named together with what follows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sequel {
+    IfGuardIsShared,
+    /// Where no state is shown, `ask(true)` does not say who has moved.
+    AlsoAfterTrue,
+}
+
 pub fn length(way: &[Leg]) -> usize {
     way.iter().map(|leg| usize::from(leg.reduction.is_some()) + leg.steps as usize).sum()
 }
@@ -40,7 +48,7 @@ pub fn steps(
             engine.find_offers(state)?;
             let offer = engine.offers.list[reduction.place];
             let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
-            let sequel = sequel(engine, offer, notation)?;
+            let sequel = sequel(engine, offer, Sequel::IfGuardIsShared, notation)?;
             state = engine.reduce(offer, engine.store(state))?;
             steps.push(NamedStep { action, sequel, is_choice: reduction.is_choice, store: engine.store(state) });
         }
@@ -62,23 +70,25 @@ pub fn steps(
 
 /// The `tell` or `ask` of a reduction to a state.
 pub fn step(engine: &mut Engine, reduction: [StateId; 2], notation: Notation, room: usize) -> Decided<Option<String>> {
-    first_step(engine, reduction, |_| true, notation, room)
+    first_step(engine, reduction, |_| true, Sequel::AlsoAfterTrue, notation, room)
 }
 
 /// The same, if it discards other branches.
 pub fn choice(
     engine: &mut Engine,
     reduction: [StateId; 2],
+    when: Sequel,
     notation: Notation,
     room: usize,
 ) -> Decided<Option<String>> {
-    first_step(engine, reduction, |offer| offer.surroundings.choice.is_some(), notation, room)
+    first_step(engine, reduction, |offer| offer.surroundings.choice.is_some(), when, notation, room)
 }
 
 fn first_step(
     engine: &mut Engine,
     [source, target]: [StateId; 2],
     is_wanted: fn(Offer) -> bool,
+    when: Sequel,
     notation: Notation,
     room: usize,
 ) -> Decided<Option<String>> {
@@ -90,16 +100,17 @@ fn first_step(
             let reached = engine.reduce(offer, store)?;
             if engine.normalised(reached)? == target {
                 let action = action(engine, Around::Scopes(&engine.offers.hiders(offer)), offer.term, notation, room)?;
-                return Ok(Some(action + &sequel(engine, offer, notation)?.unwrap_or_default()));
+                return Ok(Some(action + &sequel(engine, offer, when, notation)?.unwrap_or_default()));
             }
         }
     }
     Ok(None)
 }
 
-/// The arrow and the body of an `ask`, if another branch has the same guard.
-fn sequel(engine: &Engine, offer: Offer, notation: Notation) -> Decided<Option<String>> {
-    let is_alike = |other: &&Offer| other.in_one_choice(&offer) && other.guard == offer.guard;
+/// The arrow and the body of an `ask`.
+fn sequel(engine: &Engine, offer: Offer, when: Sequel, notation: Notation) -> Decided<Option<String>> {
+    let says_nothing = when == Sequel::AlsoAfterTrue && offer.guard == StoreId::TRUE;
+    let is_alike = |other: &&Offer| other.in_one_choice(&offer) && (says_nothing || other.guard == offer.guard);
     if engine.offers.list.iter().filter(is_alike).count() < 2 || !matches!(engine.term(offer.term), Term::Ask(..)) {
         return Ok(None);
     }

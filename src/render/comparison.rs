@@ -182,6 +182,9 @@ fn write_proof(page: &mut Page, proof: &Proof) {
         }
     }
     page.cut(grounds.len(), proof.ground_count, "lines");
+    if proof.is_folded {
+        page.line(&page.style.faint("Each pair also stands for those that differ from it only in their names."));
+    }
     page.gap();
 }
 

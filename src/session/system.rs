@@ -8,7 +8,7 @@ use crate::graph::automaton::{self, Automaton};
 use crate::graph::closure::{self, Closure};
 use crate::graph::imported::Reachable;
 use crate::graph::{EdgeId, Label, Lts, Node};
-use crate::logic::ways;
+use crate::logic::ways::{self, Sequel};
 use crate::refinement::Refinement;
 use crate::refinement::quotient::Quotient;
 use crate::refinement::reasons::{self, Blocks, Reason};
@@ -178,7 +178,8 @@ impl System {
                 let own = &automaton.transitions[edge.index()];
                 let mut branches = Vec::new();
                 for &target in own.first_steps.iter().filter(|_| own.label == StoreId::TRUE) {
-                    branches.extend(ways::choice(engine, [automaton.states[from], target], notation, room)?);
+                    let reduction = [automaton.states[from], target];
+                    branches.extend(ways::choice(engine, reduction, Sequel::IfGuardIsShared, notation, room)?);
                 }
                 choice = (!branches.is_empty()).then(|| branches.join(" + "));
                 let [label, tells] = with_primes(engine, automaton.states[from], own, notation)?;

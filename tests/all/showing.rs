@@ -118,6 +118,19 @@ fn a_path_of_long_states_shows_its_steps() {
 }
 
 #[test]
+fn a_path_does_not_lose_the_step_of_a_short_first_state() {
+    let path = on_model("protocols", "find U |= entails(exists u. out=[u, u|_])");
+    assert!(path.contains("Path\n  --in=[_|_]--> by ask(in=["), "{path}");
+}
+
+#[test]
+fn a_story_says_which_silent_branch_was_chosen() {
+    let lazy = "def Idle(xs, ys) = ask(xs=[_|?t]) -> Wire(t, ys); def Wire(xs, ys) = ask(xs=[?h|?t]) -> exists u. (tell(ys=[h|u]) || Wire(t, u))";
+    let story = shown(&format!("{lazy}; why Wire(xs, ys) + ask(true) -> Idle(xs, ys) ~ Wire(xs, ys) by weak"));
+    assert!(story.contains("choosing ask(true) -> Idle("), "{story}");
+}
+
+#[test]
 fn find_says_that_it_has_not_tried_every_value() {
     let is_said = |formula: &str| on_model("protocols", &format!("find T |= {formula}")).contains("only the least");
     assert!(is_said("entails(out=[1|_])") && !is_said("entails(wrong)") && !is_said("entails(out=[1|_]) alone"));

@@ -21,7 +21,7 @@ use crate::syntax::ast::{Equivalence, Query};
 use crate::syntax::notation::Notation;
 use crate::syntax::parser;
 
-/// In a path, a longer one gives way to the step that it takes.
+/// A path that has a longer one shows its steps in place of its states.
 const LONGEST_PROCESS: usize = 100;
 /// The work that may go into naming one step.
 const PATIENCE: u64 = 200_000;
@@ -124,14 +124,18 @@ fn show_walk(context: &mut Context, mut walk: Walk, random: usize) -> Outcome<re
     let mut strides = Vec::new();
     let mut choices = Vec::new();
     let last = context.constraints;
-    for (place, (from, label, constraints)) in taken.iter().enumerate() {
+    let mut sources = Vec::new();
+    for (from, _, constraints) in &taken {
+        context.constraints = *constraints;
+        sources.push(from.describe(context.engine()?, wording)?);
+    }
+    let is_abridged = wording.rows != usize::MAX && sources.iter().any(|(process, _)| process.len() > LONGEST_PROCESS);
+    for (place, ((from, label, constraints), (process, store))) in taken.iter().zip(sources).enumerate() {
         context.constraints = *constraints;
         let engine = context.engine()?;
         let added = matches!(label, Label::Added(_));
-        let (process, store) = from.describe(engine, wording)?;
         let (to, system) = taken.get(place + 1).map_or((&spot, last), |(next, _, system)| (next, *system));
-        let is_abridged = process.len() > LONGEST_PROCESS && wording.rows != usize::MAX && system == *constraints;
-        let step = if is_abridged { label.step(engine, to, wording)? } else { None };
+        let step = if is_abridged && system == *constraints { label.step(engine, to, wording)? } else { None };
         let from = if let Spot::Imported(..) = from { process } else { wording.notation.pair(&process, &store) };
         strides.push(Stride { from, label: label.print(engine, wording)?, added, step });
     }
