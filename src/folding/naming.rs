@@ -55,6 +55,18 @@ impl Supply {
         }
         name
     }
+
+    /// The stream's name with primes, so that the rest can come to have that name itself.
+    fn take_rest(&mut self, engine: &mut Engine, stream: Name) -> Name {
+        let mut name = stream;
+        loop {
+            let names = &mut engine.stores.names;
+            name = names.spelt(format_smolstr!("{}'", names.spelling(name)));
+            if engine.stores.is_ordinary(name) && self.taken.insert(name) {
+                return name;
+            }
+        }
+    }
 }
 
 /// Those of the stores, and all that the processes can come to use.
@@ -99,13 +111,14 @@ pub fn name_trees(engine: &mut Engine, states: &[StateId], avoided: &[StateId]) 
         let written = consistent.iter().map(|&state| written_names(engine, state)).collect::<Decided<Vec<_>>>()?;
         let mut supply = Supply::new(engine, states, avoided)?;
         for (hole, variables) in holes.iter().enumerate() {
-            let names = &mut engine.stores.names;
-            let hint = match hints.get(&hole) {
-                Some(&stream) => names.spelt(format_smolstr!("{}'", names.spelling(stream))),
-                None => (variables.iter().find_map(|&(place, index)| written[place][index as usize]))
-                    .unwrap_or_else(|| names.spelt("v".into())),
+            let name = match hints.get(&hole) {
+                Some(&stream) => supply.take_rest(engine, stream),
+                None => {
+                    let hint = variables.iter().find_map(|&(place, index)| written[place][index as usize]);
+                    let hint = hint.unwrap_or_else(|| engine.stores.names.spelt("v".into()));
+                    supply.take(engine, hint)
+                }
             };
-            let name = supply.take(engine, hint);
             named.names.push(name);
             named.rests.extend(hints.get(&hole).map(|&stream| [stream, name]));
         }

@@ -63,20 +63,23 @@ impl Renamings {
 pub fn continue_streams(engine: &mut Engine, states: &[StateId], rests: &[[Name; 2]]) -> Decided<Renamed> {
     let mut taken = visible_names(engine, states)?;
     let names = &engine.stores.names;
-    // A rest keeps its prime for as long as the stream is in use.
-    let stream_of = |rest: Name| {
+    // A rest keeps a prime for each earlier part of the stream that is still in use.
+    let stream_of = |&rest: &Name| {
         let stream = names.spelling(rest).strip_suffix('\'').filter(|_| !names.is_written(names.spelling(rest)))?;
-        Some([names.find(stream)?, rest])
+        names.find(stream)
     };
-    let mut earlier = Vec::from_iter(taken.iter().copied().filter_map(stream_of));
-    earlier.sort_unstable();
+    let mut primed = Vec::from_iter(taken.iter().copied());
+    primed.sort_unstable_by_key(|&name| (names.spelling(name).len(), name));
+    let mut candidates = rests.to_vec();
+    for rest in primed {
+        let streams = Vec::from_iter(std::iter::successors(stream_of(&rest), stream_of));
+        candidates.extend(streams.into_iter().rev().map(|stream| [stream, rest]));
+    }
     let mut replacements = Replacements::default();
-    for &[stream, rest] in rests.iter().chain(&earlier) {
-        if taken.contains(&rest)
-            && !replacements.contains_key(&rest)
-            && engine.stores.is_ordinary(stream)
-            && taken.insert(stream)
-        {
+    for [stream, rest] in candidates {
+        let is_pending = taken.contains(&rest) && !replacements.values().any(|&given| given == rest);
+        if is_pending && engine.stores.is_ordinary(stream) && taken.insert(stream) {
+            taken.remove(&rest);
             replacements.insert(rest, stream);
         }
     }

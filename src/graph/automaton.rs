@@ -54,11 +54,13 @@ struct Builder {
 
 impl Automaton {
     pub fn new(engine: &mut Engine, roots: &[StateId], set: MoveSet, depth: Option<usize>) -> Decided<Self> {
-        // Streams may not trade places, and only building shows which names are streams.
+        // The given streams may not trade places, and only building shows which names are streams.
+        let given = visible_names(engine, roots)?;
         let mut pinned = FxHashSet::default();
         loop {
             let mut builder = Builder::new(engine, roots, set, pinned.clone())?;
             builder.build(engine, depth)?;
+            builder.streams.retain(|stream| given.contains(stream));
             if builder.streams.is_subset(&pinned) {
                 return Ok(builder.automaton);
             }
