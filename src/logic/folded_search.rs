@@ -2,20 +2,26 @@
 //!
 //! An `ask` that is determinate is taken at once, and so is a `tell` that can contradict nothing. Every path can take such
 //! steps first, or at its end, and still comes to the formula. Without that, the `tell`s that are put off would pile up.
+//!
+//! A `tell` to a visible stream needs more care, since it may publish a hidden `u`. A guard such as `x>u` needs a stronger label
+//! while `u` is hidden, and that label alone could make the formula hold, or the store `false`. If local stores and the label
+//! are only patterns, the guard has the same label or none while `u` is hidden. So such `tell`s are taken early only as long
+//! as that is so, and the search starts again without them at the first label that compares.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::comparisons::{has_comparing_label, tells_a_comparison};
 use super::formula::{Formula, FormulaId, Formulas};
 use super::persistence::Persistences;
 use crate::constraint::{Decided, StoreId};
-use crate::determinate::{Outputs, Steps, has_only_definitions, take_steps};
+use crate::determinate::{Outputs, Steps, take_steps};
 use crate::folding::naming::components;
 use crate::folding::{Folder, States};
 use crate::program::{Operator, Term};
-use crate::semantics::{Engine, MoveSet, StateId, text};
+use crate::semantics::{Engine, MoveSet, StateId};
 use crate::support::{Fallible, deep};
-use crate::syntax::ast::{Quantifier, Sort};
+use crate::syntax::ast::Quantifier;
 
 /// Processes that feed each other would go on for ever.
 const MOST_ROUNDS: usize = 8;
@@ -52,7 +58,7 @@ impl FoldedSearch {
         let constraints = formulas.constraints(id);
         // No harmless `tell` has a token, so a formula about tokens cannot notice one.
         let is_unnoticed = whole.stays_true || !engine.stores.mention_variables(&constraints)?;
-        let may_output = is_unnoticed && !compares(engine, start)?;
+        let may_output = is_unnoticed && !tells_a_comparison(engine, start)?;
         Ok(Some(Self {
             moves,
             outputs: if may_output { Outputs::Allowed } else { Outputs::Forbidden },
@@ -79,6 +85,12 @@ impl FoldedSearch {
             }
             if !is_false {
                 engine.moves(states[0], self.moves, &mut moves)?;
+                if self.outputs == Outputs::Allowed && has_comparing_label(engine, states[0], &moves)? {
+                    self.outputs = Outputs::Forbidden;
+                    self.states.clear();
+                    self.expanded = 0;
+                    return self.search(engine, formulas, id);
+                }
                 moves.iter().try_for_each(|step| self.discover(engine, step.target, rests(engine, &states)))?;
             }
             self.expanded += 1;
@@ -145,23 +157,4 @@ fn without_copies_of_tells(engine: &mut Engine, state: StateId) -> Decided<State
     }
     let process = engine.program.terms.compound(Operator::Parallel, &components, &engine.stores)?;
     Ok(engine.state(process, engine.store(state)))
-}
-
-/// Whether some constraint is more than a pattern. A guard such as `x>u` needs a stronger label while `u` is hidden than once
-/// it has been published, and that label alone could make the formula hold, or the store `false`.
-fn compares(engine: &mut Engine, start: StateId) -> Decided<bool> {
-    let parts = text::parts(engine, engine.process(start))?;
-    parts.into_iter().try_any(|part| {
-        let (constraint, is_guard) = match engine.term(part) {
-            Term::Ask(guard, _) => (guard, true),
-            Term::Tell(told) | Term::Exists { local: told, .. } => (told, false),
-            Term::Nil | Term::Compound(..) | Term::Call(..) => return Ok(false),
-        };
-        if constraint.is_nonlinear() {
-            return Ok(true);
-        }
-        let own = engine.stores.conjunction(constraint)?;
-        let has_arithmetic = own.arithmetic.variables().iter().any(|variable| variable.sort == Sort::Variable);
-        Ok(has_arithmetic && (is_guard || !has_only_definitions(&own)) || !own.exclusions.is_empty())
-    })
 }

@@ -2,6 +2,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
+mod comparisons;
 pub mod endings;
 pub mod fair_run;
 pub mod find;
@@ -16,4 +17,6 @@ pub mod reduced_graph;
 pub mod reduced_search;
 mod repetition;
 pub mod sat;
+#[cfg(test)]
+mod tests;
 pub mod ways;

@@ -323,6 +323,31 @@ def S = exists m, k, r. (Pass(q, m) || Cold(0, m, k) || Pass(k, r) || Watch(0, q
 }
 
 #[test]
+fn find_ends_beside_an_output_that_no_watcher_reads() {
+    let mut shell = shell();
+    for beside in ["Pass(in, copy)", "Machine(coins, drinks)", "Ones(copy)"] {
+        assert!(!shell.holds(&format!("find {beside} || exists o. (Pass(in, o) || Same(in, o)) |= entails(wrong)")));
+        assert!(shell.holds(&format!("find {beside} || exists o. (Drop(in, o) || Same(in, o)) |= entails(wrong)")));
+    }
+}
+
+#[test]
+fn two_readers_at_different_places_of_a_stream_fold_to_its_name() {
+    let buffer = "
+def B_{k}(i, r, o) = if {k<3} ask(i=[_|?t]) -> B_{k+1}(t, r, o) + if {k>0} ask(r=[_|?s]) -> exists u. (tell(o=[1|u]) || B_{k-1}(i, s, u))
+def Count(xs, ys) = ask(xs=[_|?s] & ys=[_|?t]) -> Count(s, t)
+def Two(x, y, i, r, o) = ask(r=[_|?s]) -> exists u. (tell(o=[x|u]) || One(y, i, s, u))
+def One(x, i, r, o) = ask(i=[?y|?t]) -> Two(x, y, t, r, o) + ask(r=[_|?s]) -> exists u. (tell(o=[x|u]) || None(i, s, u))
+def None(i, r, o) = ask(i=[?x|?t]) -> One(x, t, r, o)";
+    let mut shell = shell();
+    shell.json(&format!("{buffer}\nentails a |- a"));
+    for system in ["None(i, r, o) || Same(i, o)", "B_0(i, r, o) || Count(i, o)"] {
+        let report = shell.json(&format!("lts exists o. ({system}) folded"));
+        assert!(number(&report["state_count"]) <= 8 && !report.to_string().contains("i_1"), "{report}");
+    }
+}
+
+#[test]
 fn a_formula_can_say_that_a_tree_is_a_number() {
     let script = "def A(i) = ask(i=[?h|?t]) -> (tell(y=h) || A(t)); def B(i) = ask(i=[?h|?t]) -> B(t)";
     let mut shell = Shell::with(script);
