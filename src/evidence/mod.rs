@@ -178,7 +178,9 @@ fn weakly(
     let context = watcher.map(|watcher| engine.print_process(watcher, wording.notation, wording.room)).transpose()?;
     let kind = if is_full { GameKind::Full } else { GameKind::Weak };
     let depth = difference.formula.as_ref().map_or(0, |own| own.depth);
-    let shallower = if depth > 1 { shallow(engine, pair, kind, depth, wording)? } else { None };
+    // States on streams are long, so a story that names only the choices is better even at the same depth.
+    let to_beat = depth + u32::from(question.has_streams);
+    let shallower = if to_beat > 1 { shallow(engine, pair, kind, to_beat, wording)? } else { None };
     Ok(Difference { part: part(engine, question, pair, wording)?, context, ..shallower.unwrap_or(difference) })
 }
 
@@ -223,7 +225,9 @@ fn shallow(
     {
         return implication::explain(engine, implication, Some(pair), wording).map(Some);
     }
-    let found = within(engine, MOMENT + SHORTENING, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
+    // A state with trees takes more work, and the other story of it is hard to read.
+    let work = (MOMENT + SHORTENING) * if engine.stores.has_trees { 2 } else { 1 };
+    let found = within(engine, work, |engine| shortest_win(engine, pair, kind, depth - 1, wording))?;
     Ok(found.filter(|own| own.formula.as_ref().is_some_and(|formula| formula.depth < depth)))
 }
 

@@ -130,6 +130,23 @@ fn a_story_says_which_silent_branch_was_chosen() {
     assert!(story.contains("choosing ask(true) -> Idle("), "{story}");
 }
 
+/// Peterson's algorithm limits overtaking, and the lock does not.
+#[test]
+fn a_deep_story_on_streams_is_told_by_its_stores_and_choices() {
+    let peterson = "
+def Reg(v, p, q) = Port(v, p, q) + Port(v, q, p)
+def Port(v, p, q) = ask(p=[rd(?r)|?t]) -> (tell(r=v) || Reg(v, t, q)) + ask(p=[wr(?w, ?k)|?t]) -> (tell(k='ok) || Reg(w, t, q))
+def Idle(me, ot, a, x, f, g, t) = ask(a=['want|?s]) -> exists k, f1. (tell(f=[wr('up, k)|f1]) || ask(k='ok) -> exists j, t1. (tell(t=[wr(ot, j)|t1]) || ask(j='ok) -> Test(me, ot, s, x, f1, g, t1)))
+def Test(me, ot, a, x, f, g, t) = exists r, g1. (tell(g=[rd(r)|g1]) || (ask(r='down) -> Crit(me, ot, a, x, f, g1, t) + ask(r='up) -> exists s, t1. (tell(t=[rd(s)|t1]) || (ask(s=me) -> Crit(me, ot, a, x, f, g1, t1) + ask(s=ot) -> Test(me, ot, a, x, f, g1, t1)))))
+def Crit(me, ot, a, x, f, g, t) = exists u. (tell(x=['enter|u]) || ask(a=['done|?s]) -> exists k, f1. (tell(f=[wr('down, k)|f1]) || ask(k='ok) -> Idle(me, ot, s, u, f1, g, t)))
+def Pet(a, x, b, y) = exists f0, g0, t0, f1, g1, t1. (Idle('l, 'r, a, x, f0, g0, t0) || Idle('r, 'l, b, y, f1, g1, t1) || Reg('down, f0, g1) || Reg('down, f1, g0) || Reg('l, t0, t1))
+def Lock(a, x, b, y) = Turn(a, x, b, y) + Turn(b, y, a, x)
+def Turn(a, x, b, y) = ask(a=['want|?t]) -> exists u. (tell(x=['enter|u]) || ask(t=['done|?s]) -> Lock(s, u, b, y))";
+    let story = shown(&format!("{peterson}\nset max-seconds none; why Pet(a, x, b, y) ~ Lock(a, x, b, y) by weak"));
+    assert!(story.contains("(depth 4)") && story.contains(", choosing "), "{story}");
+    assert!(!story.contains("Crit(") && !story.contains("\n5. "), "{story}");
+}
+
 #[test]
 fn find_says_that_it_has_not_tried_every_value() {
     let is_said = |formula: &str| on_model("protocols", &format!("find T |= {formula}")).contains("only the least");
