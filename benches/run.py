@@ -19,6 +19,8 @@ INPUTS = ROOT / "target" / "bench-inputs"
 CCPSH = ROOT / "target" / "release" / "ccpsh"
 MERC = HERE / "merc" / "target" / "release" / "examples" / "merc-peer"
 RUNS = 5
+# A short run varies most, and ratios are taken of it. So it is repeated this many times as often.
+SHORT_SECONDS, SHORT_FACTOR = 1, 3
 
 SAME, DIFFERENT, UNKNOWN = ({"verdict": verdict} for verdict in ("equivalent", "different", "unknown"))
 
@@ -169,17 +171,26 @@ def summary(runs):
     return statistics.median(run[0] for run in runs), max(run[1] for run in runs), runs[-1][2]
 
 
+def in_turns(calls, runs):
+    """The runs of each call. The calls take turns, so that a slow minute spoils one run of many and not all runs of one."""
+    results = [[] for _ in calls]
+    for turn in range(runs * SHORT_FACTOR):
+        for own, call in zip(results, calls):
+            was_stopped = own and own[-1][2] is None
+            if not was_stopped and (turn % SHORT_FACTOR == 0 or own[0][0] < SHORT_SECONDS):
+                own.append(once(call))
+    return results
+
+
 def require(holds, what):
     if not holds:
         failures.append(what)
 
 
 def scripts(rows, runs):
-    """The rows take turns, so that a slow minute of the machine spoils one run of many rows and not all runs of one."""
     calls = [[CCPSH, "--quiet", "--json", file_for(name), "-e", command] for name, command, *_ in rows]
-    passes = [[once(call) for call in calls] for _ in range(runs)]
     figures = {}
-    for (name, command, expected, seconds, megabytes), own_runs in zip(rows, zip(*passes)):
+    for (name, command, expected, seconds, megabytes), own_runs in zip(rows, in_turns(calls, runs)):
         took, used, report = summary(own_runs)
         figures[name, command] = took, used
         require(expected.items() <= report.items() and report.get("verdict") in (None, expected.get("verdict", "different")),
@@ -211,12 +222,7 @@ def beside_merc(systems):
     for name, by, classes in systems:
         path, (command, field) = file_for(name), ("refine", "block_count") if by == "strong" else ("minimize", "state_count")
         calls = [CCPSH, "--quiet", "--json", "-e", f'import A = "{path}"; {command} A by {by}'], [MERC, path, by]
-        runs = [[], []]
-        for _ in range(RUNS):
-            for own, call in zip(runs, calls):
-                # A run that was stopped is not repeated.
-                own.extend([once(call)] if not own or own[-1][2] else [])
-        ours, theirs = map(summary, runs)
+        ours, theirs = map(summary, in_turns(calls, RUNS))
         require(ours[2][field] == classes and theirs[2] in (None, {"classes": classes}), f"{name}, {by}: wrong classes")
         is_met = ours[0] <= theirs[0] / 3 and (by != "strong" or ours[1] <= theirs[1])
         require(is_met, f"{name}, {by}: target missed")
@@ -232,7 +238,7 @@ def beside_prolog():
                  [CCPSH, "--quiet", "--json", file_for(f"streams {size}"), "-e", f"run {name}"],
                  ["swipl", HERE / "streams.pl", name.lower(), str(size)])
         require(once(calls[0])[2]["store"].count(",") + 1 == length, f"{name}: wrong result")
-        ours, theirs = (summary([once(call) for _ in range(RUNS)]) for call in calls[1:])
+        ours, theirs = map(summary, in_turns(calls[1:], RUNS))
         require(ours[2]["store_count"] == 1 and theirs[2] == {"length": length}, f"{name}: wrong result")
         require(ours[0] <= 3 * theirs[0], f"{name}: target missed")
         print(f"| `{name}`, n = {size:,} | {ours[0]:.3f} | {theirs[0]:.3f} | {ours[0] / theirs[0]:.2f} | 3 |", flush=True)
