@@ -11,35 +11,55 @@ use crate::semantics::{Engine, Move, StateId};
 use crate::support::Fallible;
 use crate::syntax::ast::Sort;
 
-/// Whether a local store could come to be more than a pattern.
-pub fn tells_a_comparison(engine: &mut Engine, start: StateId) -> Decided<bool> {
+/// Where the text of a process has more than patterns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparisons {
+    Nowhere,
+    InGuards,
+    /// Or in a product, whose labels cannot be listed.
+    InLocalStores,
+}
+
+pub fn comparisons(engine: &mut Engine, start: StateId) -> Decided<Comparisons> {
+    let mut found = Comparisons::Nowhere;
     let mut pending = vec![engine.process(start)];
     let mut met = FxHashSet::default();
     while let Some(term) = pending.pop() {
         engine.budget().spend(2)?;
         match engine.term(term) {
             _ if !met.insert(term) => {}
-            Term::Tell(told) | Term::Exists { local: told, .. } if compares(engine, told)? => return Ok(true),
-            Term::Ask(guard, _) if guard.is_nonlinear() => return Ok(true),
+            Term::Tell(told) | Term::Exists { local: told, .. } if tells_a_comparison(engine, told)? => {
+                return Ok(Comparisons::InLocalStores);
+            }
+            Term::Ask(guard, _) if guard.is_nonlinear() => return Ok(Comparisons::InLocalStores),
             Term::Nil | Term::Tell(_) => {}
-            Term::Ask(_, body) => pending.push(after_matching(engine, term, body)?),
+            Term::Ask(guard, body) => {
+                if asks_a_comparison(engine, guard)? {
+                    found = Comparisons::InGuards;
+                }
+                pending.push(after_matching(engine, term, body)?);
+            }
             Term::Exists { body, .. } => pending.push(body),
             Term::Compound(_, operands) => pending.extend(operands.terms()),
             Term::Call(..) => pending.push(unfold_renumbered(engine, term)?),
         }
     }
-    Ok(false)
+    Ok(found)
 }
 
 pub fn has_comparing_label(engine: &mut Engine, state: StateId, moves: &[Move]) -> Decided<bool> {
     moves.iter().try_any(|step| {
         let label = engine.label(state, step.enabling)?;
-        let label = engine.stores.conjunction(label)?;
-        Ok(!label.exclusions.is_empty() || has_arithmetic(&label))
+        asks_a_comparison(engine, label)
     })
 }
 
-fn compares(engine: &Engine, told: StoreId) -> Decided<bool> {
+fn asks_a_comparison(engine: &Engine, asked: StoreId) -> Decided<bool> {
+    let asked = engine.stores.conjunction(asked)?;
+    Ok(!asked.exclusions.is_empty() || has_arithmetic(&asked))
+}
+
+fn tells_a_comparison(engine: &Engine, told: StoreId) -> Decided<bool> {
     if told.is_nonlinear() {
         return Ok(true);
     }

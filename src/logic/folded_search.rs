@@ -4,14 +4,14 @@
 //! steps first, or at its end, and still comes to the formula. Without that, the `tell`s that are put off would pile up.
 //!
 //! A `tell` to a visible stream needs more care, since it may publish a hidden `u`. A guard such as `x>u` needs a stronger label
-//! while `u` is hidden, and that label alone could make the formula hold, or the store `false`. If local stores and the label
-//! are only patterns, the guard has the same label or none while `u` is hidden. So such `tell`s are taken early only as long
-//! as that is so, and the search starts again without them at the first label that compares.
+//! while `u` is hidden, and that label alone could make the formula hold, or the store `false`. If local stores are only
+//! patterns, and so is the guard or its label, it has the same label or none while `u` is hidden. So such `tell`s are taken early
+//! only as long as that is so. Where some guard compares, the search starts again without them at the first label that does.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::comparisons::{has_comparing_label, tells_a_comparison};
+use super::comparisons::{Comparisons, comparisons, has_comparing_label};
 use super::formula::{Formula, FormulaId, Formulas};
 use super::persistence::Persistences;
 use crate::constraint::{Decided, StoreId};
@@ -29,6 +29,7 @@ const MOST_ROUNDS: usize = 8;
 pub struct FoldedSearch {
     moves: MoveSet,
     outputs: Outputs,
+    comparisons: Comparisons,
     sees_deadlock: bool,
     start: StateId,
     /// Those of the formula. Each state is followed by what is left of them.
@@ -58,10 +59,12 @@ impl FoldedSearch {
         let constraints = formulas.constraints(id);
         // No harmless `tell` has a token, so a formula about tokens cannot notice one.
         let is_unnoticed = whole.stays_true || !engine.stores.mention_variables(&constraints)?;
-        let may_output = is_unnoticed && !tells_a_comparison(engine, start)?;
+        let comparisons = comparisons(engine, start)?;
+        let may_output = is_unnoticed && comparisons != Comparisons::InLocalStores;
         Ok(Some(Self {
             moves,
             outputs: if may_output { Outputs::Allowed } else { Outputs::Forbidden },
+            comparisons,
             sees_deadlock: whole.sees_deadlock,
             start,
             constraints,
@@ -85,7 +88,8 @@ impl FoldedSearch {
             }
             if !is_false {
                 engine.moves(states[0], self.moves, &mut moves)?;
-                if self.outputs == Outputs::Allowed && has_comparing_label(engine, states[0], &moves)? {
+                let is_at_risk = self.outputs == Outputs::Allowed && self.comparisons == Comparisons::InGuards;
+                if is_at_risk && has_comparing_label(engine, states[0], &moves)? {
                     self.outputs = Outputs::Forbidden;
                     self.states.clear();
                     self.expanded = 0;

@@ -331,6 +331,16 @@ fn find_ends_beside_an_output_that_no_watcher_reads() {
     }
 }
 
+/// No guard compares, although the label `j=[h+1|_]` has arithmetic.
+#[test]
+fn find_ends_beside_an_output_where_a_pattern_meets_a_sum() {
+    let script = "
+def Next(i, j, m, k) = ask(i=[?h|?t] & j=[_|_]) -> exists u, g, l. (tell(m=[h+1|u] & k=[g|l]) || ask(g='ok) -> ask(j=[_|?s]) -> Next(t, s, u, l))
+def Agree(m, j, k) = ask(m=[?a|?s] & j=[a|?t] & k=[?g|?l]) -> (tell(g='ok) || Agree(s, t, l))
+find Pass(a, b) || exists m, k. (Next(i, j, m, k) || Agree(m, j, k)) |= entails(wrong)";
+    assert!(!shell().holds(script));
+}
+
 #[test]
 fn two_readers_at_different_places_of_a_stream_fold_to_its_name() {
     let buffer = "
