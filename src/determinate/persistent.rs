@@ -57,6 +57,13 @@ pub fn alternatives(engine: &mut Engine, state: StateId, contradicted: Contradic
     Ok(all)
 }
 
+/// The enabled offers beside which no branch is enabled or still waits, the newest first.
+pub fn determinate_offers(engine: &mut Engine, state: StateId) -> Decided<Vec<Offer>> {
+    let mut choices = alternatives(engine, state, Contradicted::Dropped)?;
+    choices.retain(|choice| choice.is_closed && choice.enabled.len() == 1);
+    Ok(choices.iter().map(|choice| engine.offers.list[choice.enabled[0]]).collect())
+}
+
 /// A local store of the branch's own does not count, since it can be contradicted while the other branches go on.
 pub fn is_contradicted(stores: &mut Stores, Offer { guard, surroundings, .. }: Offer, store: StoreId) -> Decided<bool> {
     if surroundings.wait.is_some() || surroundings.choice.is_some_and(|choice| choice.context != surroundings.context) {

@@ -1,7 +1,7 @@
 //! Takes all the determinate steps of a state, as far as that comes to an end.
 
 use super::machine::{Machine, Purpose, Steps};
-use super::persistent::{Contradicted, alternatives};
+use super::persistent::determinate_offers;
 use super::usage::usage_of;
 use crate::constraint::{Decided, StoreId};
 use crate::program::TermId;
@@ -76,9 +76,7 @@ pub fn take_steps(engine: &mut Engine, mut state: StateId, steps: Steps) -> Deci
 }
 
 fn by_the_solver(engine: &mut Engine, state: StateId, may_recur: bool) -> Decided<Option<StateId>> {
-    for choice in alternatives(engine, state, Contradicted::Dropped)? {
-        let (&[place], true) = (&choice.enabled[..], choice.is_closed) else { continue };
-        let offer = engine.offers.list[place];
+    for offer in determinate_offers(engine, state)? {
         if may_recur && offer.guard != StoreId::TRUE || !usage_of(engine, offer.term)?.is_recursive {
             return engine.reduce(offer, engine.store(state)).map(Some);
         }

@@ -68,7 +68,7 @@ pub fn continue_streams(engine: &mut Engine, states: &[StateId], rests: &[[Name;
         let stream = names.spelling(rest).strip_suffix('\'').filter(|_| !names.is_written(names.spelling(rest)))?;
         names.find(stream)
     };
-    let mut primed = Vec::from_iter(taken.iter().copied());
+    let mut primed = Vec::from_iter(taken.iter().copied().filter(|name| stream_of(name).is_some()));
     primed.sort_unstable_by_key(|&name| (names.spelling(name).len(), name));
     let mut candidates = rests.to_vec();
     for rest in primed {
@@ -76,9 +76,10 @@ pub fn continue_streams(engine: &mut Engine, states: &[StateId], rests: &[[Name;
         candidates.extend(streams.into_iter().rev().map(|stream| [stream, rest]));
     }
     let mut replacements = Replacements::default();
+    let mut unchanged = taken.clone();
     for [stream, rest] in candidates {
-        let is_pending = taken.contains(&rest) && !replacements.values().any(|&given| given == rest);
-        if is_pending && engine.stores.is_ordinary(stream) && taken.insert(stream) {
+        if unchanged.contains(&rest) && engine.stores.is_ordinary(stream) && taken.insert(stream) {
+            unchanged.remove(&rest);
             taken.remove(&rest);
             replacements.insert(rest, stream);
         }

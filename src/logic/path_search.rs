@@ -8,7 +8,7 @@ use super::folded::FoldedReductions;
 use super::formula::{FormulaId, Formulas};
 use super::sat::{Evaluator, Reductions};
 use crate::constraint::{Decided, StoreId};
-use crate::determinate::persistent::{self, Contradicted};
+use crate::determinate::persistent::determinate_offers;
 use crate::folding::States;
 use crate::folding::queues::patience;
 use crate::program::Term;
@@ -17,7 +17,7 @@ use crate::support::Fallible;
 
 /// How many states have their moves put in the order of their text, so that earlier commands do not change the path.
 const ORDERED_STATES: usize = 500;
-const SHORTEST_TURN: u64 = 250_000;
+const LEAST_TURN: u64 = 250_000;
 
 pub struct Path {
     /// The first and the last are included.
@@ -38,19 +38,21 @@ pub struct PathSearch<'a> {
 impl PathSearch<'_> {
     /// A shortest path. Processes on streams can run ahead of each other in so many ways that another may have to do.
     pub fn best(&mut self, engine: &mut Engine) -> Decided<Option<Path>> {
+        if !self.has_streams {
+            return self.shortest(engine);
+        }
         let budget = Rc::clone(engine.budget());
-        let mut turn = SHORTEST_TURN.max(patience(&budget) / 4);
-        while self.has_streams {
+        let mut turn = LEAST_TURN.max(patience(&budget) / 4);
+        loop {
             if let Some(path) = budget.turn(turn, || self.shortest(engine))? {
                 return Ok(path);
             }
             match budget.turn(turn, || self.determinate_first(engine))? {
                 Some(Some(path)) => return Ok(Some(path)),
-                Some(None) => break,
+                Some(None) => return self.shortest(engine),
                 None => turn = turn.saturating_mul(2),
             }
         }
-        self.shortest(engine)
     }
 
     pub fn shortest(&mut self, engine: &mut Engine) -> Decided<Option<Path>> {
@@ -114,9 +116,7 @@ impl PathSearch<'_> {
 /// An `ask(true)` is left out, or a producer would run ahead for ever.
 fn determinate_targets(engine: &mut Engine, state: StateId) -> Decided<Vec<StateId>> {
     let mut reached = Vec::new();
-    for choice in persistent::alternatives(engine, state, Contradicted::Dropped)? {
-        let (true, &[only]) = (choice.is_closed, &choice.enabled[..]) else { continue };
-        let offer = engine.offers.list[only];
+    for offer in determinate_offers(engine, state)? {
         if !matches!(engine.term(offer.term), Term::Ask(StoreId::TRUE, _)) {
             reached.push(engine.reduce(offer, engine.store(state))?);
         }

@@ -349,10 +349,8 @@ def Count(xs, ys) = ask(xs=[_|?s] & ys=[_|?t]) -> Count(s, t)
 def Two(x, y, i, r, o) = ask(r=[_|?s]) -> exists u. (tell(o=[x|u]) || One(y, i, s, u))
 def One(x, i, r, o) = ask(i=[?y|?t]) -> Two(x, y, t, r, o) + ask(r=[_|?s]) -> exists u. (tell(o=[x|u]) || None(i, s, u))
 def None(i, r, o) = ask(i=[?x|?t]) -> One(x, t, r, o)";
-    let mut shell = shell();
-    shell.json(&format!("{buffer}\nentails a |- a"));
     for system in ["None(i, r, o) || Same(i, o)", "B_0(i, r, o) || Count(i, o)"] {
-        let report = shell.json(&format!("lts exists o. ({system}) folded"));
+        let report = shell().json(&format!("{buffer}\nlts exists o. ({system}) folded"));
         assert!(number(&report["state_count"]) <= 8 && !report.to_string().contains("i_1"), "{report}");
     }
 }

@@ -9,7 +9,7 @@ pub use rules::{FoldedRules, Game};
 
 use super::{Pair, Side};
 use crate::constraint::{Decided, StoreId};
-use crate::determinate::persistent::{Contradicted, alternatives};
+use crate::determinate::persistent::determinate_offers;
 use crate::folding::{Folder, Reach};
 use crate::semantics::{Engine, StateId};
 
@@ -33,10 +33,8 @@ fn level(engine: &mut Engine, folder: &mut Folder, mut state: StateId, other: St
     let bound = engine.stores.join(engine.store(state), engine.store(other))?;
     'steps: while bound != engine.store(state) && bound != StoreId::FALSE {
         let mut targets = Vec::new();
-        for choice in alternatives(engine, state, Contradicted::Dropped)? {
-            if let (&[place], true) = (&choice.enabled[..], choice.is_closed) {
-                targets.push(engine.reduce(engine.offers.list[place], engine.store(state))?);
-            }
+        for offer in determinate_offers(engine, state)? {
+            targets.push(engine.reduce(offer, engine.store(state))?);
         }
         for target in targets {
             let next = folder.settle(engine, target)?;
